@@ -1,0 +1,1 @@
+"""Pure functions on arrays: harmonics, reflection, power and grid convergence."""

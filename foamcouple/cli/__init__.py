@@ -1,0 +1,51 @@
+"""The command line. Each module adds its commands; heavy imports wait until one runs."""
+
+import sys
+
+import typer
+
+from foamcouple._version import __version__
+from foamcouple.cli import gauges, gci, linear
+from foamcouple.cli.common import print_json, say
+from foamcouple.errors import FoamcoupleError
+
+app = typer.Typer(
+    help="A numerical wave flume for wave energy converters and floating breakwaters.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _module in (linear, gauges, gci):
+    _module.register(app)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"foamcouple {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version."),
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Exit with 0 when done, 1 when a run failed, and 2 on bad input or a missing tool."""
+    try:
+        app(prog_name="foamcouple")
+    except FoamcoupleError as error:
+        _fail(str(error), error.exit_status)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        _fail(f"{place}{error.strerror or error}. Check the path, its permissions and the free space.", 2)
+
+
+def _fail(message: str, status: int) -> None:
+    say(f"error: {message}")
+    if "--json" in sys.argv:
+        print_json({"error": message})
+    sys.exit(status)

@@ -1,0 +1,1 @@
+"""The time loop between a fluid and a structure, and the interfaces that they fill."""

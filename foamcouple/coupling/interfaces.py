@@ -1,0 +1,53 @@
+"""What the time loop asks of a structural solver. Arrays are in the spaces of `model.device`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from foamcouple._types import Array
+
+
+@dataclass(frozen=True)
+class Motion:
+    """The structure at one instant."""
+
+    pose: Array
+    """(bodies, 3), as are `velocity` and `acceleration`."""
+    velocity: Array
+    acceleration: Array
+    position: Array
+    """(joints,), as are `rate` and `pto_force`."""
+    rate: Array
+    pto_force: Array
+    """What each joint's PTO (damper, spring, or the user's own law) does to its body, without the
+    preload. The absorbed power is the mean of -pto_force * rate."""
+    reaction: Array
+    """(bodies, 3): the force and the moment about the pivot that each body's joint constraint exerts
+    on it, in the ground's axes."""
+
+
+class Structure(Protocol):
+    """A structural solver with a constant time step. It supplies weight, PTOs, moorings and preloads.
+
+    The fluid's whole load on the bodies, buoyancy included, is `load - added_mass @ acceleration`, with
+    the acceleration of the same instant. `added_mass` is (3 bodies, 3 bodies) and is given, with the
+    device and the time step, when the solver is made.
+    """
+
+    def start(self, position: Array, rate: Array, load: Array) -> Motion:
+        """Begin at t = 0 from these joint positions and rates."""
+
+    def advance(self, load: Array) -> Motion:
+        """Go one step on, to the instant at which `load` acts."""
+
+    def state(self) -> dict[str, Array]:
+        """All that `resume` needs to go on from the last instant, as numeric arrays."""
+
+    def resume(self, state: Mapping[str, Array]) -> None:
+        """In place of `start`."""
+
+    def check(self) -> None:
+        """Raise RunError if the solver has died. Cheap: it is polled while the fluid works."""
+
+    def close(self) -> None:
+        """Stop any program that was started. Safe to call at any time, and twice."""

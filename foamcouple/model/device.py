@@ -1,0 +1,168 @@
+"""The device as the solvers see it: rigid bodies on a tree of joints, with finite rotations.
+
+Body space has three numbers for each body, in file order: the x and z displacement of its centre of
+mass and its rotation about +y (a pose), or the forces and the moment about that centre (a load).
+Joint space has one number for each `Joint`. Masses, loads and dampings refer to the whole span.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.model import geometry
+from foamcouple.model.schema import Air, Chamber, Mooring, Tank
+from foamcouple.model.waves import GRAVITY
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    name: str
+    outline: Array
+    joint: Literal["fixed", "heave", "hinge", "free"]
+    parent: int | None
+    pivot: Array
+    """The hinge's position, or the centre of mass for any other joint."""
+    mass: float
+    centre: Array
+    inertia: float
+    moorings: tuple[Mooring, ...]
+    moves: bool
+    """Whether it, or any body that carries it, has a joint that is not fixed."""
+
+    @property
+    def is_plate(self) -> bool:
+        return len(self.outline) == 2
+
+    def place(self, points: Array, pose: Array) -> Array:
+        """Where `points` of the body as drawn are when it has `pose`."""
+        return self.centre + pose[:2] + geometry.rotate(points - self.centre, pose[2])
+
+
+@dataclass(frozen=True)
+class Joint:
+    """One degree of freedom relative to the body's parent. A free body has all three kinds."""
+
+    body: int
+    kind: Literal["surge", "heave", "pitch"]
+    damping: float | Literal["optimal"]
+    """Infinite when the joint is locked."""
+    stiffness: float
+
+
+@dataclass(frozen=True, eq=False)
+class Device:
+    tank: Tank
+    air: Air
+    bodies: tuple[Body, ...]
+    joints: tuple[Joint, ...]
+    chambers: tuple[Chamber, ...]
+
+    @cached_property
+    def chains(self) -> tuple[tuple[int, ...], ...]:
+        """For each body, the joints between the ground and it, in that order."""
+
+        def chain(index: int | None) -> tuple[int, ...]:
+            if index is None:
+                return ()
+            own = (j for j, joint in enumerate(self.joints) if joint.body == index)
+            return (*chain(self.bodies[index].parent), *own)
+
+        return tuple(chain(index) for index in range(len(self.bodies)))
+
+    def kinematics(self, q: Array) -> tuple[Array, Array]:
+        """The poses (bodies, 3) at joint positions `q`, and their derivatives (bodies, 3, joints)."""
+        poses = np.zeros((len(self.bodies), 3))
+        jacobian = np.zeros((len(self.bodies), 3, len(self.joints)))
+        for index, (body, chain) in enumerate(zip(self.bodies, self.chains, strict=True)):
+            shift, angle, pivots = np.zeros(2), 0.0, {}
+            for j in chain:
+                joint = self.joints[j]
+                if joint.kind == "pitch":
+                    pivot = self.bodies[joint.body].pivot
+                    pivots[j] = shift + geometry.rotate(pivot, angle)
+                    angle += q[j]
+                    shift = pivots[j] - geometry.rotate(pivot, angle)
+                else:
+                    axis = geometry.rotate(np.eye(2)[int(joint.kind == "heave")], angle)
+                    jacobian[index, :2, j] = axis
+                    shift = shift + q[j] * axis
+            centre = shift + geometry.rotate(body.centre, angle)
+            poses[index] = *(centre - body.centre), angle
+            for j, pivot in pivots.items():
+                jacobian[index, :, j] = *geometry.swing(centre - pivot), 1.0
+        return poses, jacobian
+
+    @cached_property
+    def modes(self) -> Array:
+        """Each body's motion for a small unit motion of each joint: (bodies, 3, joints)."""
+        return self.kinematics(np.zeros(len(self.joints)))[1]
+
+    @cached_property
+    def inertias(self) -> Array:
+        """The diagonal of the mass matrix in body space: (bodies, 3)."""
+        return np.array([[body.mass, body.mass, body.inertia] for body in self.bodies]).reshape(-1, 3)
+
+    @cached_property
+    def weights(self) -> Array:
+        return self.inertias * (0.0, -GRAVITY, 0.0)
+
+    @cached_property
+    def mass_matrix(self) -> Array:
+        return np.einsum("bci,bc,bcj->ij", self.modes, self.inertias, self.modes)
+
+    def buoyancy(self, poses: Array) -> Array:
+        """Archimedes' load on each body in still water, as if it were wetted all round."""
+        loads = np.zeros((len(self.bodies), 3))
+        for body, pose, load in zip(self.bodies, poses, loads, strict=True):
+            area, x, _ = geometry.submerged(body.place(body.outline, pose))
+            lift = self.tank.density * GRAVITY * self.tank.span * area
+            load[1:] = lift, -lift * (x - body.centre[0] - pose[0])
+        return loads
+
+    def mooring_loads(self, poses: Array) -> Array:
+        loads = np.zeros((len(self.bodies), 3))
+        for body, pose, load in zip(self.bodies, poses, loads, strict=True):
+            for line in body.moorings:
+                drawn, anchor = np.array(line.fairlead), np.array(line.anchor)
+                fairlead = body.place(drawn, pose)
+                length = np.hypot(*(anchor - fairlead))
+                tension = line.tension + line.stiffness * (length - np.hypot(*(anchor - drawn)))
+                force = tension * (anchor - fairlead) / length
+                load += *force, geometry.moment(fairlead - body.centre - pose[:2], force)
+        return loads
+
+    @cached_property
+    def preloads(self) -> Array:
+        """The constant joint forces that hold the device as drawn: zero when it floats so."""
+        rest = np.zeros((len(self.bodies), 3))
+        loads = self.weights + self.buoyancy(rest) + self.mooring_loads(rest)
+        return -np.einsum("bcj,bc->j", self.modes, loads)
+
+    @cached_property
+    def hydrostatic_stiffness(self) -> Array:
+        """Minus the change of each body's buoyancy with its own pose: (bodies, 3, 3)."""
+        stiffness = np.zeros((len(self.bodies), 3, 3))
+        for body, block in zip(self.bodies, stiffness, strict=True):
+            left, right = (geometry.waterlines(body.outline) - body.centre[0]).T
+            breadth, first, second = (np.sum(right**n - left**n) / n for n in (1, 2, 3))
+            area, _, z = geometry.submerged(body.outline)
+            block[1:, 1:] = [[breadth, -first], [-first, second + area * (z - body.centre[1])]]
+        return self.tank.density * GRAVITY * self.tank.span * stiffness
+
+    @cached_property
+    def stiffness_matrix(self) -> Array:
+        """Restoring force in joint space for small motions: water, weight, moorings and springs."""
+        steady = self.weights + self.buoyancy(np.zeros((len(self.bodies), 3)))
+
+        def force(q: Array) -> Array:
+            poses, jacobian = self.kinematics(q)
+            return np.einsum("bcj,bc->j", jacobian, steady + self.mooring_loads(poses))
+
+        step = 1e-5
+        turning = np.array([force(-q) - force(q) for q in step * np.eye(len(self.joints))]) / (2 * step)
+        turning = turning.reshape(len(self.joints), len(self.joints))
+        water = np.einsum("bci,bcd,bdj->ij", self.modes, self.hydrostatic_stiffness, self.modes)
+        return water + (turning + turning.T) / 2 + np.diag([joint.stiffness for joint in self.joints])

@@ -1,0 +1,45 @@
+"""The value types that the sections of a case file share."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+MOST_VALUES = 100_000
+
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-1e30, le=1e30)]
+Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=1e30)]
+NotNegative = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=1e30)]
+Count = Annotated[int, Field(strict=True, ge=1)]
+Point = tuple[Number, Number]
+
+
+class Section(BaseModel):
+    """A table of the case file. Unknown keys are errors."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+def expand_values(value: Any) -> Any:
+    """A list from one value, a list, or {from, to, count}."""
+    if not isinstance(value, dict):
+        return value if isinstance(value, list | tuple) else [value]
+    numbers = all(type(item) in (int, float) for item in value.values())
+    if set(value) != {"from", "to", "count"} or not numbers:
+        raise ValueError("a range needs exactly three numbers, as in {from = 3, to = 6, count = 61}")
+    if not isinstance(value["count"], int) or not 1 <= value["count"] <= MOST_VALUES:
+        raise ValueError(f"a range's count must be a whole number from 1 to {MOST_VALUES}")
+    return [float(f"{x:.12g}") for x in np.linspace(value["from"], value["to"], value["count"])]
+
+
+def _check_name(value: Any) -> Any:
+    if isinstance(value, str) and (not value.strip() or not value.isprintable() or set(value) & set(".=")):
+        raise ValueError(
+            "a name must be one line of visible text without '.' or '=', which separate the parts of "
+            "--set body.NAME.key=value; rename it"
+        )
+    return value
+
+
+PositiveValues = Annotated[tuple[Positive, ...], BeforeValidator(expand_values), Field(min_length=1)]
+Name = Annotated[str, BeforeValidator(_check_name), Field(max_length=80)]

@@ -1,0 +1,88 @@
+"""Schema errors in the user's terms: the key, its line, the cause and the remedy."""
+
+import difflib
+import re
+import typing
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+Location = tuple[int | str, ...]
+
+
+def explain(error: ValidationError, schema: type[BaseModel], data: Mapping[str, Any], text: str) -> str:
+    """One line for each fault, unknown keys first: a misspelt key also shows as a missing one."""
+    faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    lines: dict[str, str] = {}
+    for fault in faults:
+        location = fault["loc"]
+        key = _dotted(location, data)
+        if fault["type"] == "too_short" and any(other.startswith(key) for other in lines):
+            continue
+        line = _line(location, text)
+        where = f"{key} (line {line})" if line else key
+        lines.setdefault(key, f"{where}: {_cause(fault, schema)}.")
+    return "\n".join(list(lines.values())[:8])
+
+
+def _cause(fault: Any, schema: type[BaseModel]) -> str:
+    kind, location = fault["type"], fault["loc"]
+    if kind == "extra_forbidden":
+        known = list(_section(schema, location[:-1]).model_fields)
+        close = difflib.get_close_matches(str(location[-1]).lower(), known, n=1)
+        return "unknown key; " + (f"change it to {close[0]}" if close else f"use one of {', '.join(known)}")
+    if kind == "missing":
+        return "is missing; add it"
+    if location == ("version",):
+        return f"format {fault['input']!r} is unknown to this release, which reads 1; upgrade foamcouple"
+    if kind == "value_error":
+        return str(fault["ctx"]["error"])
+    if kind == "tuple_type" and isinstance(fault["input"], dict):
+        return f"must be a list of tables; write [[{location[-1]}]] with two brackets"
+    message = re.sub(r"^(Input|Tuple|String) should", "must", fault["msg"]).replace("valid tuple", "list")
+    message = re.sub(r"valid dictionary.*", "table", message).replace(" after validation", "")
+    hint = "; write numbers without quotes or units" if kind in ("float_type", "int_type") else ""
+    return f"{message}, but is {repr(fault['input'])[:60]}{hint}"
+
+
+def _section(schema: type[BaseModel], location: Location) -> type[BaseModel]:
+    for part in location:
+        if isinstance(part, str) and part in schema.model_fields:
+            schema = _model_in(schema.model_fields[part].annotation) or schema
+    return schema
+
+
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_in, typing.get_args(annotation))), None)
+
+
+def _dotted(location: Location, data: Any) -> str:
+    parts = []
+    for part in location:
+        try:
+            data = data[part]
+        except (KeyError, IndexError, TypeError):
+            data = None
+        named = isinstance(part, int) and isinstance(data, dict) and "name" in data
+        parts.append(repr(data["name"])[1:-1] if named and isinstance(data["name"], str) else str(part))
+    return ".".join(parts)
+
+
+def _line(location: Location, text: str) -> int | None:
+    """The line of the key at `location`, or else of its table's heading."""
+    if not location:
+        return None
+    index = location[1] if len(location) > 1 and isinstance(location[1], int) else 0
+    keys = [part for part in location[1:] if isinstance(part, str)]
+    heading, seen, inside = None, -1, False
+    for number, line in enumerate(text.splitlines(), start=1):
+        if table := re.match(r"\s*\[\[?\s*([A-Za-z_][\w-]*)\s*\]", line):
+            seen += table[1] == location[0]
+            inside = table[1] == location[0] and seen == index
+            heading = number if inside else heading
+        elif inside and keys and re.match(rf"\s*{re.escape(keys[0])}\s*[=.]", line):
+            return number
+    return heading

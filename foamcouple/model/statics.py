@@ -1,0 +1,58 @@
+"""Whether a device rests as drawn, which every solver takes for granted."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from foamcouple.errors import InputError
+from foamcouple.model import geometry
+from foamcouple.model.device import Device
+from foamcouple.model.schema import BodySpec
+from foamcouple.model.waves import GRAVITY
+
+IMBALANCE = 0.005
+"""The part of the weight that may be out of balance, as from rounded input. A preload takes it up."""
+
+
+def check_balance(device: Device, specs: Sequence[BodySpec]) -> None:
+    water = device.tank.density * device.tank.span
+    for j, joint in enumerate(device.joints):
+        spec = specs[joint.body]
+        if spec.preload or joint.stiffness > 0 or joint.damping == np.inf:
+            continue
+        family = [body for body, chain in zip(device.bodies, device.chains, strict=True) if j in chain]
+        mass = sum(body.mass for body in family)
+        displaced = water * sum(geometry.submerged(body.outline)[0] for body in family)
+        size = np.ptp(np.vstack([body.outline for body in family]), axis=0).max()
+        scale = GRAVITY * max(mass, displaced) * (size if joint.kind == "pitch" else 1.0)
+        excess = device.preloads[j]
+        if abs(excess) <= IMBALANCE * scale + 1e-9:
+            continue
+        key, hold = f"body.{spec.name}", "or set preload = true to hold it with a constant force"
+        if joint.kind != "heave":
+            unit, remedy = ("N m", "its centre or pivot") if joint.kind == "pitch" else ("N", "its moorings")
+            raise InputError(
+                f"{key} does not rest as drawn: {abs(excess):.4g} {unit} in {joint.kind} is unbalanced. "
+                f"Draw it where it rests, change {remedy}, {hold}."
+            )
+        most = water * sum(geometry.shape(body.outline).area for body in family)
+        fate = "sinks" if mass > most else "does not float as drawn"
+        raise InputError(
+            f"{key} {fate}: with all it carries it weighs {mass:.5g} kg and displaces {displaced:.5g} kg "
+            f"as drawn ({most:.5g} kg under water). Remove its mass or density so that it floats as drawn, "
+            f"redraw it at its true draft, {hold}."
+        )
+    _check_stability(device)
+
+
+def _check_stability(device: Device) -> None:
+    loose = [j for j, joint in enumerate(device.joints) if joint.damping != np.inf]
+    if not loose:
+        return
+    values, vectors = np.linalg.eigh(device.stiffness_matrix[np.ix_(loose, loose)])
+    if values[0] < -1e-8 * (np.abs(values).max() + np.abs(device.weights).sum()) - 1e-9:
+        joint = device.joints[loose[int(np.abs(vectors[:, 0]).argmax())]]
+        raise InputError(
+            f"body.{device.bodies[joint.body].name} is unstable in {joint.kind} (its restoring stiffness is "
+            f"{values[0]:.4g}): it would capsize or run away. Lower its centre, widen it, or add stiffness."
+        )
