@@ -1,5 +1,55 @@
+"""`foamcouple gci`: the grid convergence index of three numbers from anywhere."""
+
+from dataclasses import asdict
+from typing import Annotated
+
 import typer
+
+from foamcouple.analysis.gci import GridConvergence, grid_convergence, sizes_from_cells
+from foamcouple.cli.common import JsonOption, print_json, print_table, say
+from foamcouple.cli.numbers import numbers
+from foamcouple.errors import InputError
 
 
 def register(app: typer.Typer) -> None:
-    pass
+    app.command()(gci)
+
+
+def gci(
+    values: Annotated[str, typer.Option(metavar="F,M,C", help="The fine, medium and coarse results.")],
+    sizes: Annotated[
+        str | None, typer.Option(metavar="F,M,C", help="Their cell sizes or time steps.")
+    ] = None,
+    cells: Annotated[str | None, typer.Option(metavar="F,M,C", help="Or their numbers of cells.")] = None,
+    dimensions: Annotated[int | None, typer.Option(help="With --cells: 1, 2 or 3.")] = None,
+    formal_order: Annotated[
+        float | None, typer.Option(help="The scheme's order; the uncertainty relies on no higher one.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Estimate the discretisation uncertainty from three results."""
+    if sizes is not None and cells is None and dimensions is None:
+        lengths = tuple(numbers(sizes, "--sizes"))
+    elif sizes is None and cells is not None and dimensions is not None:
+        lengths = sizes_from_cells(numbers(cells, "--cells"), dimensions)
+    else:
+        raise InputError("Give either --sizes F,M,C alone, or --cells F,M,C together with --dimensions.")
+    result = grid_convergence(numbers(values, "--values"), lengths, formal_order=formal_order)
+    for warning in result.warnings:
+        say(f"warning: {warning}")
+    if as_json:
+        print_json(asdict(result) | {"bounded": result.bounded})
+    else:
+        _show(result)
+
+
+def _show(result: GridConvergence) -> None:
+    print(f"convergence   {result.convergence}")
+    if result.order is not None:
+        print(f"order         {result.order:.3g}")
+        print(f"extrapolated  {result.extrapolated:.6g}")
+    index = "none, as the fine value is zero" if result.gci is None else f"{100 * result.gci:.3g} %"
+    print(f"GCI (fine)    {index}{'' if result.bounded else ' (a guide, not a bound)'}\n")
+    values = [f"{value:.10g}" for value in result.values]
+    rows = zip(("fine", "medium", "coarse"), result.sizes, values, result.uncertainties, strict=True)
+    print_table(("", "size", "value", "uncertainty"), rows)
