@@ -1,0 +1,1 @@
+"""Boundary elements for any polygons and plates, with chambers, steps and a back wall."""

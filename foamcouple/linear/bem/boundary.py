@@ -1,0 +1,115 @@
+"""The still water round a device, as separate pools bounded by straight edges. Points are x + iz."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from foamcouple._types import Array
+from foamcouple.model import Device, geometry
+
+SURFACE, GROUND, LEFT, RIGHT = -1, -2, -3, -4
+"""The owners of edges that are no body's: free surface, bed or back wall, and the two open ends."""
+
+TOUCH = 1e-7
+"""Points closer than this part of the device's size are one. A wall thinner than that is a plate."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """One connected piece of water. It lies to the left of each edge, and on both sides of a thin one."""
+
+    vertices: Array
+    edges: Array
+    owner: Array
+    thin: Array
+    islands: Array
+    """A point well inside each solid that the pool surrounds."""
+
+
+def wet_edges(outline: Array) -> list[tuple[complex, complex]]:
+    """The parts of an outline's sides that lie at or below still water."""
+    points = outline @ (1, 1j)
+    sides = zip(points, np.roll(points, -1), strict=True) if len(points) > 2 else [tuple(points)]
+    edges = []
+    for side in sides:
+        low, high = sorted(side, key=lambda point: point.imag)
+        if high.imag <= 0:
+            edges.append((low, high))
+        elif low.imag < 0:
+            edges.append((low, low.real + (high.real - low.real) * low.imag / (low.imag - high.imag) + 0j))
+    return edges
+
+
+def extent(device: Device) -> tuple[float, float]:
+    """The least and greatest x of all that is wet, the back wall included."""
+    x = [point.real for body in device.bodies for edge in wet_edges(body.outline) for point in edge]
+    if device.tank.back_wall is not None:
+        x.append(device.tank.back_wall)
+    return (min(x), max(x)) if x else (0.0, 0.0)
+
+
+def find_pools(device: Device, left: float, right: float) -> list[Pool]:
+    """The water between x = `left` and `right`."""
+    depth = device.tank.depth
+    corners = [complex(left, -depth), complex(right, -depth), complex(right, 0), complex(left, 0)]
+    rim = [GROUND, RIGHT if device.tank.back_wall is None else GROUND, SURFACE, LEFT]
+    sides = list(zip(corners, corners[1:] + corners[:1], rim, strict=True))
+    # Later sides take over what they share with earlier ones: a plate covers the face it lies on.
+    for index, body in sorted(enumerate(device.bodies), key=lambda item: item[1].is_plate):
+        sides += [(start, end, index) for start, end in wet_edges(body.outline)]
+    size = max((np.ptp(body.outline, axis=0).max() for body in device.bodies), default=depth)
+    vertices, owners = _planar_graph(sides, max(TOUCH * min(size, depth), 2e-9 * depth))
+    xz = np.column_stack([vertices.real, vertices.imag])
+    solids = [geometry.shape(body.outline) for body in device.bodies if not body.is_plate]
+    return [
+        _pool(shapely.orient_polygons(face), vertices, owners)
+        for face in shapely.polygonize(shapely.linestrings(xz[np.array(list(owners))])).geoms
+        if not any(solid.contains(face.representative_point()) for solid in solids)
+    ]
+
+
+def _planar_graph(
+    sides: list[tuple[complex, complex, int]], tolerance: float
+) -> tuple[Array, dict[tuple[int, int], int]]:
+    """Vertices, and the owner of each edge between two. Sides are split where others touch them."""
+    points = np.array([side[:2] for side in sides]).ravel()
+    first = np.array([np.argmax(np.abs(points - point) <= tolerance) for point in points])
+    kept, ends = np.unique(first[first], return_inverse=True)
+    vertices = points[kept]
+    owners = {}
+    for (start, end), (_, _, owner) in zip(ends.reshape(-1, 2).tolist(), sides, strict=True):
+        if start == end:
+            continue
+        along = vertices[end] - vertices[start]
+        local = (vertices - vertices[start]) / along
+        on = (np.abs(local.imag * along) <= tolerance) & (local.real > 0) & (local.real < 1)
+        on[[start, end]] = True
+        chain = np.flatnonzero(on)[np.argsort(local.real[on])].tolist()
+        for a, b in itertools.pairwise(chain):
+            owners[min(a, b), max(a, b)] = owner
+    return vertices, owners
+
+
+def _pool(face: shapely.Polygon, vertices: Array, owners: dict[tuple[int, int], int]) -> Pool:
+    number = {(point.real, point.imag): index for index, point in enumerate(vertices.tolist())}
+    rim = [
+        (number[a], number[b])
+        for ring in (face.exterior, *face.interiors)
+        for a, b in itertools.pairwise(ring.coords)
+    ]
+    taken = {(min(edge), max(edge)) for edge in rim}
+    others = np.array([edge for edge in owners if edge not in taken], dtype=int).reshape(-1, 2)
+    middle = vertices[others].mean(axis=1)
+    edges = np.vstack([rim, others[shapely.contains_xy(face, middle.real, middle.imag)]])
+    islands = [
+        complex(*shapely.maximum_inscribed_circle(shapely.Polygon(ring)).coords[0]) for ring in face.interiors
+    ]
+    return Pool(
+        vertices=vertices,
+        edges=edges,
+        owner=np.array([owners[min(edge), max(edge)] for edge in edges.tolist()]),
+        thin=np.arange(len(edges)) >= len(rim),
+        islands=np.array(islands, dtype=complex),
+    )

@@ -1,0 +1,93 @@
+"""Elevation and velocity anywhere, from one solution on the boundary elements."""
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from foamcouple._types import Array
+from foamcouple.linear.bem.boundary import SURFACE
+from foamcouple.linear.bem.elements import cauchy_matrix, to_legendre
+from foamcouple.linear.bem.solver import Discretisation, open_ends
+from foamcouple.linear.coefficients import potential_inputs
+from foamcouple.linear.depth_modes import DepthModes
+from foamcouple.model import GRAVITY
+
+BLOCK = 60_000
+"""The most kernel values held at once."""
+
+
+class Field:
+    """The flow in an incident wave of unit amplitude, with the given `inputs` at the ports."""
+
+    def __init__(self, grid: Discretisation, omega: float, inputs: Array) -> None:
+        frequency = np.array([omega])
+        self.grid, self.omega = grid, omega
+        self.modes = DepthModes.of(frequency, grid.device.tank.depth, grid.mode_count)
+        drive = np.append(potential_inputs(grid.device, frequency, grid.left)[0] * np.append(inputs, 1), 0)
+        self.incoming = drive[-2] / 2
+        self.outgoing = np.zeros((2, grid.mode_count + 1), dtype=complex)
+        self.outgoing[0, 0] = self.incoming
+        self.velocities = []
+        for basin in grid.basins:
+            unknowns = grid.close(basin, grid.condensed(basin, frequency), self.modes)[1][0] @ drive
+            state = np.concatenate([drive[:-2], unknowns])
+            values, vectors, coupling = grid.spectrum(basin)
+            surface = vectors @ (coupling @ state / (GRAVITY / omega**2 - values))
+            state = np.concatenate([state[: basin.outflow.shape[1] - len(surface)], surface])
+            self.velocities.append((basin.mesh, basin.outflow @ state, basin.slip @ state))
+            for side, (rows, overlap) in enumerate(open_ends(basin.mesh, self.modes)):
+                self.outgoing[side] -= overlap[0] @ unknowns[rows] / self.modes.decay[0]
+
+    def elevation(self, x: Array) -> Array:
+        rise = np.zeros(len(x), dtype=complex)
+        for mesh, outflow, _ in self.velocities:
+            series = outflow.reshape(-1, mesh.order) @ to_legendre(mesh.order).T
+            for element in np.flatnonzero(mesh.pool.owner[mesh.edge] == SURFACE):
+                local = (x - mesh.centre[element].real) / mesh.half[element].real
+                on = np.abs(local) <= 1 + 1e-9
+                rise[on] = legendre.legval(local[on], series[element])
+        outside = self._outside(x)
+        rise[outside] = self.velocity(np.column_stack([x, np.zeros(len(x))])[outside])[:, 1]
+        return 1j * rise / self.omega
+
+    def velocity(self, points: Array) -> Array:
+        result = np.zeros((len(points), 2), dtype=complex)
+        outside = self._outside(points[:, 0])
+        nodes = sum(len(mesh.nodes) for mesh, _, _ in self.velocities)
+        for where, size, evaluate in (
+            (outside, self.grid.mode_count, self._from_modes),
+            (~outside, nodes, self._from_boundary),
+        ):
+            indices, step = np.flatnonzero(where), max(BLOCK // size, 1)
+            for first in range(0, len(indices), step):
+                block = indices[first : first + step]
+                result[block] = evaluate(points[block])
+        return result
+
+    def _outside(self, x: Array) -> Array:
+        # The modes hold a little way inside the ends too, and are smoother than the elements there.
+        overlap = 0.02 * self.modes.depth / self.grid.mode_count
+        open_right = self.grid.device.tank.back_wall is None
+        return (x <= self.grid.left + overlap) | (open_right & (x >= self.grid.right - overlap))
+
+    def _from_modes(self, points: Array) -> Array:
+        x, z = points.T
+        lee = x > (self.grid.left + self.grid.right) / 2
+        decay = self.modes.decay[0, :, None]
+        distance = np.where(lee, x - self.grid.right, self.grid.left - x)
+        potential = self.outgoing[lee.astype(int)].T * np.exp(-decay * distance)
+        slope = np.where(lee, -decay, decay) * potential
+        incident = np.where(lee, 0, self.incoming * np.exp(decay[0] * distance))
+        potential[0] += incident
+        slope[0] -= decay[0] * incident
+        values, gradients = self.modes.at(z)
+        return np.column_stack([(slope * values[0]).sum(axis=0), (potential * gradients[0]).sum(axis=0)])
+
+    def _from_boundary(self, points: Array) -> Array:
+        """Cauchy's integral of u - iw, for the parts in and out of phase with the wave in turn."""
+        places = points[:, 0] + 1j * np.minimum(points[:, 1], -1e-7 * self.modes.depth)
+        total = np.zeros((len(points), 2), dtype=complex)
+        for mesh, outflow, slip in self.velocities:
+            normal = outflow * ~mesh.thin
+            density = np.column_stack([slip.real + 1j * normal.real, slip.imag + 1j * normal.imag])
+            total += cauchy_matrix(places, mesh.centre, mesh.half, mesh.order) @ density / (2j * np.pi)
+        return np.column_stack([total.real @ (1, 1j), -total.imag @ (1, 1j)])

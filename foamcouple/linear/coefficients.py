@@ -1,0 +1,99 @@
+"""Hydrodynamic coefficients: what every method delivers, and all that the response needs.
+
+The time factor is exp(-iωt) and the incident elevation Re exp(i(kx - ωt)). The *ports* of a device are
+surge, heave and pitch of each moving body, then its chambers. A body's port takes a velocity and returns
+a load; a chamber's takes a pressure and returns the upward flux. All refer to the whole span.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.linear.depth_modes import DepthModes
+from foamcouple.model import GRAVITY, Device
+
+
+@dataclass(frozen=True, eq=False)
+class Coefficients:
+    """Each array runs over frequency first. The ports return `excitation - impedance @ inputs`."""
+
+    omega: Array
+    impedance: Array
+    """(ports, ports). Between bodies it is radiation damping - iω added mass."""
+    excitation: Array
+    """(ports,), per unit incident amplitude."""
+    scattered: Array
+    """(2, waves): what leaves towards -x and +x with all ports at rest. Phases refer to x = 0. There is
+    one wave each way, or in a channel one for each transverse mode, scaled so that |a|² is its energy."""
+    radiated: Array
+    """(2, waves, ports): the same for a unit input at each port."""
+    incident_power: Array
+    """W per unit amplitude squared, across the tank."""
+
+    def __getitem__(self, index: Array | slice) -> "Coefficients":
+        return Coefficients(*(getattr(self, field.name)[index] for field in fields(self)))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Coefficients"]) -> "Coefficients":
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+
+
+def moving_bodies(device: Device) -> list[int]:
+    return [index for index, body in enumerate(device.bodies) if body.moves]
+
+
+def port_count(device: Device) -> int:
+    return 3 * len(moving_bodies(device)) + len(device.chambers)
+
+
+def port_map(device: Device) -> Array:
+    """The inputs at the ports for a unit input at each joint, then each chamber."""
+    joints, chambers = len(device.joints), len(device.chambers)
+    matrix = np.zeros((port_count(device), joints + chambers))
+    bodies = len(matrix) - chambers
+    matrix[:bodies, :joints] = device.modes[moving_bodies(device)].reshape(bodies, joints)
+    matrix[bodies:, joints:] = np.eye(chambers)
+    return matrix
+
+
+def incident_power(density: float, width: float, omega: Array, modes: DepthModes) -> Array:
+    """½ ρ g c_g times `width`."""
+    return density * GRAVITY**2 * width * modes.k / (2 * omega * modes.surface_value**2)
+
+
+def potential_inputs(device: Device, omega: Array, left: float) -> Array:
+    """The inputs of `from_potentials` for a unit input at each port, and for the incident wave."""
+    modes = DepthModes.of(omega, device.tank.depth, 0)
+    scale = np.ones((len(omega), port_count(device) + 1), dtype=complex)
+    scale[:, 3 * len(moving_bodies(device)) : -1] = 1 / (1j * omega[:, None] * device.tank.density)
+    scale[:, -1] = 2 * GRAVITY / (1j * omega * modes.surface_value) * np.exp(1j * modes.k * left)
+    return scale
+
+
+def from_potentials(device: Device, omega: Array, matrix: Array, left: float, right: float) -> Coefficients:
+    """Coefficients from the symmetric `matrix` (frequencies, ports + 2, ports + 2) of a plane flow.
+
+    Its inputs are the bodies' velocities, the chambers' p / iωρ, and twice the amplitude of Z₀ in the
+    potential that comes in at x = `left` and at `right`. Its outputs are ∫ φ v·n ds over the bodies (n out
+    of the water), minus the chambers' upward flux, and minus ∫ Z₀ u dz of the outflow u at the two ends.
+    """
+    tank, bodies = device.tank, 3 * len(moving_bodies(device))
+    modes = DepthModes.of(omega, tank.depth, 0)
+    outputs = matrix[:, :, :-1] * potential_inputs(device, omega, left)[:, None]
+    returned = -tank.span * outputs[:, :-2]
+    returned[:, :bodies] *= -1j * tank.density * omega[:, None, None]
+    phases = np.exp(1j * modes.k[:, None] * (left, -right))
+    waves = (
+        outputs[:, -2:] * (phases * (-omega * modes.surface_value / (GRAVITY * modes.k))[:, None])[..., None]
+    )
+    waves[:, 0, -1] += phases[:, 0] ** 2
+    return Coefficients(
+        omega=omega,
+        impedance=-returned[..., :-1],
+        excitation=returned[..., -1],
+        scattered=waves[:, :, None, -1],
+        radiated=waves[:, :, None, :-1],
+        incident_power=incident_power(tank.density, tank.span, omega, modes),
+    )

@@ -1,0 +1,89 @@
+"""The linear flow field and the added mass, with which a CFD run starts and is stabilised."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from foamcouple._types import Array, Row
+from foamcouple.linear import pto
+from foamcouple.linear.bem.field import Field
+from foamcouple.linear.bem.solver import Discretisation, band
+from foamcouple.linear.coefficients import moving_bodies, port_map
+from foamcouple.linear.methods import choose
+from foamcouple.linear.response import System
+from foamcouple.linear.rows import make_rows
+from foamcouple.model import Device, Wave
+from foamcouple.model.linear_settings import LinearSettings
+
+DEFAULTS = LinearSettings()
+
+
+@dataclass(frozen=True, eq=False)
+class LinearFlow:
+    """Complex amplitudes for the incident elevation Re exp(i(kx - ωt)), of unit amplitude."""
+
+    row: Row
+    damping: Array
+    turbine: Array
+    """As resolved: infinite for a locked joint, and the equivalent turbine for an orifice."""
+    motion: Array
+    pressure: Array
+    reflection: complex
+    transmission: complex
+    """Far away the elevation is exp(ikx) + reflection exp(-ikx), and transmission exp(ikx)."""
+    _field: Field = field(repr=False)
+
+    def elevation(self, x: ArrayLike) -> Array:
+        """The free surface at `x` (n,); zero where a body takes its place."""
+        return self._field.elevation(np.asarray(x, dtype=float).reshape(-1))
+
+    def velocity(self, points: ArrayLike) -> Array:
+        """(u, w) at `points` (n, 2) in the water; about zero inside a body."""
+        return self._field.velocity(np.asarray(points, dtype=float).reshape(-1, 2))
+
+
+def linear_flow(device: Device, wave: Wave, options: LinearSettings = DEFAULTS) -> LinearFlow:
+    """The flow by boundary elements. `options` is the case's [linear] table."""
+    choose(device, "bem")
+    omega, joints = np.array([wave.omega]), len(device.joints)
+    grid = Discretisation(device, band(device, omega)[0], options.tolerance)
+    hydro = grid.coefficients(omega)
+    system = System.of(device, hydro)
+    settings = pto.resolve(device, system, wave.amplitude, options)
+    unknowns = system.respond(settings)
+    reflection, transmission = system.waves(unknowns)[0, :, 0].tolist()
+    return LinearFlow(
+        row=make_rows(device, hydro, system, settings, wave.height, "bem")[0],
+        damping=settings[0, :joints],
+        turbine=settings[0, joints:],
+        motion=1j * unknowns[0, :joints] / wave.omega,
+        pressure=unknowns[0, joints:],
+        reflection=reflection,
+        transmission=transmission,
+        _field=Field(grid, wave.omega, port_map(device) @ unknowns[0]),
+    )
+
+
+def infinite_frequency(device: Device) -> Array:
+    """The matrix of an impulsive start, in which the potential vanishes on open water:
+
+        [-(fluid load); -(rate of change of upward chamber flux)] = matrix @ [accelerations; pressures]
+
+    Bodies come first, three rows each (surge, heave, pitch about the centre of mass; zero for a body that
+    cannot move), then chambers. Both diagonal blocks are symmetric and positive semi-definite; the first
+    is the added mass. The two off-diagonal blocks are skew: matrix[c, b] = -matrix[b, c].
+    """
+    choose(device, "bem")
+    moving, tank = moving_bodies(device), device.tank
+    size = 3 * len(device.bodies) + len(device.chambers)
+    index = [3 * body + axis for body in moving for axis in range(3)] + list(
+        range(3 * len(device.bodies), size)
+    )
+    matrix = np.zeros((size, size))
+    if index:
+        potentials = Discretisation(device, band(device, np.zeros(1))[0], DEFAULTS.tolerance).impulsive()
+        potentials[: 3 * len(moving)] *= tank.density
+        potentials[:, 3 * len(moving) :] /= -tank.density
+        matrix[np.ix_(index, index)] = tank.span * potentials
+    return matrix

@@ -1,0 +1,100 @@
+"""The result rows of linear theory."""
+
+import numpy as np
+
+from foamcouple._types import Array, Row
+from foamcouple.linear.coefficients import Coefficients, moving_bodies, port_map
+from foamcouple.linear.response import System, absorbed
+from foamcouple.model import Device, wavenumber
+
+
+def make_rows(
+    device: Device, hydro: Coefficients, system: System, settings: Array, height: float, method: str
+) -> list[Row]:
+    omega, joints, amplitude = hydro.omega, len(device.joints), height / 2
+    unknowns = system.respond(settings)
+    power = absorbed(settings, unknowns)
+    heights = system.heights(unknowns)
+    ports = port_map(device)
+    impedance = ports.T @ hydro.impedance @ ports
+    returned = hydro.excitation - np.einsum("fij,fj->fi", hydro.impedance, unknowns @ ports.T)
+    columns: Row = {
+        "omega": omega,
+        "period": 2 * np.pi / omega,
+        "kh": wavenumber(omega, device.tank.depth) * device.tank.depth,
+        "height": np.full(len(omega), height),
+        "Kt": heights[:, 1],
+        "Kr": heights[:, 0],
+        "eta": power.sum(axis=1) / hydro.incident_power,
+        "power": power.sum(axis=1) * amplitude**2,
+        "bodies": {},
+        "chambers": {},
+        "added_mass": -impedance[:, :joints, :joints].imag / omega[:, None, None],
+        "radiation_damping": impedance[:, :joints, :joints].real,
+        "excitation": np.abs(system.excitation[:, :joints]),
+    }
+    if device.tank.channel_width is not None:
+        columns["capture_factor"] = columns["eta"] * device.tank.channel_width / device.tank.span
+
+    def share(index: int) -> Row:
+        return {"power": power[:, index] * amplitude**2, "eta": power[:, index] / hydro.incident_power}
+
+    motion = 1j * unknowns[:, :joints] / omega[:, None]
+    reactions = joint_reactions(device, omega, motion, returned)
+    for j, joint in enumerate(device.joints):
+        body = device.bodies[joint.body]
+        entry = columns["bodies"].setdefault(body.name, {})
+        if body.joint == "free":
+            entry[joint.kind] = np.abs(motion[:, j])
+        if body.joint != "free" or joint.kind == "heave":
+            entry |= {"rao": np.abs(motion[:, j]), **share(j), "damping": settings[:, j]}
+        if body.joint == "hinge":
+            force = np.abs(reactions[:, j]) * amplitude
+            entry["reaction_x"] = force[:, 0]
+            if method != "flap":
+                entry["reaction_z"] = force[:, 1]
+    for index, chamber in enumerate(device.chambers, start=joints):
+        area = device.tank.span * (chamber.x[1] - chamber.x[0])
+        own = impedance[:, index, index]
+        columns["chambers"][chamber.name] = {
+            "pressure": np.abs(unknowns[:, index]) * amplitude,
+            **share(index),
+            "turbine": settings[:, index],
+            "rao": np.abs(returned @ ports[:, index]) / (omega * area),
+            "excitation": np.abs(system.excitation[:, index]),
+            "conductance": own.real,
+            "susceptance": -own.imag,
+            "eta_max": 2
+            * own.real
+            / np.maximum(np.abs(system.impedance[:, index, index]) + own.real, 1e-300),
+        }
+    return [row | {"method": method} for row in _split(columns, len(omega))]
+
+
+def joint_reactions(device: Device, omega: Array, motion: Array, returned: Array) -> Array:
+    """The oscillating force (x, z) with which each joint holds all it carries: (frequencies, joints, 2)."""
+    reactions = np.zeros((len(omega), len(device.joints), 2), dtype=complex)
+    step = 1e-6 * device.tank.depth
+    for slot, index in enumerate(moving_bodies(device)):
+        stiffness = device.hydrostatic_stiffness[index].copy()
+        for axis in range(3 if device.bodies[index].moorings else 0):
+            poses = np.zeros((len(device.bodies), 3))
+            poses[index, axis] = step
+            stiffness[:, axis] += (device.mooring_loads(-poses) - device.mooring_loads(poses))[index] / (
+                2 * step
+            )
+        pose = motion @ device.modes[index].T
+        needed = -(omega[:, None] ** 2) * device.inertias[index] * pose + pose @ stiffness.T
+        needed -= returned[:, 3 * slot : 3 * slot + 3]
+        reactions[:, list(device.chains[index])] += needed[:, None, :2]
+    return reactions
+
+
+def _split(columns: Row, count: int) -> list[Row]:
+    """Nested columns as nested rows of plain Python values."""
+    rows: list[Row] = [{} for _ in range(count)]
+    for key, column in columns.items():
+        values = _split(column, count) if isinstance(column, dict) else column.tolist()
+        for row, value in zip(rows, values, strict=True):
+            row[key] = value
+    return rows
