@@ -1,0 +1,6 @@
+"""Reading wave gauge records, as laboratories, OpenFOAM and waves2Foam save them."""
+
+from foamcouple.records.gauges import GaugeRecord, read_gauges
+from foamcouple.records.table import Table, read_table
+
+__all__ = ["GaugeRecord", "Table", "read_gauges", "read_table"]

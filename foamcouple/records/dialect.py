@@ -1,0 +1,153 @@
+"""How a file separates its cells and spells its numbers."""
+
+import csv
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from foamcouple.errors import InputError
+
+Kind = Literal["number", "clock", "text"]
+
+_NUMBER = re.compile(r"[+-]?(\d+([.,' ]\d{3})*([.,]\d+|\.)?|[.,]\d+)([ed][+-]?\d+)?", re.I | re.A)
+_CLOCK = re.compile(r"(?:\S+[ T])?(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?) ?([AP]M)?(?:Z|[+-]\d\d:?\d\d)?", re.I)
+_MISSING = re.compile(r"|-+|\?|[+-]?(nan|inf|infinity)|#?n/?a|#nv|null|none", re.I)
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
+}
+
+
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str | None
+    """None for runs of spaces, where OpenFOAM's brackets also count as spaces."""
+    decimal: str = "."
+    kinds: tuple[Kind, ...] = ()
+
+    def split(self, line: str) -> list[str]:
+        if self.delimiter is None:
+            return line.replace("(", " ").replace(")", " ").replace('"', "").split()
+        cells = line.split(self.delimiter)
+        if '"' in line and len(line) < csv.field_size_limit():
+            cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
+        return [cell.strip() for cell in cells]
+
+    def value(self, cell: str, kind: Kind) -> float:
+        """NaN for a missing value or a text column, and ValueError for what cannot be read."""
+        try:
+            if kind == "text":
+                return math.nan
+            if kind == "clock":
+                return _seconds(cell)
+            if self.decimal == "," and "." in cell:
+                raise ValueError(cell)
+            return float(cell.replace(self.decimal, "."))
+        except ValueError:
+            if _MISSING.fullmatch(cell):
+                return math.nan
+            if _GROUPED[self.decimal].fullmatch(cell):
+                return float(re.sub(rf"[^-\d{self.decimal}]", "", cell).replace(",", "."))
+            if _NUMBER.fullmatch(cell) and "d" in cell.lower():
+                return self.value(cell.lower().replace("d", "e"), kind)
+            raise
+
+    def row(self, cells: Sequence[str]) -> list[float] | None:
+        """The values of a whole row of data, or None if it is not one."""
+        width = len(self.kinds)
+        if any(cells[width:]) or any(kind != "text" for kind in self.kinds[len(cells) :]):
+            return None
+        padded = [*cells[:width], *[""] * (width - len(cells))]
+        try:
+            return [self.value(cell, kind) for cell, kind in zip(padded, self.kinds, strict=True)]
+        except ValueError:
+            return None
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip(' \t"').startswith(("#", "%", "//", "!")) and not line.startswith(("#N/A", "#NV"))
+
+
+def is_blank(line: str) -> bool:
+    return not line.strip(' \t,;|"\f')
+
+
+def kind_of(cell: str) -> Kind:
+    return "number" if _NUMBER.fullmatch(cell) else "clock" if _CLOCK.fullmatch(cell) else "text"
+
+
+def find_dialect(lines: Sequence[str]) -> Dialect:
+    """The reading that finds most numbers in lines taken from all over the file."""
+    spread = lines[:: len(lines) // 400 * 2 + 1]
+    if len(spread) < len(lines):
+        spread = [*spread, *lines[len(lines) // 2 :][:20]]
+    sample = [line for line in spread if len(line) < 100_000 and not (is_blank(line) or is_comment(line))]
+    readings = {
+        delimiter: [Dialect(delimiter).split(line) for line in sample[:300] + sample[300:][-100:]]
+        for delimiter in (";", "\t", "|", ",", None)
+    }
+    delimiter = max(readings, key=lambda key: _score(readings[key]))
+    rows = [row for row in readings[delimiter] if sum(kind_of(cell) != "text" for cell in row) > 1]
+    if not rows:
+        raise InputError(
+            "it holds no rows of two or more numbers. Save one column for each gauge, with commas, "
+            "semicolons, tabs or spaces between them."
+        )
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
+    kinds = tuple(_column_kind(column) for column in columns)
+    cells = [cell for row in rows for cell in row if kind_of(cell) == "number"]
+    halves = sum(bool(re.fullmatch(r"0\d\d+|-0", cell)) for cell in cells)
+    if delimiter == "," and halves > len(rows) / 4 and not any("." in cell for cell in cells):
+        raise InputError(
+            f"in rows such as {','.join(rows[-1])[:60]!r} commas seem both to separate the columns "
+            "and to mark the decimals. Save it with semicolons, or with decimal points."
+        )
+    return Dialect(delimiter, _decimal_mark(cells), kinds)
+
+
+def _score(rows: list[list[str]]) -> float:
+    """The characters that stand in numbers. A wrong delimiter leaves lumps that are not numbers."""
+    score = 0.0
+    for row in rows:
+        numbers = [cell for cell in row if kind_of(cell) != "text"]
+        if len(numbers) > 1:
+            score += sum(character.isalnum() for cell in numbers for character in cell)
+    return score
+
+
+def _column_kind(cells: Sequence[str]) -> Kind:
+    present = Counter(kind_of(cell) for cell in cells if not _MISSING.fullmatch(cell))
+    if present:
+        return present.most_common(1)[0][0]
+    return "number" if any(cells) else "text"
+
+
+def _decimal_mark(cells: list[str]) -> str:
+    """A number such as 1,234 could have either mark, so the others decide."""
+    clear = Counter[str]()
+    doubtful = Counter[str]()
+    for cell in cells:
+        if marks := re.findall("[.,]", cell):
+            (doubtful if re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", cell) else clear)[marks[-1]] += 1
+    if not clear and doubtful[","] and any(re.fullmatch(r"[+-]?\d{3}", cell) for cell in cells):
+        example = next(cell for cell in cells if "," in cell)
+        raise InputError(
+            f"the comma in {example!r} may mark decimals or thousands. Save it without thousands separators "
+            "and with decimal points."
+        )
+    return (clear or doubtful or Counter(".")).most_common(1)[0][0]
+
+
+def _seconds(cell: str) -> float:
+    """The time of day; the date is not needed, and may be written in any order."""
+    match = _CLOCK.fullmatch(cell)
+    if not match:
+        raise ValueError(cell)
+    hours = int(match[1] or 0)
+    if match[4]:
+        hours = hours % 12 + 12 * (match[4].upper() == "PM")
+    return 3600 * hours + 60 * int(match[2]) + float(match[3].replace(",", "."))

@@ -1,0 +1,185 @@
+"""The block of numbers in a text file, apart from what stands above and below it."""
+
+import itertools
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.errors import InputError
+from foamcouple.records.dialect import Dialect, find_dialect, is_blank, is_comment, kind_of
+from foamcouple.records.text import read_lines
+
+_CHUNK = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    values: Array
+    """(rows, columns), with NaN for missing values and columns of text. Clock times are in seconds."""
+    lines: Array
+    """The line of the file that each row stands on."""
+    preamble: tuple[str, ...]
+    """The lines above the numbers: titles, comments, names and units."""
+    dialect: Dialect
+    notes: tuple[str, ...]
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Put the file's name before whatever goes wrong in reading it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {path}: {error.strerror}. Check the path and its permissions."
+        ) from None
+
+
+def read_table(path: str | Path) -> Table:
+    """Read any file of numeric columns. OpenFOAM's vectors give a column for each component."""
+    with naming(Path(path)):
+        lines = read_lines(Path(path))
+        dialect = find_dialect(lines)
+        start, (stop, notes) = _first_row(lines, dialect), _last_row(lines, dialect)
+        if start >= stop:
+            raise InputError("it holds no complete row of numbers. Check that the recording was saved.")
+        preamble = tuple(line for line in lines[:start] if not is_blank(line))
+        blocks = [
+            _block(lines[first : min(first + _CHUNK, stop)], first + 1, dialect, preamble)
+            for first in range(start, stop, _CHUNK)
+        ]
+    values, numbers = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
+    if stop == len(lines) and _cut_in_last_number(lines[max(start, stop - 200) :], values[-200:], dialect):
+        notes.append(f"Line {stop} seems cut off in its last number and was left out.")
+        values, numbers = values[:-1], numbers[:-1]
+    return Table(values, numbers, preamble, dialect, tuple(notes))
+
+
+def _is_row(line: str, dialect: Dialect) -> bool:
+    row = None if is_comment(line) else dialect.row(dialect.split(line))
+    return row is not None and not np.isnan(row).all()
+
+
+def _is_words(line: str, dialect: Dialect) -> bool:
+    """Whether a line that is no row of data is a heading or a remark, and not a damaged row."""
+    cells = [cell for cell in dialect.split(line) if cell]
+    return not cells or (kind_of(cells[0]) == "text" and any(map(str.isalpha, cells[0])))
+
+
+def _first_row(lines: list[str], dialect: Dialect) -> int:
+    """Numbers that stand above a heading are settings, and 1, 2, 3 above decimals are channel numbers."""
+    for index, line in enumerate(lines):
+        if is_blank(line) or not _is_row(line, dialect):
+            continue
+        later = (lines[i] for i in range(index + 1, len(lines)) if not is_blank(lines[i]))
+        following = list(itertools.islice(later, 3))
+        if any(
+            not is_comment(text) and _is_words(text, dialect) and not _is_row(text, dialect)
+            for text in following
+        ):
+            continue
+        cells = [cell for cell in dialect.split(line) if cell]
+        counting = cells in ([str(first + i) for i in range(len(cells))] for first in (0, 1))
+        if not (counting and dialect.decimal in "".join(following)):
+            return index
+    return len(lines)
+
+
+def _last_row(lines: list[str], dialect: Dialect) -> tuple[int, list[str]]:
+    """The number of the last line of data, and notes on what follows it."""
+    skipped: list[int] = []
+    stop = len(lines)
+    while stop and not _is_row(lines[stop - 1], dialect):
+        line = lines[stop - 1]
+        if not is_blank(line) and not is_comment(line):
+            if skipped and not _is_words(line, dialect):
+                break
+            skipped.append(stop)
+        stop -= 1
+    if not skipped:
+        return stop, []
+    return stop, [f"From line {skipped[-1]} on, the file holds no complete row; that end was left out."]
+
+
+def _cut_in_last_number(lines: list[str], values: Array, dialect: Dialect) -> bool:
+    """A last line with no line end is whole unless its last number is unusually short, or jumps."""
+    if len(values) < 3 or dialect.kinds[-1] != "number":
+        return False
+    rows = [dialect.split(line) for line in lines if not is_blank(line)]
+    lengths = [len(row[-1].lstrip("+-")) for row in rows if len(row) == len(dialect.kinds)]
+    steps = np.abs(np.diff(values[:, -1]))
+    return lengths[-1] < min(lengths[:-1], default=0) or bool(steps[-1] > 2 * steps[:-1].max())
+
+
+def _block(lines: list[str], first: int, dialect: Dialect, preamble: tuple[str, ...]) -> tuple[Array, Array]:
+    """The rows of `lines`, which start at line `first`, and their line numbers."""
+    filled = [index for index, line in enumerate(lines) if line]
+    values = _in_one_go([lines[index] for index in filled], dialect)
+    if values is not None:
+        return values, first + np.array(filled)
+    rows, numbers = [], []
+    for number, line in enumerate(lines, start=first):
+        if is_blank(line) or is_comment(line):
+            continue
+        cells = dialect.split(line)
+        if (row := dialect.row(cells)) is not None:
+            rows.append(row)
+            numbers.append(number)
+        elif line not in preamble:
+            raise InputError(f"line {number} {_fault(cells, dialect)}")
+    return np.array(rows).reshape(-1, len(dialect.kinds)), np.array(numbers, dtype=int)
+
+
+def _in_one_go(lines: list[str], dialect: Dialect) -> Array | None:
+    """The fast way, for lines with nothing unusual in them."""
+    text, width = "\n".join(lines), len(dialect.kinds)
+    if "clock" in dialect.kinds or is_blank(text) or (dialect.decimal == "," and "." in text):
+        return None
+    if dialect.decimal == ",":
+        if dialect.delimiter == ",":
+            return None
+        text = text.replace(",", ".")
+    if dialect.delimiter is None:
+        text = text.replace("(", " ").replace(")", " ")
+    elif text.count(dialect.delimiter) != len(lines) * (width - 1):
+        return None
+    numeric = [index for index, kind in enumerate(dialect.kinds) if kind == "number"]
+    values = np.full((len(lines), width), np.nan)
+    try:
+        block = np.loadtxt(
+            text.split("\n"),
+            delimiter=dialect.delimiter,
+            comments=None,
+            quotechar='"',
+            usecols=numeric if dialect.delimiter else None,
+            ndmin=2,
+        )
+    except ValueError:
+        return None
+    if block.shape != (len(lines), len(numeric)):
+        return None
+    values[:, numeric] = block
+    return values
+
+
+def _fault(cells: list[str], dialect: Dialect) -> str:
+    for column, (cell, kind) in enumerate(zip(cells, dialect.kinds, strict=False), start=1):
+        try:
+            dialect.value(cell, kind)
+        except ValueError:
+            mark = "point" if dialect.decimal == "." else "comma"
+            return (
+                f"holds {cell[:40]!r} in column {column}, where the other rows hold "
+                f"{'a time' if kind == 'clock' else f'a number with a decimal {mark}'}. Correct it, or "
+                "write NaN for a missing value."
+            )
+    return (
+        f"has {len(cells)} columns where the other rows have {len(dialect.kinds)}. Correct it, or write NaN "
+        "for each missing value."
+    )
