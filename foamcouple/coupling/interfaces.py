@@ -1,6 +1,6 @@
-"""What the time loop asks of a structural solver. Arrays are in the spaces of `model.device`."""
+"""What the time loop asks of a structure and of a fluid. Arrays are in the spaces of `model.device`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -51,3 +51,30 @@ class Structure(Protocol):
 
     def close(self) -> None:
         """Stop any program that was started. Safe to call at any time, and twice."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The fluid at one instant."""
+
+    load: Array
+    """(bodies, 3), buoyancy included. Its added-mass part answers the acceleration of the step before."""
+    signals: Array
+    """Gauges and chambers, for the record."""
+
+
+class Fluid(Protocol):
+    def start(self, pose: Array) -> Reading:
+        """Begin at t = 0 with the bodies at `pose`."""
+
+    def advance(self, pose: Array, waiting: Callable[[], None]) -> Reading:
+        """Go one step on, while the bodies move to `pose`. `waiting` is polled meanwhile."""
+
+    def state(self) -> dict[str, Array]:
+        """All that `resume` needs. Only at the end of a period."""
+
+    def resume(self, state: Mapping[str, Array]) -> None:
+        """In place of `start`."""
+
+    def close(self) -> None:
+        """Stop the solver. Safe to call at any time, and twice."""

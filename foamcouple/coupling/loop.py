@@ -1,0 +1,65 @@
+"""The time loop: one exchange a step, stable and second order for any added mass.
+
+The mesh moves to the pose that the structure's last state predicts. The fluid then returns a load that
+contains -A times the second difference of the last three poses, a step too late for the structure. That
+part is known, so it is taken out here, and the structure puts -A times its own new acceleration back.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.coupling.interfaces import Fluid, Motion, Reading, Structure
+
+
+class Coupler:
+    def __init__(self, fluid: Fluid, structure: Structure, added_mass: Array, dt: float) -> None:
+        self._fluid, self._structure = fluid, structure
+        self._added_mass, self._dt = added_mass, dt
+        self.step = 0
+        self._poses = np.zeros((3, len(added_mass) // 3, 3))
+        """At the last step, at this one, and at the next."""
+
+    def start(self, pose: Array, position: Array, rate: Array) -> Array:
+        """Begin at t = 0. Returns the first row of the record, as `advance` does the others."""
+        reading = self._fluid.start(pose)
+        motion = self._structure.start(position, rate, reading.load)
+        ahead = self._predict(motion)
+        # The starting flow already has the first step's velocity, so it feels no acceleration.
+        self._poses = np.array([2 * pose - ahead, pose, ahead])
+        return self._row(reading, motion, reading.load)
+
+    def advance(self) -> Array:
+        before, now, ahead = self._poses
+        reading = self._fluid.advance(ahead, self._structure.check)
+        felt = (ahead - 2 * now + before).ravel() / self._dt**2
+        load = reading.load + (self._added_mass @ felt).reshape(-1, 3)
+        motion = self._structure.advance(load)
+        self._poses = np.array([now, ahead, self._predict(motion)])
+        self.step += 1
+        return self._row(reading, motion, load)
+
+    def _predict(self, motion: Motion) -> Array:
+        return motion.pose + self._dt * (motion.velocity + self._dt / 2 * motion.acceleration)
+
+    def _row(self, reading: Reading, motion: Motion, load: Array) -> Array:
+        true_load = load.ravel() - self._added_mass @ motion.acceleration.ravel()
+        joints = (motion.position, motion.rate, motion.pto_force)
+        bodies = (motion.pose.ravel(), true_load, motion.reaction.ravel())
+        return np.concatenate([[self.step * self._dt], reading.signals, *joints, *bodies])
+
+    def state(self) -> dict[str, Array]:
+        parts = {"fluid": self._fluid.state(), "structure": self._structure.state()}
+        state = {f"{side}.{key}": value for side, part in parts.items() for key, value in part.items()}
+        return state | {"step": np.array(self.step), "poses": self._poses}
+
+    def resume(self, state: Mapping[str, Array]) -> None:
+        self.step, self._poses = int(state["step"]), state["poses"]
+        self._fluid.resume(section(state, "fluid"))
+        self._structure.resume(section(state, "structure"))
+
+
+def section(state: Mapping[str, Array], name: str) -> dict[str, Array]:
+    """The entries under `name.`, without that prefix."""
+    return {key.removeprefix(f"{name}."): state[key] for key in state if key.startswith(f"{name}.")}

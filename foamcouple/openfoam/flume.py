@@ -1,0 +1,113 @@
+"""Everything that is fixed for the run of one wave: the device, the mesh, the gauges and the time step."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.model import GRAVITY, Case, Device, Wave
+from foamcouple.openfoam.deformation import Deformation, spread
+from foamcouple.openfoam.layout import PRESETS, Layout
+from foamcouple.openfoam.mesh import Mesh
+from foamcouple.openfoam.mesher import Mesher
+from foamcouple.openfoam.surface import nearest_columns
+
+FRAMES = 8
+"""The whole flow is read this many times a period: for pictures, health checks and checkpoints."""
+
+
+@dataclass(frozen=True)
+class Guess:
+    """The flow by linear theory, as complex amplitudes in SI units with the time factor exp(-iωt)."""
+
+    motion: Array
+    pressure: Array
+    elevation: Callable[[Array], Array]
+    velocity: Callable[[Array], Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Flume:
+    case: Case
+    device: Device
+    """The case's device with every "optimal" PTO resolved."""
+    wave: Wave
+    layout: Layout
+    guess: Guess
+
+    @cached_property
+    def mesher(self) -> Mesher:
+        outlines = [body.outline for body in self.device.bodies]
+        return Mesher(self.layout, outlines, [chamber.x for chamber in self.device.chambers])
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        return self.mesher.build()
+
+    @cached_property
+    def deformation(self) -> Deformation:
+        rest = np.zeros((len(self.device.bodies), 3))
+        return spread(self.mesh, self.device, rest, self.mesh.points, self.layout.moving)
+
+    @cached_property
+    def moves(self) -> bool:
+        return bool(self.deformation.basis.any())
+
+    @property
+    def face_field(self) -> str:
+        """What the solver takes the fluxes of a new step from."""
+        return "Uf" if self.moves else "phi"
+
+    @property
+    def thickness(self) -> float:
+        """Of the single layer of cells. It drops out of all results."""
+        return float(f"{self.layout.corner_size:.1g}")
+
+    @cached_property
+    def gauges(self) -> dict[str, Array]:
+        """Positions by group. Those that the user did not place stand in the middle of a column."""
+        return {
+            group: np.array(x) if getattr(self.case.spec.gauges, group) is not None else np.unique(nearest_columns(self.mesh, x))
+            for group, x in self.layout.gauges.items()
+        }
+
+    @cached_property
+    def linear_velocity(self) -> Array:
+        """At each cell's centre, or at still water level below it."""
+        points = np.minimum(self.mesh.centres, (np.inf, 0.0))
+        near = self.mesh.centres[:, 1] < 2 * self.layout.band
+        velocity = np.zeros(points.shape, dtype=complex)
+        velocity[near] = self.guess.velocity(points[near])
+        return velocity
+
+    @cached_property
+    def steps_per_period(self) -> int:
+        """Enough for the preset, for the linear flow's Courant number, and for the shortest gravity wave
+        that the mesh holds, as the surface moves explicitly."""
+        run, mesh, wave = self.case.spec.run, self.mesh, self.wave
+        wanted: float | None = run.steps_per_period
+        if wanted is None:
+            preset = PRESETS[run.quality]
+            corners = mesh.points[mesh.quads]
+            normals = (np.roll(corners, -1, axis=1) - corners)[..., ::-1] * (1, -1)
+            rates = np.abs((normals * self.linear_velocity[:, None]).sum(axis=2)).sum(axis=1) / (2 * mesh.areas)
+            rate = np.quantile(rates[mesh.centres[:, 1] < self.layout.band], 0.998)
+            shortest = min(self.layout.surface_size, self.layout.corner_size) / self.layout.refinement
+            wanted = max(
+                preset.steps_per_period,
+                wave.period * rate / preset.courant,
+                wave.period / math.sqrt(shortest / GRAVITY),
+            )
+        return FRAMES * math.ceil(wanted / FRAMES)
+
+    @cached_property
+    def dt(self) -> float:
+        """Rounded so that every step's time has a short, exact name."""
+        return float(f"{self.wave.period / self.steps_per_period:.5g}")
+
+    @property
+    def ramp(self) -> float:
+        return 1.5 * self.wave.period if self.case.spec.run.start == "rest" else 0.0

@@ -1,0 +1,50 @@
+"""The fields at t = 0: still water, or the flow by linear theory, which saves the periods of a ramp."""
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.model import GRAVITY
+from foamcouple.openfoam.flume import Flume
+from foamcouple.openfoam.foamfile import spatial
+from foamcouple.openfoam.mesh import Mesh
+from foamcouple.openfoam.surface import surface_cells
+
+
+def initial_joints(flume: Flume) -> tuple[Array, Array]:
+    """The joints' positions and rates."""
+    motion = flume.guess.motion * (flume.ramp == 0)
+    return motion.real, (-1j * flume.wave.omega * motion).real
+
+
+def initial_fields(flume: Flume, poses: Array) -> dict[str, Array]:
+    """On the mesh as it is with the bodies at `poses`."""
+    mesh = flume.mesh.moved(flume.deformation.displacement(poses))
+    tank, air, wave = flume.device.tank, flume.device.air, flume.wave
+    x = flume.mesh.centres[surface_cells(flume.mesh), 0]
+    elevation = (flume.guess.elevation(x) * (flume.ramp == 0)).real
+    water = water_fractions(mesh, x, elevation)
+    # The solver moves the surface with the velocity of the step before, so that belongs half a step on.
+    velocity = (flume.linear_velocity * np.exp(-0.5j * wave.omega * flume.dt)).real * (flume.ramp == 0)
+    density = air.density + (tank.density - air.density) * water
+    fields = {
+        "alpha.water": water,
+        "U": spatial(velocity * (water > 0)[:, None]),
+        "p_rgh": (density - air.density) * GRAVITY * np.interp(mesh.centres[:, 0], x, elevation),
+        "rAU": flume.dt / density,
+    }
+    for patch in ("inlet", "outlet"):
+        if patch in mesh.patches:
+            fields[f"U.{patch}"] = fields["U"][mesh.owner[mesh.patches[patch]]] * (1, 0, 0)
+    return fields
+
+
+def water_fractions(mesh: Mesh, x: Array, elevation: Array) -> Array:
+    """The part of each cell below the surface, taken as level across the cell."""
+    start = mesh.points[mesh.quads] - np.column_stack([mesh.centres[:, 0], np.interp(mesh.centres[:, 0], x, elevation)])[:, None]
+    end = np.roll(start, -1, axis=1)
+    low, high = np.minimum(start[..., 1], end[..., 1]), np.maximum(start[..., 1], end[..., 1])
+    # Green's theorem: the area is the integral of -min(z, 0) dx round the cell.
+    cut = (low < 0) & (high > 0)
+    mean = np.where(cut, -(low**2) / (2 * np.where(cut, high - low, 1)), np.minimum((low + high) / 2, 0))
+    fractions = -(mean * (end[..., 0] - start[..., 0])).sum(axis=1) / mesh.areas
+    return np.where(high.max(axis=1) <= 0, 1.0, np.clip(fractions, 0, 1))

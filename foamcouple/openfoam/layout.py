@@ -1,0 +1,167 @@
+"""The flume's size, resolution and gauges for one wave: defaults from the wave and the device."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.errors import InputError
+from foamcouple.model import Case, Device, Wave
+from foamcouple.model.waves import evanescent_wavenumbers
+
+
+@dataclass(frozen=True)
+class Preset:
+    cells_per_wavelength: float
+    cells_per_height: float
+    cells_per_body: float
+    """A body's size over the cell size at its corners."""
+    growth: float
+    steps_per_period: int
+    courant: float
+    """The most that the linear flow may reach."""
+    tolerance: float
+
+
+PRESETS = {
+    "draft": Preset(32, 3, 20, 1.35, 64, 0.5, 0.01),
+    "standard": Preset(48, 4, 40, 1.25, 96, 0.4, 0.004),
+    "fine": Preset(96, 8, 80, 1.12, 192, 0.4, 0.002),
+}
+
+NEAR_FIELD = 3.5
+"""Gauges stand this many decay lengths of the slowest evanescent mode from the device."""
+GAUGES = 7
+"""On each side, over half a wavelength."""
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What linear theory foresees, in metres."""
+
+    surface: float
+    """The largest amplitude of the surface, relative to the ground or to a body that pierces it."""
+    travel: float
+    """The largest amplitude of any point of a body."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    left: float
+    right: float
+    top: float
+    depth: float
+    closed: bool
+    """Whether a back wall takes the place of the absorbing end."""
+    moving: tuple[float, float]
+    """Outside this range of x the mesh stays still."""
+    band: float
+    """Rows are `surface_size` high from -band to band."""
+    surface_size: float
+    far_size: float
+    corner_size: float
+    growth: float
+    refinement: float
+    max_cells: int
+    gauges: dict[str, tuple[float, ...]]
+    """By group: weather, lee, two_point and single."""
+
+
+def lay_out(case: Case, device: Device, wave: Wave, expected: Expected) -> Layout:
+    settings, preset = case.spec.mesh, PRESETS[case.spec.run.quality]
+    outlines = np.vstack([body.outline for body in device.bodies] or [np.zeros((1, 2))])
+    front, back = outlines.min(axis=0)[0], outlines.max(axis=0)[0]
+    wall = device.tank.back_wall
+    if wall is not None and not device.bodies:
+        front = back = wall
+    decay = 1 / float(evanescent_wavenumbers(wave.omega, wave.depth, 1)[0])
+    clear = min(NEAR_FIELD * decay, 0.75 * wave.length) + expected.travel
+    array, margin = wave.length / 2, wave.length / 8
+    left = front - (settings.weather_length or clear + array + margin)
+    right = back + (settings.lee_length or clear + array + margin) if wall is None else wall
+
+    offsets = clear + np.linspace(0, array, GAUGES)
+    given = case.spec.gauges
+    gauges = {"weather": given.weather or tuple(front - offsets[::-1])}
+    if wall is None:
+        gauges["lee"] = given.lee or tuple(back + offsets)
+    elif given.lee or given.single is not None:
+        raise InputError("gauges: there is no lee side before a back wall. Remove gauges.lee and .single.")
+    if given.two_point:
+        gauges["two_point"] = given.two_point
+    if given.single is not None:
+        gauges["single"] = (given.single,)
+    positions = np.concatenate(list(gauges.values()))
+    if settings.weather_length is None:
+        left = min(left, positions.min() - margin)
+    if settings.lee_length is None and wall is None:
+        right = max(right, positions.max() + margin)
+    _check_gauges(gauges, (left, front), (back, right), wave)
+
+    far_size = wave.length / (settings.cells_per_wavelength or preset.cells_per_wavelength)
+    surface_size = wave.height / (settings.cells_per_height or preset.cells_per_height)
+    if settings.cells_per_height is None:
+        surface_size = max(surface_size, far_size / 30)
+    band = max(1.15 * expected.surface, surface_size)
+    corner_size = min([far_size / 2, *(size / preset.cells_per_body for size in _wetted_sizes(device))])
+    return Layout(
+        left=float(left),
+        right=float(right),
+        top=settings.air_height or _lid(device, max(2.5 * band + expected.travel, wave.length / 40), band),
+        depth=wave.depth,
+        closed=wall is not None,
+        moving=(float(max(front - clear, left + far_size * 2)), float(min(back + clear, right))),
+        band=band,
+        surface_size=surface_size,
+        far_size=far_size,
+        corner_size=settings.corner_size or corner_size,
+        growth=settings.growth or preset.growth,
+        refinement=settings.refinement,
+        max_cells=settings.max_cells,
+        gauges={group: tuple(map(float, x)) for group, x in gauges.items()},
+    )
+
+
+def _wetted_sizes(device: Device) -> list[float]:
+    """The diagonal of each body under water, counted together with all bodies on the same root."""
+    families: dict[int, list[Array]] = {}
+    for index, body in enumerate(device.bodies):
+        while (parent := device.bodies[index].parent) is not None:
+            index = parent
+        if body.outline[:, 1].min() < 0:
+            families.setdefault(index, []).append(np.minimum(body.outline, (np.inf, 0)))
+    return [math.hypot(*np.ptp(np.vstack(parts), axis=0)) for parts in families.values()]
+
+
+def _lid(device: Device, height: float, band: float) -> float:
+    """Bodies either pass through the top of the mesh or leave room for air above them."""
+    tops = sorted((float(body.outline[:, 1].max()) for body in device.bodies), reverse=True)
+    for chamber in device.chambers:
+        for body in device.bodies:
+            low, high = body.outline.min(axis=0), body.outline.max(axis=0)
+            if high[1] > 0 and any(low[0] - band <= x <= high[0] + band for x in chamber.x):
+                height = min(height, float(high[1]))
+    for top in tops:
+        if 1.8 * band < top < height:
+            return top if height - top < band else height
+    return height
+
+
+def _check_gauges(
+    gauges: dict[str, tuple[float, ...]], weather: tuple[float, float], lee: tuple[float, float], wave: Wave
+) -> None:
+    for group, positions in gauges.items():
+        side, (low, high) = ("lee", lee) if group in ("lee", "single") else ("weather", weather)
+        for x in positions:
+            if not low < x < high:
+                raise InputError(
+                    f"gauges.{group}: x = {x:.4g} m is outside the open water on the {side} side, {low:.4g} "
+                    f"to {high:.4g} m. Move the gauge, or increase mesh.{side}_length."
+                )
+        if len(positions) > 1 and abs(np.exp(2j * wave.wavenumber * np.array(positions)).mean()) > 0.96:
+            raise InputError(
+                f"gauges.{group}: at omega = {wave.omega:.4g} rad/s these gauges stand nearly whole half "
+                f"wavelengths ({wave.length / 2:.4g} m) apart, so they cannot tell the two directions "
+                f"apart. Space two of them about {wave.length / 4:.3g} m."
+            )

@@ -1,0 +1,43 @@
+"""The plane mesh as constant/polyMesh: one layer of hexahedra.
+
+Point i of the plane becomes points 2i (front) and 2i + 1 (back).
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+from foamcouple.openfoam.foamfile import header, spatial, text_list
+from foamcouple.openfoam.mesh import Mesh
+
+SIDES = "frontAndBack"
+WALLS = ("bed", "bodies", "backWall")
+
+
+def write_polymesh(folder: Path, mesh: Mesh, thickness: float) -> None:
+    points = np.repeat(spatial(mesh.points), 2, axis=0)
+    points[:, 1] = np.tile([-thickness / 2, thickness / 2], len(mesh.points))
+    start, end = 2 * mesh.edges.T
+    upright = np.column_stack([start, start + 1, end + 1, end])
+    faces = np.vstack([upright, 2 * mesh.quads, 2 * mesh.quads[:, ::-1] + 1])
+    cells = np.arange(len(mesh.quads))
+    patches = {**mesh.patches, SIDES: slice(len(upright), len(faces))}
+    entries = "".join(
+        f"    {name}\n    {{\n        type        {_kind(name)};\n"
+        f"        nFaces      {part.stop - part.start};\n        startFace   {part.start};\n    }}\n"
+        for name, part in patches.items()
+    )
+    files = {
+        "points": ("vectorField", text_list(points)),
+        "faces": ("faceList", text_list(faces, "%d", "4")),
+        "owner": ("labelList", text_list(np.concatenate([mesh.owner, cells, cells]), "%d")),
+        "neighbour": ("labelList", text_list(mesh.neighbour, "%d")),
+        "boundary": ("polyBoundaryMesh", f"{len(patches)}\n(\n{entries})\n"),
+    }
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, (kind, body) in files.items():
+        (folder / name).write_text(header(kind, name) + body)
+
+
+def _kind(patch: str) -> str:
+    return "empty" if patch == SIDES else "wall" if patch in WALLS else "patch"

@@ -1,0 +1,82 @@
+"""One stretch of a run: a solver process in a scratch copy of the case, stepped from outside.
+
+A run starts a new stretch every few thousand steps, which bounds its links and its log, and whenever it
+resumes or remeshes.
+"""
+
+import shutil
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from foamcouple._types import Array
+from foamcouple.openfoam.casefiles import write_case
+from foamcouple.openfoam.exchange import POLL_MS, Exchange
+from foamcouple.openfoam.flume import Flume
+from foamcouple.openfoam.mesh import Mesh
+from foamcouple.runtime.openfoam import OpenFoam
+from foamcouple.runtime.process import Program, Scratch
+
+STRETCH = 2000
+"""Steps, rounded down to whole periods."""
+PATIENCE = 15.0
+"""Seconds after which a silent solver counts as hung, unless its steps are slow anyway."""
+
+
+class Solver:
+    def __init__(
+        self, openfoam: OpenFoam, flume: Flume, mesh: Mesh, fields: Mapping[str, Array], first: int, ranks: int, logs: Path
+    ) -> None:
+        self._openfoam, self._flume, self._ranks, self._logs = openfoam, flume, ranks, logs
+        period = flume.steps_per_period
+        self.last = (first // period + max(1, STRETCH // period)) * period
+        self._scratch = Scratch(10**7 + 3000 * len(mesh.quads))
+        self._case = self._scratch.path / "case"
+        self._program: Program | None = None
+        self._slowest = 1 + len(mesh.quads) / 20_000
+        try:
+            write_case(self._case, flume, mesh, fields, first, self.last + 1, ranks)
+            if ranks > 1:
+                self.run_utility("decomposePar")
+            times = [step * flume.dt for step in range(first, self.last + 2)]
+            self.exchange = Exchange(self._case, mesh, ranks, times, flume.dt)
+        except BaseException:
+            self.close()
+            raise
+
+    def run_utility(self, name: str) -> Path:
+        log = self._logs / f"log.{name}"
+        self._openfoam.start(name, self._case, log).finish()
+        return log
+
+    def step(self, number: int, waiting: Callable[[], None]) -> None:
+        """Reach step `number`, with the boundary values that `exchange` was given."""
+        if self._program is None:
+            self._program = self._openfoam.start("interFoam", self._case, self._logs / "log.interFoam", self._ranks)
+        program, began, waited = self._program, time.monotonic(), 0.0
+
+        def watch() -> None:
+            nonlocal waited
+            program.check()
+            waiting()
+            # Polls are counted, not seconds, so that a suspended machine is no hang.
+            waited += POLL_MS / 1000
+            if waited > max(PATIENCE, 100 * self._slowest):
+                raise program.failure(f"hangs: it has not finished a step in {waited:.0f} s")
+
+        self.exchange.step(number * self._flume.dt, watch)
+        self._slowest = max(time.monotonic() - began, 0.95 * self._slowest)
+
+    def failure(self, what: str) -> Exception:
+        assert self._program is not None
+        self._program.check()
+        return self._program.failure(what)
+
+    def close(self) -> None:
+        try:
+            if self._program is not None:
+                self._program.stop()
+            if (self._case / "postProcessing").is_dir():
+                shutil.copytree(self._case / "postProcessing", self._logs / "postProcessing", dirs_exist_ok=True)
+        finally:
+            self._scratch.remove()

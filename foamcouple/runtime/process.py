@@ -1,0 +1,136 @@
+"""Child programs that leave nothing behind, even when Python itself is killed."""
+
+import contextlib
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from foamcouple.errors import MissingToolError, RunError
+
+# Each waits for its standard input to close, which the kernel does however Python ends.
+_STOP_GROUP = 'read -r _; kill -TERM "-$1" && kill -CONT "-$1" && sleep 2; kill -KILL "-$1"'
+_REMOVE_FOLDER = 'read -r _; sleep 3; rm -rf -- "$1"'
+
+
+class Guardian:
+    """A shell that runs `script` if Python ends before `dismiss` is called."""
+
+    def __init__(self, script: str, *arguments: str) -> None:
+        self._shell = subprocess.Popen(
+            ["/bin/sh", "-c", script, "foamcouple-guardian", *arguments],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+            cwd="/",
+        )
+
+    def dismiss(self) -> None:
+        self._shell.kill()
+        self._shell.communicate()
+
+
+class Program:
+    """A running program with its output in a log file."""
+
+    def __init__(
+        self, name: str, command: Sequence[str], folder: Path, environment: Mapping[str, str], log: Path
+    ) -> None:
+        self.name, self.log = name, log
+        with log.open("wb") as output:
+            try:
+                self._process = subprocess.Popen(
+                    command,
+                    cwd=folder,
+                    env={**environment, "PWD": str(folder)},
+                    stdin=subprocess.DEVNULL,
+                    stdout=output,
+                    stderr=subprocess.STDOUT,
+                    start_new_session=True,
+                )
+            except OSError as error:
+                raise MissingToolError(f"Cannot start {command[0]}: {error.strerror}.") from None
+        self._guardian: Guardian | None = Guardian(_STOP_GROUP, str(self._process.pid))
+
+    def check(self) -> None:
+        """Raise if it has ended."""
+        status = self._process.poll()
+        if status is not None:
+            how = f"was killed by {signal.Signals(-status).name}" if status < 0 else f"ended with status {status}"
+            raise self.failure(how)
+
+    def finish(self) -> None:
+        """Wait for its end, and raise if it failed."""
+        try:
+            if self._process.wait() != 0:
+                self.check()
+        finally:
+            self.stop()
+
+    def failure(self, what: str) -> RunError:
+        return RunError(f"{self.name} {what}. From {self.log}:\n{last_words(self.log)}")
+
+    def stop(self) -> None:
+        """End it and its children. mpirun needs SIGTERM first, to take its ranks along."""
+        if self._guardian is None:
+            return
+        for sent in (signal.SIGTERM, signal.SIGCONT):
+            self._signal(sent)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(3)
+        self._signal(signal.SIGKILL)
+        self._process.wait()
+        self._guardian.dismiss()
+        self._guardian = None
+
+    def _signal(self, number: int) -> None:
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._process.pid, number)
+
+
+def last_words(log: Path, count: int = 14) -> str:
+    """The log's lines at its first fatal error, or else its last lines."""
+    try:
+        with log.open("rb") as file:
+            file.seek(max(0, log.stat().st_size - 30_000))
+            lines = [line.rstrip()[:200] for line in file.read().decode(errors="replace").splitlines()]
+    except OSError:
+        lines = []
+    lines = [line for line in lines if line]
+    fatal = next((n for n, line in enumerate(lines) if "FATAL" in line or "printStack" in line), None)
+    shown = lines[-count:] if fatal is None else lines[max(0, fatal - 4) :][:count]
+    return "\n".join(f"    {line}" for line in shown or ["(it is empty)"])
+
+
+class Scratch:
+    """A private folder on a local disk, in memory if there is room, with a name that OpenFOAM accepts."""
+
+    def __init__(self, size: int) -> None:
+        places = [os.environ.get("FOAMCOUPLE_SCRATCH", ""), "/dev/shm", tempfile.gettempdir(), "/tmp"]
+        usable = (
+            place
+            for place in places
+            if is_plain(place) and os.access(place, os.W_OK) and shutil.disk_usage(place).free > size
+        )
+        place = next(usable, None)
+        if place is None:
+            raise RunError(
+                f"No temporary folder has {size // 10**6} MB free. Set FOAMCOUPLE_SCRATCH to a local one "
+                "that has, with only letters, digits and /._- in its path."
+            )
+        self.path = Path(tempfile.mkdtemp(prefix="foamcouple-", dir=Path(place).resolve()))
+        self._guardian = Guardian(_REMOVE_FOLDER, str(self.path))
+
+    def remove(self) -> None:
+        if self.path.exists():
+            shutil.rmtree(self.path, ignore_errors=True)
+            self._guardian.dismiss()
+
+
+def is_plain(path: str) -> bool:
+    """Whether OpenFOAM would leave this path as it is."""
+    return path.isascii() and all(letter.isalnum() or letter in "/._-+" for letter in path)
