@@ -6,7 +6,7 @@ a load; a chamber's takes a pressure and returns the upward flux. All refer to t
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -37,7 +37,17 @@ class Coefficients:
 
     @classmethod
     def joined(cls, parts: Sequence["Coefficients"]) -> "Coefficients":
-        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+        """The frequencies of all `parts` in turn. Waves that a part does not have are zero."""
+        most = max(part.scattered.shape[2] for part in parts)
+        padded = []
+        for part in parts:
+            if missing := most - part.scattered.shape[2]:
+                widths = [(0, 0), (0, 0), (0, missing), (0, 0)]
+                part = replace(
+                    part, scattered=np.pad(part.scattered, widths[:3]), radiated=np.pad(part.radiated, widths)
+                )
+            padded.append(part)
+        return cls(*(np.concatenate([getattr(part, field.name) for part in padded]) for field in fields(cls)))
 
 
 def moving_bodies(device: Device) -> list[int]:

@@ -11,6 +11,7 @@ from foamcouple.linear.bem.field import Field
 from foamcouple.linear.bem.solver import Discretisation, band
 from foamcouple.linear.coefficients import moving_bodies, port_map
 from foamcouple.linear.methods import choose
+from foamcouple.linear.refinement import converge
 from foamcouple.linear.response import System
 from foamcouple.linear.rows import make_rows
 from foamcouple.model import Device, Wave
@@ -45,16 +46,16 @@ class LinearFlow:
 
 def linear_flow(device: Device, wave: Wave, options: LinearSettings = DEFAULTS) -> LinearFlow:
     """The flow by boundary elements. `options` is the case's [linear] table."""
-    choose(device, "bem")
     omega, joints = np.array([wave.omega]), len(device.joints)
-    grid = Discretisation(device, band(device, omega)[0], options.tolerance)
-    hydro = grid.coefficients(omega)
+    solution = converge(device, omega, "bem", options.tolerance)
+    grid = Discretisation(device, band(device, omega)[0], options.tolerance, smooth_ends=True)
+    hydro = solution.hydro
     system = System.of(device, hydro)
     settings = pto.resolve(device, system, wave.amplitude, options)
     unknowns = system.respond(settings)
     reflection, transmission = system.waves(unknowns)[0, :, 0].tolist()
     return LinearFlow(
-        row=make_rows(device, hydro, system, settings, wave.height, "bem")[0],
+        row=make_rows(device, solution, settings, wave.height, options)[0],
         damping=settings[0, :joints],
         turbine=settings[0, joints:],
         motion=1j * unknowns[0, :joints] / wave.omega,
@@ -74,7 +75,7 @@ def infinite_frequency(device: Device) -> Array:
     cannot move), then chambers. Both diagonal blocks are symmetric and positive semi-definite; the first
     is the added mass. The two off-diagonal blocks are skew: matrix[c, b] = -matrix[b, c].
     """
-    choose(device, "bem")
+    choose(device, np.zeros(1), "bem")
     moving, tank = moving_bodies(device), device.tank
     size = 3 * len(device.bodies) + len(device.chambers)
     index = [3 * body + axis for body in moving for axis in range(3)] + list(

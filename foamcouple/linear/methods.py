@@ -1,19 +1,112 @@
-"""Which method fits a device."""
+"""Which methods fit a device, and which of those is the fastest."""
 
 import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.linear.bem import solver
-from foamcouple.linear.coefficients import Coefficients
-from foamcouple.model import Device
+from foamcouple.linear.boundary import SURFACE, extent, touching_distance, wet_edges
+from foamcouple.linear.series.layout import has_sealed_water, lay_out
+from foamcouple.model import GRAVITY, Device
+
+METHODS = ("galerkin", "eigen", "bem")
 
 
-def choose(device: Device, method: str) -> str:
-    if method not in ("auto", "bem") or (device.tank.channel_width or 0) > device.tank.span:
-        raise InputError("--method: only plane cases by bem can be solved.")
-    return "bem"
+def in_channel(device: Device) -> bool:
+    return (device.tank.channel_width or 0.0) > device.tank.span
 
 
-def coefficients(device: Device, omega: Array, method: str, tolerance: float) -> Coefficients:
-    return solver.coefficients(device, np.asarray(omega), tolerance)
+def choose(device: Device, omega: Array, method: str) -> str:
+    """The method to use: one of `METHODS`, or "flap", which is Galerkin's method in a channel."""
+    if method not in ("auto", *METHODS):
+        raise InputError(f"--method: {method!r} is not a method. Use auto, eigen, galerkin or bem.")
+    if in_channel(device):
+        _check_flap(device, method)
+        return "flap"
+    if method == "bem":
+        return method
+    reasons = {name: _misfit(device, omega, name) for name in METHODS}
+    fitting = [name for name in METHODS if not reasons[name]]
+    if method == "auto":
+        return fitting[0] if len(fitting) > 1 and _series_is_faster(device, omega) else "bem"
+    if reasons[method]:
+        raise InputError(
+            f"--method {method} does not fit this device: {reasons[method]}. Use --method {' or '.join(fitting)}."
+        )
+    return method
+
+
+def _misfit(device: Device, omega: Array, method: str) -> str:
+    """Why `method` cannot solve a plane device, or nothing if it can."""
+    if method == "bem":
+        return ""
+    tolerance = touching_distance(device)
+    wet = [(body, np.diff(edges)) for body in device.bodies if (edges := wet_edges(body.outline))]
+    if not wet:
+        return "there is no body in the water"
+    others = [body for body, sides in wet if not body.is_plate or np.abs(sides.real).max() > tolerance]
+    if method == "galerkin" and others:
+        return f"it takes upright walls of no thickness, and body.{others[0].name} is not one"
+    for body, sides in wet:
+        if np.minimum(np.abs(sides.real), np.abs(sides.imag)).max() > tolerance:
+            return f"it takes level and upright sides, and body.{body.name} has one that slopes"
+    if method == "eigen" and not others:
+        return "its walls have no thickness"
+    layout = lay_out(device)
+    if has_sealed_water(layout):
+        return "its bodies seal in a pocket of water"
+    for cell in layout.cells:
+        if cell.left == -np.inf and cell.right == np.inf:
+            return "there is no body in the water"
+        over_body = cell.ceiling == SURFACE and cell.floor >= 0 and device.bodies[cell.floor].moves
+        if over_body and omega.min() ** 2 * cell.width / GRAVITY < 1e-6:
+            return f"the longest wave is too long for the water above body.{device.bodies[cell.floor].name}"
+    return ""
+
+
+def _series_is_faster(device: Device, omega: Array) -> bool:
+    """A series needs as many terms as its smallest height fits into the depth, and converges slowly round a
+    submerged body that moves. Boundary elements need nodes for every wavelength along the device."""
+    layout, (left, right) = lay_out(device), extent(device)
+    if omega.max() ** 2 / GRAVITY * (right - left) > 150:
+        return True
+    heights = [opening.high - opening.low for opening in layout.openings]
+    heights += [wall.high - wall.low for cell in layout.cells for wall in cell.walls]
+    diving = any(cell.floor >= 0 and device.bodies[cell.floor].moves for cell in layout.cells)
+    return min(heights, default=np.inf) > device.tank.depth / 30 and len(layout.openings) <= 12 and not diving
+
+
+def _check_flap(device: Device, method: str) -> None:
+    if method not in ("auto", "galerkin"):
+        raise InputError(
+            f"tank.channel_width is wider than tank.span, which makes the flow three-dimensional, and {method} "
+            "solves plane flows. Use `linear` with --method galerkin or auto, or remove tank.channel_width."
+        )
+    edges = [edge for body in device.bodies for edge in wet_edges(body.outline)]
+    tolerance = touching_distance(device)
+    spans = sorted((low.imag, high.imag) for low, high in edges)
+    if device.tank.back_wall is not None:
+        problem = "it takes no back wall"
+    elif not edges or np.ptp(np.real(edges)) > tolerance:
+        problem = "it takes only upright plates (outlines of two points) at one x"
+    elif spans[-1][1] < -tolerance or np.abs(np.diff(np.ravel(spans))[1::2]).max(initial=0) > tolerance:
+        problem = "the plates must reach the surface, with no gap between them"
+    else:
+        return
+    raise InputError(
+        f"tank.channel_width is wider than tank.span, which means a thin flap in a channel, but {problem}. "
+        "Redraw the device so (a flap's buoyancy goes in its stiffness), or remove tank.channel_width."
+    )
+
+
+def assumptions(device: Device) -> list[str]:
+    """What the method takes for granted beyond the case file."""
+    if not in_channel(device):
+        return []
+    lowest = min(low.imag for body in device.bodies for low, _ in wet_edges(body.outline))
+    gap = lowest + device.tank.depth
+    if gap <= touching_distance(device):
+        return []
+    return [
+        f"The {gap:.4g} m under the flap is taken as a fixed foundation of the same width, since the theory "
+        "has no gap there. Draw the foundation as a fixed plate to say so."
+    ]

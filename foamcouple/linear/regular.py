@@ -1,25 +1,54 @@
 """A case in its regular waves."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from foamcouple._types import Row
-from foamcouple.linear import methods, pto
+from foamcouple.errors import InputError
+from foamcouple.linear import pto
+from foamcouple.linear.refinement import Solution, converge
 from foamcouple.linear.response import System
 from foamcouple.linear.rows import make_rows
 from foamcouple.model import Case
+
+_thread_pools = cache(ThreadpoolController)
 
 
 def solve(case: Case, method: str = "auto") -> list[Row]:
     """A row for each wave at each point of the sweep."""
     rows = []
     for labels, point in case.points():
-        device, options, height = point.device, point.spec.linear, point.spec.waves.height
-        chosen = methods.choose(device, method)
-        hydro = methods.coefficients(
-            device, np.array([w.omega for w in point.waves]), chosen, options.tolerance
-        )
-        system = System.of(device, hydro)
-        settings = pto.resolve(device, system, height / 2, options)
-        for row in make_rows(device, hydro, system, settings, height, chosen):
-            rows.append({"sweep": dict(labels), **row} if labels else row)
+        with at_point(labels):
+            device, options, height = point.device, point.spec.linear, point.spec.waves.height
+            solution = solution_of(point, method)
+            system = System.of(device, solution.hydro)
+            settings = pto.resolve(device, system, height / 2, options)
+            rows += [labelled(labels, row) for row in make_rows(device, solution, settings, height, options)]
     return rows
+
+
+def solution_of(point: Case, method: str) -> Solution:
+    omega = np.array([wave.omega for wave in point.waves])
+    return converge(point.device, omega, method, point.spec.linear.tolerance)
+
+
+def labelled(labels: dict[str, Any], row: Row) -> Row:
+    return {"sweep": dict(labels), **row} if labels else row
+
+
+@contextmanager
+def at_point(labels: dict[str, Any]) -> Iterator[None]:
+    """Name the point of the sweep in an error, and keep to one thread: the matrices are small."""
+    try:
+        with _thread_pools().limit(limits=1):
+            yield
+    except InputError as error:
+        if not labels:
+            raise
+        where = ", ".join(f"{key} = {value}" for key, value in labels.items())
+        raise InputError(f"With {where}: {error}") from None

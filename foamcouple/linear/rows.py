@@ -3,14 +3,18 @@
 import numpy as np
 
 from foamcouple._types import Array, Row
-from foamcouple.linear.coefficients import Coefficients, moving_bodies, port_map
+from foamcouple.linear.coefficients import moving_bodies, port_map
+from foamcouple.linear.methods import assumptions
+from foamcouple.linear.refinement import Solution
 from foamcouple.linear.response import System, absorbed
 from foamcouple.model import Device, wavenumber
+from foamcouple.model.linear_settings import LinearSettings
 
 
 def make_rows(
-    device: Device, hydro: Coefficients, system: System, settings: Array, height: float, method: str
+    device: Device, solution: Solution, settings: Array, height: float, options: LinearSettings
 ) -> list[Row]:
+    hydro, system = solution.hydro, System.of(device, solution.hydro)
     omega, joints, amplitude = hydro.omega, len(device.joints), height / 2
     unknowns = system.respond(settings)
     power = absorbed(settings, unknowns)
@@ -18,6 +22,11 @@ def make_rows(
     ports = port_map(device)
     impedance = ports.T @ hydro.impedance @ ports
     returned = hydro.excitation - np.einsum("fij,fj->fi", hydro.impedance, unknowns @ ports.T)
+    # Haskind's relation and the energy of the radiated waves give both coefficients a second time.
+    haskind = 4 * hydro.incident_power[:, None] * np.abs(system.radiated[:, 0, 0])
+    far_field = np.einsum(
+        "f,fswi,fswj->fij", 2 * hydro.incident_power, system.radiated, system.radiated.conj()
+    ).real
     columns: Row = {
         "omega": omega,
         "period": 2 * np.pi / omega,
@@ -32,6 +41,9 @@ def make_rows(
         "added_mass": -impedance[:, :joints, :joints].imag / omega[:, None, None],
         "radiation_damping": impedance[:, :joints, :joints].real,
         "excitation": np.abs(system.excitation[:, :joints]),
+        "radiation_damping_far_field": far_field[:, :joints, :joints],
+        "excitation_haskind": haskind[:, :joints],
+        "truncation_error": solution.error,
     }
     if device.tank.channel_width is not None:
         columns["capture_factor"] = columns["eta"] * device.tank.channel_width / device.tank.span
@@ -51,7 +63,7 @@ def make_rows(
         if body.joint == "hinge":
             force = np.abs(reactions[:, j]) * amplitude
             entry["reaction_x"] = force[:, 0]
-            if method != "flap":
+            if solution.method != "flap":
                 entry["reaction_z"] = force[:, 1]
     for index, chamber in enumerate(device.chambers, start=joints):
         area = device.tank.span * (chamber.x[1] - chamber.x[0])
@@ -62,13 +74,34 @@ def make_rows(
             "turbine": settings[:, index],
             "rao": np.abs(returned @ ports[:, index]) / (omega * area),
             "excitation": np.abs(system.excitation[:, index]),
+            "excitation_haskind": haskind[:, index],
             "conductance": own.real,
+            "conductance_far_field": far_field[:, index, index],
             "susceptance": -own.imag,
             "eta_max": 2
             * own.real
             / np.maximum(np.abs(system.impedance[:, index, index]) + own.real, 1e-300),
         }
-    return [row | {"method": method} for row in _split(columns, len(omega))]
+    method, assumed = method_name(solution), assumptions(device)
+    return [
+        row | {"method": method, "warnings": assumed + shortfall(row["truncation_error"], options.tolerance)}
+        for row in _split(columns, len(omega))
+    ]
+
+
+def method_name(solution: Solution) -> str:
+    """As the user would ask for it."""
+    return "galerkin" if solution.method == "flap" else solution.method
+
+
+def shortfall(error: float, tolerance: float) -> list[str]:
+    """A warning if the estimated `error` is above the tolerance, or unknown."""
+    if error <= tolerance:
+        return []
+    return [
+        f"The finest truncation does not reach linear.tolerance = {tolerance:g}, as at a very sharp resonance "
+        "or with a very small gap: see truncation_error, and compare with another --method."
+    ]
 
 
 def joint_reactions(device: Device, omega: Array, motion: Array, returned: Array) -> Array:

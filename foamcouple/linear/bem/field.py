@@ -4,9 +4,9 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from foamcouple._types import Array
-from foamcouple.linear.bem.boundary import SURFACE
 from foamcouple.linear.bem.elements import cauchy_matrix, to_legendre
 from foamcouple.linear.bem.solver import Discretisation, open_ends
+from foamcouple.linear.boundary import SURFACE
 from foamcouple.linear.coefficients import potential_inputs
 from foamcouple.linear.depth_modes import DepthModes
 from foamcouple.model import GRAVITY
@@ -36,6 +36,8 @@ class Field:
             self.velocities.append((basin.mesh, basin.outflow @ state, basin.slip @ state))
             for side, (rows, overlap) in enumerate(open_ends(basin.mesh, self.modes)):
                 self.outgoing[side] -= overlap[0] @ unknowns[rows] / self.modes.decay[0]
+        self.modes = DepthModes.of(frequency, grid.device.tank.depth, grid.reaching)
+        self.outgoing = self.outgoing[:, : grid.reaching + 1]
 
     def elevation(self, x: Array) -> Array:
         rise = np.zeros(len(x), dtype=complex)
@@ -54,7 +56,7 @@ class Field:
         outside = self._outside(points[:, 0])
         nodes = sum(len(mesh.nodes) for mesh, _, _ in self.velocities)
         for where, size, evaluate in (
-            (outside, self.grid.mode_count, self._from_modes),
+            (outside, self.grid.reaching, self._from_modes),
             (~outside, nodes, self._from_boundary),
         ):
             indices, step = np.flatnonzero(where), max(BLOCK // size, 1)
@@ -65,7 +67,7 @@ class Field:
 
     def _outside(self, x: Array) -> Array:
         # The modes hold a little way inside the ends too, and are smoother than the elements there.
-        overlap = 0.02 * self.modes.depth / self.grid.mode_count
+        overlap = 0.4 * self.modes.depth / self.grid.reaching
         open_right = self.grid.device.tank.back_wall is None
         return (x <= self.grid.left + overlap) | (open_right & (x >= self.grid.right - overlap))
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.linear.bem.boundary import LEFT, SURFACE, Pool
 from foamcouple.linear.bem.elements import gauss
+from foamcouple.linear.boundary import LEFT, SURFACE, Pool
 
 MOST_NODES = 6500
 GROWTH = 3.05
@@ -75,7 +75,7 @@ def build_mesh(pool: Pool, deep_wavenumber: float, tolerance: float, sources: Ar
         at_start = (touched & (np.abs(corners - start[:, None]) < 1e-6 * length[:, None])).any(axis=1)
         at_end = (touched & (np.abs(corners - end[:, None]) < 1e-6 * length[:, None])).any(axis=1)
         split = coarse.any(axis=1) | (length[:, None] > _distance(start, end, sources)).any(axis=1)
-        split |= length > _wave_size(pool, edge, start, end, deep_wavenumber) * (order - 1.5)
+        split |= length > _wave_size(pool, edge, start, end, deep_wavenumber) * 0.55 * (order - 1)
         done.append((edge[~split], span[~split]))
         part = (0.5 - 0.25 * at_start + 0.25 * at_end)[split]
         low, high = span[split].T
@@ -106,7 +106,7 @@ def _wave_size(pool: Pool, edge: Array, start: Array, end: Array, deep_wavenumbe
     water = np.where(below > 0, below, np.inf).min(axis=1, initial=np.inf)
     wavenumber = np.sqrt(deep_wavenumber**2 + deep_wavenumber / water)
     submergence = -np.maximum(start.imag, end.imag)
-    return 1 / wavenumber + np.where(pool.owner[edge] == SURFACE, 0.0, 0.7 * submergence)
+    return (1 / wavenumber + 0.7 * submergence) * np.where(pool.owner[edge] <= LEFT, 0.45, 1.0)
 
 
 def _corner_sizes(pool: Pool, deep_wavenumber: float, tolerance: float) -> tuple[Array, Array]:

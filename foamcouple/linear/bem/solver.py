@@ -12,10 +12,10 @@ from scipy import linalg, special
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.linear.bem.boundary import LEFT, RIGHT, SURFACE, Pool, extent, find_pools
-from foamcouple.linear.bem.elements import to_legendre
+from foamcouple.linear.bem.elements import gauss
 from foamcouple.linear.bem.energy import solve_pool
 from foamcouple.linear.bem.mesh import Mesh, build_mesh
+from foamcouple.linear.boundary import LEFT, RIGHT, SURFACE, Pool, extent, find_pools
 from foamcouple.linear.coefficients import Coefficients, from_potentials, moving_bodies, port_count, port_map
 from foamcouple.linear.depth_modes import DepthModes
 from foamcouple.model import GRAVITY, Device
@@ -38,15 +38,22 @@ class Basin:
 
 
 class Discretisation:
-    """A device's boundary elements for waves up to ω²/g = `deep_wavenumber`."""
+    """A device's boundary elements for waves up to ω²/g = `deep_wavenumber`.
 
-    def __init__(self, device: Device, deep_wavenumber: float, tolerance: float) -> None:
+    The coefficients need only the depth modes that reach the open ends. `smooth_ends` takes enough for
+    the velocity to be right at the ends themselves.
+    """
+
+    def __init__(
+        self, device: Device, deep_wavenumber: float, tolerance: float, smooth_ends: bool = False
+    ) -> None:
         depth = device.tank.depth
         margin = min(0.4 * depth, 12 / deep_wavenumber)
         left, right = extent(device)
         self.device, self.ports = device, port_count(device)
         self.left, self.right = left - margin, right + margin * (device.tank.back_wall is None)
-        self.mode_count = math.ceil(-math.log(tolerance) / math.pi * depth / margin) + 2
+        self.reaching = math.ceil(-math.log(tolerance) / math.pi * depth / margin) + 2
+        self.mode_count = self.reaching * (12 if smooth_ends else 1 if tolerance > 5e-5 else 3)
         pools = find_pools(device, self.left, self.right)
         self.basins = [self._basin(pool, deep_wavenumber, tolerance) for pool in pools]
         self._spectra: dict[Basin, tuple[Array, Array, Array]] = {}
@@ -55,9 +62,8 @@ class Discretisation:
         device, moving = self.device, moving_bodies(self.device)
         sources = pool.islands if _may_swell(pool, moving) else pool.islands[:0]
         mesh = build_mesh(pool, deep_wavenumber, tolerance, sources)
-        free = np.concatenate([np.flatnonzero(mesh.owner == owner) for owner in (LEFT, RIGHT, SURFACE)])
-        outflow = np.zeros((len(mesh.nodes), self.ports + len(free)))
-        outflow[free, self.ports + np.arange(len(free))] = mesh.weights[free] ** -0.5
+        free = [_polynomials(mesh, owner) for owner in (LEFT, RIGHT, SURFACE)]
+        outflow = np.hstack([np.zeros((len(mesh.nodes), self.ports)), *free])
         for slot, index in enumerate(moving):
             wet = mesh.owner == index
             arms, normals = mesh.nodes[wet] - complex(*device.bodies[index].centre), mesh.normals[wet]
@@ -68,7 +74,7 @@ class Discretisation:
         flux = (mesh.weights * ~mesh.thin) @ outflow
         top = mesh.owner == SURFACE
         kept = len(energy) - top.sum()
-        if not len(free):
+        if not top.any():
             _check_sealed(device, mesh, outflow)
             return Basin(mesh, outflow, slip, energy, energy[:0, :0], energy[:0])
         matrix = np.block([[energy[:kept, :kept], flux[:kept, None]], [flux[:kept], 0.0]])
@@ -121,8 +127,10 @@ class Discretisation:
         )
         total = np.zeros((ports, ports))
         for basin in self.basins:
-            # A uniform velocity has no energy in `surface`, so the constant is solved for with the rest.
-            matrix = np.block([[basin.matrix, basin.coupling.T], [basin.coupling, basin.surface]])
+            # Gravity no longer holds each surface element's highest polynomial, so it is left out.
+            kept = np.flatnonzero(np.arange(1, len(basin.surface) + 1) % basin.mesh.order)
+            coupling, surface = basin.coupling[kept], basin.surface[np.ix_(kept, kept)]
+            matrix = np.block([[basin.matrix, coupling.T], [coupling, surface]])
             inner = matrix[ports:, ports:]
             for rows, overlap in open_ends(basin.mesh, modes):
                 inner[rows, rows] += (overlap[0, 1:].T / modes.evanescent[0]) @ overlap[0, 1:]
@@ -133,9 +141,27 @@ class Discretisation:
         return (total + total.T) / 2
 
 
+def _polynomials(mesh: Mesh, owner: int) -> Array:
+    """Orthonormal Legendre polynomials on each element of `owner`, as columns of nodal values.
+
+    The nodes cannot see all of the highest one's stream function, so its energy is too low. On the free
+    surface gravity makes up for that; on an open end it is left out.
+    """
+    elements = np.flatnonzero(mesh.pool.owner[mesh.edge] == owner)
+    count = mesh.order - (owner != SURFACE)
+    shapes = np.polynomial.legendre.legvander(gauss(mesh.order)[0], count - 1) * np.sqrt(
+        np.arange(count) + 0.5
+    )
+    values = np.zeros((len(mesh.edge), mesh.order, len(elements), count))
+    values[elements, :, np.arange(len(elements))] = (
+        shapes / np.sqrt(np.abs(mesh.half[elements]))[:, None, None]
+    )
+    return values.reshape(len(mesh.nodes), -1)
+
+
 def open_ends(mesh: Mesh, modes: DepthModes) -> list[tuple[slice, Array]]:
     """For the left and right end: its unknowns, and ∫ Zₙ u dz for each (frequencies, modes, unknowns)."""
-    ends, first, degree = [], 0, np.arange(mesh.order)
+    ends, first, degree = [], 0, np.arange(mesh.order - 1)
     for owner in (LEFT, RIGHT):
         mine = mesh.pool.owner[mesh.edge] == owner
         z, half = mesh.centre[mine].imag[:, None], mesh.half[mine].imag[:, None]
@@ -149,11 +175,9 @@ def open_ends(mesh: Mesh, modes: DepthModes) -> list[tuple[slice, Array]]:
         moments = np.concatenate(
             [wave * modes.wave_scale[:, None, None, None], rest * modes.scales[..., None, None]], axis=1
         )
-        weights = mesh.weights[mesh.owner == owner]
-        overlap = (2 * size * sign * moments) @ to_legendre(mesh.order)
-        overlap = overlap.reshape(*overlap.shape[:2], len(weights)) / np.sqrt(weights)
-        ends.append((slice(first, first + len(weights)), overlap))
-        first += len(weights)
+        overlap = (np.sqrt(size * (4 * degree + 2)) * sign * moments).reshape(*moments.shape[:2], sign.size)
+        ends.append((slice(first, first + sign.size), overlap))
+        first += sign.size
     return ends
 
 
@@ -178,7 +202,7 @@ def _check_sealed(device: Device, mesh: Mesh, outflow: Array) -> None:
     for j in np.flatnonzero(np.abs(rim @ normal) > 1e-6 * (rim @ np.abs(normal))):
         place = mesh.nodes.mean()
         raise InputError(
-            f"body.{device.bodies[device.joints[j].body].name}.joint squeezes the water that is sealed in near "
+            f"body.{device.bodies[device.joints[j].body].name}.joint squeezes the water sealed in near "
             f"({place.real:.4g}, {place.imag:.4g}), so it cannot move. Leave a gap, or fill the pocket."
         )
 
@@ -187,7 +211,10 @@ def band(device: Device, omega: Array) -> Array:
     """The ω²/g that each frequency's mesh is made for. It does not depend on the other frequencies."""
     left, right = extent(device)
     lowest = 10 / max(device.tank.depth, (right - left) / 3)
-    return lowest * 2.0 ** np.ceil(np.log2(np.maximum(omega**2 / GRAVITY / lowest, 1.0)) - 1e-9)
+    octaves = np.log2(np.maximum(omega**2 / GRAVITY / lowest, 1.0)) - 1e-9
+    # Large meshes are dear, so their bands are narrower.
+    steps = np.where(lowest * 2**octaves * (right - left) > 100, 3, 1)
+    return lowest * 2.0 ** (np.ceil(octaves * steps) / steps)
 
 
 def coefficients(device: Device, omega: Array, tolerance: float) -> Coefficients:

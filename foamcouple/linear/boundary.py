@@ -50,6 +50,12 @@ def extent(device: Device) -> tuple[float, float]:
     return (min(x), max(x)) if x else (0.0, 0.0)
 
 
+def touching_distance(device: Device) -> float:
+    depth = device.tank.depth
+    size = max((np.ptp(body.outline, axis=0).max() for body in device.bodies), default=depth)
+    return max(TOUCH * min(size, depth), 2e-9 * depth)
+
+
 def find_pools(device: Device, left: float, right: float) -> list[Pool]:
     """The water between x = `left` and `right`."""
     depth = device.tank.depth
@@ -59,8 +65,7 @@ def find_pools(device: Device, left: float, right: float) -> list[Pool]:
     # Later sides take over what they share with earlier ones: a plate covers the face it lies on.
     for index, body in sorted(enumerate(device.bodies), key=lambda item: item[1].is_plate):
         sides += [(start, end, index) for start, end in wet_edges(body.outline)]
-    size = max((np.ptp(body.outline, axis=0).max() for body in device.bodies), default=depth)
-    vertices, owners = _planar_graph(sides, max(TOUCH * min(size, depth), 2e-9 * depth))
+    vertices, owners = _planar_graph(sides, touching_distance(device))
     xz = np.column_stack([vertices.real, vertices.imag])
     solids = [geometry.shape(body.outline) for body in device.bodies if not body.is_plate]
     return [

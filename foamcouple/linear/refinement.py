@@ -1,0 +1,94 @@
+"""Coefficients to a stated tolerance: each method is refined until its answer stops changing."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.errors import InputError
+from foamcouple.linear import flap, methods
+from foamcouple.linear.bem import solver as bem
+from foamcouple.linear.coefficients import Coefficients, port_map
+from foamcouple.linear.optimise import natural_scale
+from foamcouple.linear.pto import orifices
+from foamcouple.linear.response import System, given_settings
+from foamcouple.linear.series import solver as series
+from foamcouple.model import Device
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    hydro: Coefficients
+    error: Array
+    """The estimated truncation error at each frequency; NaN where there is no estimate."""
+    method: str
+
+
+def converge(device: Device, omega: Array, method: str, tolerance: float) -> Solution:
+    chosen = methods.choose(device, omega, method)
+    solution = _refine(device, omega, chosen, tolerance)
+    if method == "auto" and chosen in ("eigen", "galerkin") and solution.error.max() > tolerance:
+        try:
+            other = _refine(device, omega, "bem", tolerance)
+        except InputError:  # too many nodes; the series stands, with its error
+            return solution
+        return other if other.error.max() < solution.error.max() else solution
+    return solution
+
+
+def _levels(device: Device, method: str, tolerance: float) -> Iterator[Callable[[Array], Coefficients]]:
+    if method == "bem":
+        for factor in (10, 1, 0.1, 0.01):
+            yield partial(bem.coefficients, device, tolerance=factor * tolerance)
+    elif method == "flap":
+        yield from (partial(flap.coefficients, device, level=level) for level in range(len(flap.EFFORTS)))
+    else:
+        yield from (
+            partial(series.coefficients, device, level=level) for level in range(len(series.FUNCTIONS))
+        )
+
+
+def _refine(device: Device, omega: Array, method: str, tolerance: float) -> Solution:
+    levels = _levels(device, method, tolerance)
+    latest = next(levels)(omega)
+    error, active = np.full(len(omega), np.nan), np.arange(len(omega))
+    parts, places = [], []
+    for level in levels:
+        try:
+            finer = level(omega[active])
+        except InputError:  # too many nodes; the last level stands, with its error
+            break
+        error[active] = change(device, latest, finer) / 2
+        done = error[active] <= tolerance
+        parts.append(finer[done])
+        places.append(active[done])
+        latest, active = finer[~done], active[~done]
+        if not len(active):
+            break
+    hydro = Coefficients.joined([*parts, latest])[np.argsort(np.concatenate([*places, active]))]
+    return Solution(hydro, error, method)
+
+
+def change(device: Device, coarse: Coefficients, fine: Coefficients) -> Array:
+    """The greatest change in the complex reflection and transmission, in eta, and (a quarter of the
+    relative change) in the impedances. PTOs that are yet to be chosen are matched to the device."""
+    both = Coefficients.joined([coarse, fine])
+    system, count = System.of(device, both), len(fine.omega)
+    given, scale = given_settings(device), natural_scale(system)[count:]
+    settings = np.where(np.isnan(given) | (orifices(device) > 0), scale, given)
+    waves = system.waves(system.respond(np.tile(settings, (2, 1))))
+    energy = (np.abs(waves) ** 2).sum(axis=(1, 2))
+    ports = port_map(device)
+    impedance = ports.T @ both.impedance @ ports
+    size = np.sqrt(np.abs(np.diagonal(impedance[count:], axis1=1, axis2=2)) + 1e-3 * scale)
+    relative = np.abs(impedance[count:] - impedance[:count]) / (size[:, None] * size[:, :, None])
+    return np.max(
+        [
+            np.linalg.norm(waves[count:] - waves[:count], axis=2).max(axis=1),
+            np.abs(energy[count:] - energy[:count]),
+            relative.max(axis=(1, 2), initial=0.0) / 4,
+        ],
+        axis=0,
+    )

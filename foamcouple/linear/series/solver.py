@@ -1,0 +1,86 @@
+"""The matching equations of all cells, put together and solved."""
+
+import math
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.linear.boundary import SURFACE
+from foamcouple.linear.coefficients import Coefficients, from_potentials, moving_bodies, port_count
+from foamcouple.linear.depth_modes import DepthModes
+from foamcouple.linear.series.basis import CORNER, PLATE, Basis
+from foamcouple.linear.series.cell import CellEquations, Motions, Piece
+from foamcouple.linear.series.layout import Cell, Layout, Opening, lay_out
+from foamcouple.model import GRAVITY, Device
+
+FUNCTIONS = (4, 7, 11, 17, 26, 40, 62, 96)
+"""The functions on each opening, at each level of refinement."""
+
+
+def coefficients(device: Device, omega: Array, level: int) -> Coefficients:
+    layout, ports = lay_out(device), port_count(device)
+    size, equations = _equations(device, layout, level, omega.max() ** 2 / GRAVITY)
+    lidded = np.zeros((size, size))
+    counts: dict[float, int] = {}
+    for part in equations:
+        if part.is_open:
+            counts[part.cell.height] = max(counts.get(part.cell.height, 0), part.sums.count)
+        else:
+            lidded[np.ix_(part.unknowns, part.unknowns)] += part.matrix(omega, None)[0]
+    work = max(size**2, *(part.sums.count * len(part.sides) for part in equations if part.is_open))
+    parts = []
+    for chunk in np.array_split(omega, min(len(omega), 1 + len(omega) * work // 500_000)):
+        modes = {depth: DepthModes.of(chunk, depth, count) for depth, count in counts.items()}
+        matrix = np.tile(lidded.astype(complex), (len(chunk), 1, 1))
+        for part in equations:
+            if part.is_open:
+                matrix[:, part.unknowns[:, None], part.unknowns] += part.matrix(
+                    chunk, modes[part.cell.height]
+                )
+        outer, inner = slice(ports + 2), slice(ports + 2, None)
+        solved = np.linalg.solve(matrix[:, inner, inner], matrix[:, inner, outer])
+        reduced = matrix[:, outer, outer] - matrix[:, outer, inner] @ solved
+        parts.append(from_potentials(device, chunk, reduced, layout.left, layout.right))
+    return Coefficients.joined(parts)
+
+
+def _equations(
+    device: Device, layout: Layout, level: int, deep_wavenumber: float
+) -> tuple[int, list[CellEquations]]:
+    """The unknowns are the ports, the two incoming waves, the openings' functions and the multipliers."""
+    moving, ports = moving_bodies(device), port_count(device)
+    forms = [_form(opening, FUNCTIONS[level], moving) for opening in layout.openings]
+    size = ports + 2 + sum(form[1] for form in forms) + 2 * sum(math.isfinite(c.width) for c in layout.cells)
+    motions = Motions({index: device.bodies[index].centre for index in moving}, size)
+    pieces: dict[Cell, list[Piece]] = {cell: [] for cell in layout.cells}
+    taken = ports + 2
+    for opening, (nu, count, even) in zip(layout.openings, forms, strict=True):
+        half = (opening.high - opening.low) / (1 if even else 2)
+        for side, cell in ((1, opening.before), (-1, opening.after)):
+            basis = Basis(opening.high - half - cell.low, half, nu, count, even)
+            pieces[cell].append((side, basis, side * np.eye(count, size, taken)))
+        taken += count
+    equations = []
+    for cell in layout.cells:
+        own = [taken, taken + 1] if math.isfinite(cell.width) else [ports + math.isinf(cell.right)]
+        taken += 2 * math.isfinite(cell.width)
+        chambers = (
+            index
+            for index, chamber in enumerate(device.chambers, start=3 * len(moving))
+            if cell.ceiling == SURFACE and chamber.x[0] < (cell.left + cell.right) / 2 < chamber.x[1]
+        )
+        effort = FUNCTIONS[level] / FUNCTIONS[0]
+        equations.append(
+            CellEquations(cell, pieces[cell], motions, own, next(chambers, None), effort, deep_wavenumber)
+        )
+    return size, equations
+
+
+def _form(opening: Opening, count: int, moving: list[int]) -> tuple[float, int, bool]:
+    """An opening's ν, its number of functions, and whether they are the even ones."""
+    cells = (opening.before, opening.after)
+    even = all(cell.low == opening.low and cell.floor not in moving for cell in cells)
+    # Functions that cannot resolve the thickness of a wall see it as a plate.
+    finest = 0.02 * (opening.high - opening.low) / count**2
+    thin = any(cell.width < finest and cell.height < 1.001 * (opening.high - opening.low) for cell in cells)
+    return PLATE if opening.at_tip or thin else CORNER, count if even else 3 * count // 2, even
