@@ -31,7 +31,8 @@ def find_components(
 ) -> Components:
     """The first `weather` gauges decide the kind of waves, their frequency and the default band."""
     signals, rate = spectra.detrend(record.signals), record.rate
-    frequencies, amplitudes = spectra.spectrum(signals, rate)
+    repeating = spectra.repeats(record.signals)
+    frequencies, amplitudes = spectra.spectrum(signals, rate, 0.0 if repeating else 0.1)
     power = spectra.energy(amplitudes[:, :weather])
     if band and not np.any(_within(frequencies, band)):
         raise InputError(
@@ -50,10 +51,10 @@ def find_components(
     considered = np.where(_within(frequencies, band), power, 0.0) if band else power
     peak, found = spectra.peak_and_band(frequencies, considered, strongest)
     warnings = []
-    if record.duration * peak < 50:
+    if (periods := record.duration * peak) < 300 and not repeating:
         warnings.append(
-            f"The record holds only {record.duration * peak:.0f} peak periods, too few to describe an "
-            "irregular sea well. Use 100 or more; if the waves are regular, give --waves regular."
+            f"The record holds only {periods:.0f} peak periods, so waves cut by its ends can shift Kr by "
+            f"about {2.5 / periods:.1g}. Use 300 or more; if the waves are regular, give --waves regular."
         )
     inside = _within(frequencies, band or found)
     return Components(

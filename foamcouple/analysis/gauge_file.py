@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from itertools import zip_longest
 from pathlib import Path
 
@@ -48,6 +48,8 @@ def analyse_gauge_file(
     if len(set(used)) < len(used):
         raise InputError("A gauge is named twice in --columns and --lee. Name each once.")
     weather_x, lee_x = _positions(record, front, behind, positions, lee_positions)
+    if columns is None and record.positions is None:
+        _check_order(record, front)
     for index in used:
         if record.units[index] not in (None, *LENGTHS):
             raise InputError(
@@ -72,8 +74,6 @@ def analyse_gauge_file(
     if any(record.units[index] is None for index in used):
         _check_metres(result, depth)
         notes.append("The file gives no unit, so elevations were taken as metres; --unit changes that.")
-    if columns is None and record.positions is None:
-        result = replace(result, warnings=(*result.warnings, *_out_of_order(record, front, weather_x)))
     places = [*weather_x, *(lee_x or ())]
     gauges = [
         {
@@ -142,16 +142,17 @@ def _check_metres(result: WaveHeights, depth: float) -> None:
     height = max(result.Hi, result.Hr)
     if height > 1.5 * limit:
         raise InputError(
-            f"The file gives no unit, and in metres its waves would be {height:.4g} m high, though they "
-            f"break at {limit:.3g} m. Give --unit mm, --unit cm or --unit m, and check the depth and the rate."
+            f"The file gives no unit, and in metres its waves would be {height:.4g} m high, but they "
+            f"break at {limit:.3g} m. Give --unit mm, --unit cm or --unit m, and check the depth and rate."
         )
 
 
-def _out_of_order(record: GaugeRecord, front: list[int], positions: list[float]) -> list[str]:
-    """Positions pair with columns from left to right, which surprises when WG3 stands before WG1."""
-    found = [re.fullmatch(r"\D*(\d{1,6})\D*", record.names[index]) for index in front]
-    labels = [int(match[1]) for match in found if match]
-    if len(labels) < len(front) or labels == sorted(labels):
-        return []
-    pairs = ", ".join(f"{record.names[i]!r} at {x:g} m" for i, x in zip(front, positions, strict=True))
-    return [f"The columns are not in the order of their numbers: {pairs}. If that is wrong, give --columns."]
+def _check_order(record: GaugeRecord, front: list[int]) -> None:
+    """When WG3 stands before WG1, positions could follow either the columns or the numbers."""
+    found = [re.fullmatch(r"(\D*)(\d{1,6})\D*", record.names[index]) for index in front]
+    labels = [int(match[2]) for match in found if match and found[0] and match[1] == found[0][1]]
+    if len(labels) == len(front) and labels != sorted(labels):
+        raise InputError(
+            f"The gauges do not stand in the order of their names ({record.listing(front)}), so it is "
+            "unclear which position is whose. Name them with --columns, in the order of --positions."
+        )

@@ -54,7 +54,7 @@ def make_even(times: Array, elevations: Array, names: Sequence[str]) -> EvenReco
             from scipy.interpolate import CubicSpline
 
             signal[:] = CubicSpline(known, column[present])(grid)
-    return EvenRecord(float(grid[0]), 1 / step, signals, gap, int(np.count_nonzero(~valid)))
+    return EvenRecord(float(grid[0]), float(1 / step), signals, gap, int(np.count_nonzero(~valid)))
 
 
 def check_sampling(record: EvenRecord, period: float) -> None:
@@ -68,6 +68,11 @@ def check_sampling(record: EvenRecord, period: float) -> None:
         raise InputError(
             f"The record lasts {record.duration:.3g} s, under 2.5 periods of its strongest oscillation "
             f"({period:.3g} s). Give a longer one; or, if that oscillation is a drift, give --band."
+        )
+    if period < 0.05:
+        raise InputError(
+            f"The strongest oscillation has a period of {period:.3g} s, too short for a gravity wave. Check "
+            "the rate and the time's unit; if it is hum or noise, give the waves' frequencies with --band."
         )
     if period * record.rate < 3:
         raise InputError(

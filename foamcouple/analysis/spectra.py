@@ -30,6 +30,12 @@ def detrend(signals: Array) -> Array:
     return signals - signals.mean(axis=0) - np.outer(ramp, ramp @ signals / (ramp @ ramp))
 
 
+def repeats(signals: Array) -> bool:
+    """Whether the end runs smoothly into the start, as in one whole cycle of a wave maker's signal."""
+    seam = np.diff(np.vstack([signals[-4:], signals[:4]]), 4, axis=0)
+    return bool(np.all(np.abs(seam) <= 4 * np.diff(signals, 4, axis=0).std(axis=0)))
+
+
 def spectrum(signals: Array, rate: float, taper: float = 0.1) -> tuple[Array, Array]:
     """The frequencies above zero and their amplitudes, scaled so that the variance is kept.
 
@@ -38,7 +44,7 @@ def spectrum(signals: Array, rate: float, taper: float = 0.1) -> tuple[Array, Ar
     """
     count = len(signals)
     from_end = np.minimum(np.arange(count), np.arange(count)[::-1]) + 0.5
-    window = np.sin(np.pi / 2 * np.minimum(from_end / (taper * count / 2), 1)) ** 2
+    window = np.sin(np.pi / 2 * np.minimum(from_end / max(taper * count / 2, 0.5), 1)) ** 2
     transform = np.fft.rfft(signals * window[:, None], axis=0)[1 : (count + 1) // 2]
     frequencies = np.arange(1, len(transform) + 1) * rate / count
     return frequencies, transform.conj() * 2 / np.sqrt(count * (window @ window))

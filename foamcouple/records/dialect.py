@@ -14,7 +14,8 @@ Kind = Literal["number", "clock", "text"]
 
 _NUMBER = re.compile(r"[+-]?(\d+([.,' ]\d{3})*([.,]\d+|\.)?|[.,]\d+)([ed][+-]?\d+)?", re.I | re.A)
 _CLOCK = re.compile(r"(?:\S+[ T])?(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?) ?([AP]M)?(?:Z|[+-]\d\d:?\d\d)?", re.I)
-_MISSING = re.compile(r"|-+|\?|[+-]?(nan|inf|infinity)|#?n/?a|#nv|null|none", re.I)
+_SHEET_ERROR = r"#N/A|#NV\b|#[A-Z/0]+[!?]"
+_MISSING = re.compile(rf"|-+|\?|[+-]?(nan|inf|infinity)|n/?a|null|none|{_SHEET_ERROR}", re.I)
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
@@ -30,7 +31,7 @@ class Dialect:
 
     def split(self, line: str) -> list[str]:
         if self.delimiter is None:
-            return line.replace("(", " ").replace(")", " ").replace('"', "").split()
+            return unbracketed(line).replace('"', "").split()
         cells = line.split(self.delimiter)
         if '"' in line and len(line) < csv.field_size_limit():
             cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
@@ -67,8 +68,16 @@ class Dialect:
             return None
 
 
+def unbracketed(text: str) -> str:
+    """Without the brackets of OpenFOAM's vectors. Those round a lone number may mean minus, and stay."""
+    if "(" not in text or re.search(r"\([^\s()]+\)", text):
+        return text
+    return text.replace("(", " ").replace(")", " ")
+
+
 def is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(("#", "%", "//", "!")) and not line.startswith(("#N/A", "#NV"))
+    text = line.lstrip(' \t"')
+    return text.startswith(("#", "%", "//", "!")) and not re.match(_SHEET_ERROR, text)
 
 
 def is_blank(line: str) -> bool:
@@ -89,7 +98,8 @@ def find_dialect(lines: Sequence[str]) -> Dialect:
         delimiter: [Dialect(delimiter).split(line) for line in sample[:300] + sample[300:][-100:]]
         for delimiter in (";", "\t", "|", ",", None)
     }
-    delimiter = max(readings, key=lambda key: _score(readings[key]))
+    scores = {delimiter: _score(rows) for delimiter, rows in readings.items()}
+    delimiter = next(key for key, score in scores.items() if score >= 0.9 * max(scores.values()))
     rows = [row for row in readings[delimiter] if sum(kind_of(cell) != "text" for cell in row) > 1]
     if not rows:
         raise InputError(
@@ -114,13 +124,15 @@ def _score(rows: list[list[str]]) -> float:
     score = 0.0
     for row in rows:
         numbers = [cell for cell in row if kind_of(cell) != "text"]
-        if len(numbers) > 1:
+        if len(numbers) > 1 and (len(numbers) > len(row) / 2 or not all(map(str.isdigit, numbers))):
             score += sum(character.isalnum() for cell in numbers for character in cell)
     return score
 
 
 def _column_kind(cells: Sequence[str]) -> Kind:
     present = Counter(kind_of(cell) for cell in cells if not _MISSING.fullmatch(cell))
+    if all(re.fullmatch(r"[+-]?[\d.,]+ ?([cm]?m|m?s)", cell) for cell in cells):
+        raise InputError(f"its cells hold units, as in {cells[0]!r}. Move each unit to its column's heading.")
     if present:
         return present.most_common(1)[0][0]
     return "number" if any(cells) else "text"

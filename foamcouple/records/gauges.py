@@ -75,6 +75,9 @@ def _laboratory(table: Table, rate: float | None, unit: str | None) -> GaugeReco
     times, others = find_times(table, headings, rate, notes)
     columns = [i for i, kind in enumerate(table.dialect.kinds) if kind == "number" and i not in others]
     names = tuple(headings[i].name or f"gauge {number}" for number, i in enumerate(columns, start=1))
+    for index, kind in enumerate(table.dialect.kinds):
+        if kind == "text" and (name := headings[index].name) and index not in others:
+            notes.append(f"Column {index + 1}, {name!r}, holds no numbers and is not counted as a gauge.")
     units = [headings[i].unit for i in columns]
     if unit and (stated := {given for given in units if given in LENGTHS} - {unit}):
         raise InputError(f"its headings say {stated.pop()}, but --unit says {unit}. Correct one of them.")

@@ -10,7 +10,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.records.dialect import Dialect, find_dialect, is_blank, is_comment, kind_of
+from foamcouple.records.dialect import Dialect, find_dialect, is_blank, is_comment, kind_of, unbracketed
 from foamcouple.records.text import read_lines
 
 _CHUNK = 2000
@@ -50,6 +50,8 @@ def read_table(path: str | Path) -> Table:
         if start >= stop:
             raise InputError("it holds no complete row of numbers. Check that the recording was saved.")
         preamble = tuple(line for line in lines[:start] if not is_blank(line))
+        if start and _is_damaged(lines[start - 1], dialect) and not _counts(lines[start - 1], dialect):
+            notes.append(f"Line {start} is not a row of numbers like the others, and was taken as a heading.")
         blocks = [
             _block(lines[first : min(first + _CHUNK, stop)], first + 1, dialect, preamble)
             for first in range(start, stop, _CHUNK)
@@ -72,6 +74,23 @@ def _is_words(line: str, dialect: Dialect) -> bool:
     return not cells or (kind_of(cells[0]) == "text" and any(map(str.isalpha, cells[0])))
 
 
+def _is_damaged(line: str, dialect: Dialect) -> bool:
+    """Whether a line that is no row of data holds mostly numbers all the same."""
+    numbers = sum(kind_of(cell) != "text" for cell in dialect.split(line))
+    enough = numbers >= max(2, len(dialect.kinds) - dialect.kinds.count("text") - 1)
+    return enough and not is_comment(line) and sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))
+
+
+def _is_heading(line: str, dialect: Dialect) -> bool:
+    data = _is_row(line, dialect) or _is_damaged(line, dialect)
+    return not data and not is_comment(line) and _is_words(line, dialect)
+
+
+def _counts(line: str, dialect: Dialect) -> bool:
+    cells = [cell for cell in dialect.split(line) if cell]
+    return cells in ([str(first + i) for i in range(len(cells))] for first in (0, 1))
+
+
 def _first_row(lines: list[str], dialect: Dialect) -> int:
     """Numbers that stand above a heading are settings, and 1, 2, 3 above decimals are channel numbers."""
     for index, line in enumerate(lines):
@@ -79,14 +98,9 @@ def _first_row(lines: list[str], dialect: Dialect) -> int:
             continue
         later = (lines[i] for i in range(index + 1, len(lines)) if not is_blank(lines[i]))
         following = list(itertools.islice(later, 3))
-        if any(
-            not is_comment(text) and _is_words(text, dialect) and not _is_row(text, dialect)
-            for text in following
-        ):
+        if any(_is_heading(text, dialect) for text in following):
             continue
-        cells = [cell for cell in dialect.split(line) if cell]
-        counting = cells in ([str(first + i) for i in range(len(cells))] for first in (0, 1))
-        if not (counting and dialect.decimal in "".join(following)):
+        if not (_counts(line, dialect) and dialect.decimal in "".join(following)):
             return index
     return len(lines)
 
@@ -146,7 +160,7 @@ def _in_one_go(lines: list[str], dialect: Dialect) -> Array | None:
             return None
         text = text.replace(",", ".")
     if dialect.delimiter is None:
-        text = text.replace("(", " ").replace(")", " ")
+        text = unbracketed(text)
     elif text.count(dialect.delimiter) != len(lines) * (width - 1):
         return None
     numeric = [index for index, kind in enumerate(dialect.kinds) if kind == "number"]

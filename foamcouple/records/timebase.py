@@ -42,7 +42,8 @@ def find_times(
         times = (table.values[:, counters[0]] - np.nanmin(table.values[:, counters[0]])) / rate
     else:
         times = np.arange(len(table.values)) / rate
-    return times, {*clocks, *counters}
+    dates = (index for index, heading in enumerate(headings) if heading.name.lower() in ("date", "datum"))
+    return times, {*clocks, *counters, *dates}
 
 
 def surviving_rows(times: Array) -> Array:
