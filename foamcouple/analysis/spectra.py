@@ -122,9 +122,18 @@ def is_regular(frequencies: Array, power: Array, lines: Lines, rest: Array, lead
 
 def smoothed(frequencies: Array, power: Array, width: float) -> Array:
     """A running mean over `width` Hz."""
-    half = max(round(width / frequencies[0] / 2), 1)
+    half = max(round(width / (frequencies[1] - frequencies[0]) / 2), 1)
     sums = np.cumsum(np.pad(power, (half + 1, half)))
     return (sums[2 * half + 1 :] - sums[: -2 * half - 1]) / (2 * half + 1)
+
+
+def peak_frequency(frequencies: Array, power: Array, rough: float) -> float:
+    """The centroid of the top fifth of the spectrum's peak, smoothed over a tenth of a `rough` value."""
+    if len(frequencies) == 1:
+        return float(frequencies[0])
+    level = smoothed(frequencies, power, 0.1 * rough)
+    top = (level >= 0.8 * level.max()) & (np.abs(frequencies / frequencies[level.argmax()] - 1) < 0.2)
+    return float(frequencies[top] @ level[top] / level[top].sum())
 
 
 def peak_and_band(frequencies: Array, power: Array, strongest: float) -> tuple[float, tuple[float, float]]:
@@ -134,9 +143,7 @@ def peak_and_band(frequencies: Array, power: Array, strongest: float) -> tuple[f
     four times it.
     """
     level = smoothed(frequencies, power, 0.1 * strongest)
-    top = level >= 0.8 * level.max()
-    top &= np.abs(frequencies / frequencies[level.argmax()] - 1) < 0.2
-    peak = float(frequencies[top] @ power[top] / power[top].sum())
+    peak = peak_frequency(frequencies, power, strongest)
     noise = np.median(level[frequencies > 4 * peak]) if frequencies[-1] > 5 * peak else 0.0
     floor = min(max(0.002 * level.max(), 4 * noise), 0.5 * level.max())
     clear = frequencies[(level > floor) & (frequencies >= peak / 3) & (frequencies <= 4 * peak)]

@@ -10,7 +10,7 @@ from foamcouple._types import Array
 from foamcouple.analysis.components import Components, find_components
 from foamcouple.analysis.reflection import WELL_SPACED, conditioning, separate, unexplained
 from foamcouple.analysis.sampling import make_even, runs, signal_faults
-from foamcouple.analysis.spectra import LINE_WIDTH, energy
+from foamcouple.analysis.spectra import LINE_WIDTH, energy, peak_frequency
 from foamcouple.errors import InputError
 from foamcouple.model.waves import Wave, wavenumber
 
@@ -36,7 +36,7 @@ class WaveHeights:
     height_definition: str
     """Either "H", twice the amplitude of a sine wave with the band's variance, or "Hm0", 4 √variance."""
     period: float
-    """Of the regular wave, or of the spectrum's peak."""
+    """Of the regular wave, or of the incident spectrum's peak."""
     method: str
     excluded: tuple[tuple[float, float], ...]
     """Parts of the band left out because the spacing is near singular there."""
@@ -107,7 +107,7 @@ def wave_heights(
         band=parts.band,
         waves="regular" if parts.regular else "irregular",
         height_definition="H" if parts.regular else "Hm0",
-        period=1 / parts.frequency,
+        period=_period(parts, usable, incident, count),
         method=method,
         excluded=excluded,
         variance_used=float(energy(weather).sum()) / parts.variance,
@@ -203,6 +203,15 @@ def _usable(
             "gauge at another spacing to recover it."
         )
     return usable, excluded
+
+
+def _period(parts: Components, usable: Array, incident: Array, weather: int) -> float:
+    """Standing waves shift the peak that the gauges see, so a sea's period is that of its incident part."""
+    if parts.regular:
+        return 1 / parts.frequency
+    power = energy(parts.amplitudes[:, :weather])
+    power[usable] = energy(incident[:, None])
+    return 1 / peak_frequency(parts.frequencies, power, parts.frequency)
 
 
 def _doubts(result: WaveHeights, depth: float) -> list[str]:

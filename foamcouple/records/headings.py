@@ -32,7 +32,7 @@ _SPELLINGS = {
 }
 _ANY = "|".join(_SPELLINGS.values())
 _BRACKETED = re.compile(rf"[(\[{{]\s*(?:in )?({_ANY})\s*[)\]}}]", re.I)
-_SUFFIX = re.compile(r"(?:[_/,\s]+|\s+in\s+)(m/s|[cm]?m|ft|[mu]?s|sec|(?-i:m?V))$", re.I)
+_SUFFIX = re.compile(r"(?:[_/,\s]+|\s+in\s+)(m/s|[cm]m|ft|[mu]s|sec|(?-i:m|s|m?V))$", re.I)
 _STATED = re.compile(
     r"\b(?:(?:units?|einheit|unités?)\W+|(?:elevations?|levels?|values|data|heights?)\W+(?:are )?(?:in\W+)?)"
     rf"({'|'.join(_SPELLINGS[unit] for unit in ('m', 'cm', 'mm', 'ft', 'V'))})(?![\w/])",

@@ -33,6 +33,9 @@ def find_times(
             counters.append(index)
         elif index - len(counters) == table.dialect.kinds.index("number") and _runs_one_way(column):
             clocks.append(index)
+    steady = [index for index in clocks if _runs_one_way(table.values[:, index])]
+    if steady:  # "Time series 1" is a gauge.
+        clocks = [index for index in clocks if index in steady or table.dialect.kinds[index] == "clock"]
     if clocks:
         best = max(clocks, key=lambda index: np.count_nonzero(np.diff(table.values[:1000, index])))
         times = _seconds(table, best, headings[best], rate, notes)

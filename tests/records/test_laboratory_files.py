@@ -81,6 +81,7 @@ SAME = {
     "unit in names": "time_ms,a_cm,b/mm,c [m]\n" + rows(TABLE * [1000, 100, 1000, 1]),
     "unit after spaces": "Time [s] Wave gauge A [mm] Wave gauge B [mm] Wave gauge C [mm]\n"
     + rows(MILLIMETRES, " "),
+    "names like units": "Units: mm\nTime,Time series,WG M,WG S\n" + rows(MILLIMETRES),
     "time last": "a,b,c,Zeit\n" + rows(TABLE[:, [1, 2, 3, 0]]),
     "row numbers": ",t,a,b,c\n" + rows(np.column_stack([np.arange(120), TABLE]), form="{:g}"),
     "remarks": HEAD.replace("\n", ",Remark\n") + rows(TABLE).replace("\n", ',"ok, dry"\n'),
