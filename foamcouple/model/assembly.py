@@ -13,6 +13,7 @@ from foamcouple.model import geometry
 from foamcouple.model.device import Body, Device, Joint
 from foamcouple.model.schema import Air, BodySpec, Chamber, Tank
 from foamcouple.model.statics import check_balance
+from foamcouple.model.waves import GRAVITY
 
 TOLERANCE = 1e-9
 """Lengths that differ by less than this part of the depth are equal."""
@@ -51,6 +52,7 @@ def assemble(tank: Tank, air: Air, specs: Sequence[BodySpec], chambers: Sequence
     joints = tuple(joint for index, spec in enumerate(specs) for joint in _joints(spec, index))
     device = Device(tank, air, tuple(bodies), joints, tuple(chambers))
     _check_chambers(device)
+    _check_inertia(device)
     check_balance(device, specs)
     return device
 
@@ -60,8 +62,8 @@ def _joints(spec: BodySpec, index: int) -> list[Joint]:
         return []
     if spec.joint == "free":
         return [Joint(index, kind, 0.0, 0.0) for kind in ("surge", "heave", "pitch")]
-    kind = "heave" if spec.joint == "heave" else "pitch"
-    return [Joint(index, kind, math.inf if spec.damping == "locked" else spec.damping, spec.stiffness)]
+    damping = math.inf if spec.damping == "locked" else spec.damping
+    return [Joint(index, "heave" if spec.joint == "heave" else "pitch", damping, spec.stiffness)]
 
 
 def _outline(spec: BodySpec, tank: Tank) -> Array:
@@ -141,15 +143,33 @@ def _masses(
             masses[index] = spec.density * tank.span * geometry.shape(outlines[index]).area
         else:
             family = [other for other, lineage in enumerate(lineages) if index in lineage]
-            spare = sum(displaced[other] - masses[other] for other in family)
+            spare = sum(displaced[other] - masses[other] - _pull(specs[other]) for other in family)
             grounded = all(specs[other].joint == "fixed" for other in lineages[index])
             if spare < -TOLERANCE * sum(displaced) and not grounded:
                 raise InputError(
-                    f"body.{spec.name} sinks: the bodies it carries weigh {-spare:.4g} kg more than the "
-                    "water they and it displace. Lighten them, or give it more draft."
+                    f"body.{spec.name} sinks: the bodies and moorings it carries weigh {-spare:.4g} kg more "
+                    "than the water they and it displace. Lighten them, or give it more draft."
                 )
             masses[index] = max(spare, 0.0)
     return masses
+
+
+def _pull(spec: BodySpec) -> float:
+    """The mass (kg) whose weight equals the downward pull of the body's moorings as drawn."""
+    lines = spec.mooring
+    down = sum(m.tension * (m.fairlead[1] - m.anchor[1]) / math.dist(m.fairlead, m.anchor) for m in lines)
+    return down / GRAVITY
+
+
+def _check_inertia(device: Device) -> None:
+    """A joint that moves neither mass nor water has no equation of motion."""
+    wet = np.array([body.outline[:, 1].min() < 0 for body in device.bodies])
+    for j, joint in enumerate(device.joints):
+        if joint.damping != math.inf and device.mass_matrix[j, j] == 0 and not device.modes[wet, :, j].any():
+            raise InputError(
+                f"body.{device.bodies[joint.body].name} is clear of the water and has no inertia in "
+                f"{joint.kind}. z points up from still water: lower its outline, or give its mass."
+            )
 
 
 def _check_chambers(device: Device) -> None:

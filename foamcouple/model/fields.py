@@ -24,11 +24,13 @@ def expand_values(value: Any) -> Any:
     """A list from one value, a list, or {from, to, count}."""
     if not isinstance(value, dict):
         return value if isinstance(value, list | tuple) else [value]
-    numbers = all(type(item) in (int, float) for item in value.values())
+    numbers = all(type(item) in (int, float) and abs(item) <= 1e30 for item in value.values())
     if set(value) != {"from", "to", "count"} or not numbers:
         raise ValueError("a range needs exactly three numbers, as in {from = 3, to = 6, count = 61}")
     if not isinstance(value["count"], int) or not 1 <= value["count"] <= MOST_VALUES:
         raise ValueError(f"a range's count must be a whole number from 1 to {MOST_VALUES}")
+    if value["count"] == 1 and value["from"] != value["to"]:
+        raise ValueError("a range with count = 1 cannot reach from one end to the other; raise the count")
     return [float(f"{x:.12g}") for x in np.linspace(value["from"], value["to"], value["count"])]
 
 

@@ -1,6 +1,6 @@
 """Dotted keys, such as body.floater.damping, in the parsed data of a case file."""
 
-import copy
+import re
 import tomllib
 from collections.abc import Iterable
 from typing import Any
@@ -17,10 +17,13 @@ _ALTERNATIVES = {
 
 def parse_value(text: str) -> Any:
     """A TOML value; numbers with commas between them are a list, and anything else is text."""
-    for source in (text, f"[{text}]"):
+    numbers = text
+    if re.fullmatch(r"[\d\s.,eE+\-\[\]]+", text):  # TOML itself refuses .5 and 5.
+        numbers = re.sub(r"(?<=\d)\.(?!\d)", ".0", re.sub(r"(?<!\d)\.(?=\d)", "0.", text))
+    for source in (numbers, f"[{numbers}]"):
         try:
             return tomllib.loads(f"value = {source}")["value"]
-        except tomllib.TOMLDecodeError:
+        except (ValueError, RecursionError):
             continue
     return text
 
@@ -50,10 +53,17 @@ def flatten(table: Any) -> Any:
 
 
 def set_key(data: dict[str, Any], key: str, value: Any) -> None:
-    """Set `key` in place. Keys that exclude it (omega for period, mass for density) are dropped."""
+    """Set `key` in place. Keys that exclude it (omega for period, mass for density) are dropped, and
+    so is a sweep over it, which would otherwise undo the change."""
     section, *path = key.split(".")
+    value = _plain(value)
+    if "" in (section, *path):
+        raise InputError(f"{key!r} has an empty part. Write keys like waves.height.")
+    if section == "sweep" and path and isinstance(value, str):
+        value = [parse_value(word.strip()) for word in value.split(",")]
+    _stop_sweeping(data, key.removeprefix("sweep."), adding=section == "sweep")
     if not path:
-        data[section] = copy.deepcopy(value)
+        data[section] = value
         return
     if section in NAMED_LISTS:
         table = _named(data, section, path.pop(0), key)
@@ -63,20 +73,47 @@ def set_key(data: dict[str, Any], key: str, value: Any) -> None:
         table = data.setdefault(section, {})
     if section == "sweep":
         path = [".".join(path)]
-    for group in _ALTERNATIVES.get(section, []):
-        if path[0] in group and isinstance(table, dict):
-            for other in group - {path[0]}:
-                table.pop(other, None)
+    if isinstance(table, dict):
+        for other in _rivals(section, path[0]):
+            table.pop(other, None)
     try:
         for part in path[:-1]:
             table = table[int(part)] if isinstance(table, list) else table.setdefault(part, {})
-        table[int(path[-1]) if isinstance(table, list) else path[-1]] = copy.deepcopy(value)
+        table[int(path[-1]) if isinstance(table, list) else path[-1]] = value
     except (AttributeError, IndexError, TypeError, ValueError):
         raise InputError(f"{key}: the case has no such table or list item. Check the key.") from None
 
 
+def _plain(value: Any) -> Any:
+    """A copy in the types that TOML gives, as scripts pass numpy's numbers and arrays."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, list | tuple | range) else value
+
+
+def _rivals(section: str, name: str) -> set[str]:
+    return next((group - {name} for group in _ALTERNATIVES.get(section, []) if name in group), set())
+
+
+def _stop_sweeping(data: dict[str, Any], key: str, adding: bool) -> None:
+    """Drop the sweeps over `key` and its rivals. One that is about to be replaced keeps its place."""
+    if not isinstance(data.get("sweep"), dict):
+        return
+    stem, _, name = key.rpartition(".")
+    dropped = {f"{stem}.{other}" for other in _rivals(key.partition(".")[0], name)}
+    if not adding:
+        dropped.add(key)
+    data["sweep"] = {
+        swept: values for swept, values in flatten(data["sweep"]).items() if swept not in dropped
+    }
+
+
 def _named(data: dict[str, Any], section: str, name: str, key: str) -> Any:
     entries = data.get(section, [])
+    if not isinstance(entries, list | tuple):
+        raise InputError(f"{section}: must be a list of tables; write [[{section}]] with two brackets.")
     tables = {str(entry.get("name")): entry for entry in entries if isinstance(entry, dict)}
     if name not in tables:
         raise InputError(f"{key}: no {section} is named {name!r}. Use one of: {', '.join(tables) or 'none'}.")

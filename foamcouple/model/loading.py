@@ -3,6 +3,7 @@
 import codecs
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -37,18 +38,35 @@ def load_case(path: str | Path, values: Mapping[str, Any] | None = None) -> Case
 
 
 def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encodings = ["utf-32"]
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
     elif b"\0" in raw[:2]:
         encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
     else:
-        encodings = ["utf-8-sig", "cp1252"]
+        encodings = ["utf-8", "cp1252"]
+        raw = raw.removeprefix(codecs.BOM_UTF8)
     for encoding in encodings:
         try:
-            return re.sub(r"\r\n?", "\n", raw.decode(encoding)).rstrip("\x1a")
+            text = raw.decode(encoding, "replace" if encoding == "cp1252" else "strict")
         except UnicodeDecodeError:
             continue
+        text = re.sub(r"\r\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+        if "\0" in text:
+            break
+        if encoding == "cp1252":
+            _check_western(text)
+        return text
     raise InputError("it is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+
+
+def _check_western(text: str) -> None:
+    """Refuse names and titles that Windows-1252 would garble. Comments may be in any code page."""
+    for number, line in enumerate(text.split("\n"), start=1):
+        code = "".join(re.findall(r"""("[^"]*"|'[^']*'|[^#])|#.*""", line))
+        if re.search(r"[^\0-\x7f]{3}|[ÂÃ][^\0-\x7f]|\ufffd", code):
+            raise InputError(f"line {number} is in neither UTF-8 nor Windows-1252. Save the file as UTF-8.")
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -62,7 +80,15 @@ def _parse(text: str) -> dict[str, Any]:
         if place:
             line = text.split("\n")[int(place[1]) - 1]
             shown = f"\n    {line}\n    {'^':>{place[2]}}"
+            if odd := re.search(r"[^\t -~]", line[int(place[2]) - 1 :][:1]):
+                shown += (
+                    f"\nThat character is a {unicodedata.name(odd[0], 'control code').lower()}; retype it."
+                )
+            elif "\\" in line:
+                shown += "\nWrite text with backslashes, such as a Windows path, in 'single quotes'."
         raise InputError(
             f'it is not valid TOML: {error}.{shown}\nText needs straight "quotes", numbers a decimal '
             "point and no unit, and each key stands once in its table."
         ) from None
+    except ValueError:
+        raise InputError("it holds a whole number of thousands of digits. Shorten it.") from None

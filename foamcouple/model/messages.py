@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import tomllib
 import typing
 from collections.abc import Mapping
 from typing import Any
@@ -15,13 +16,20 @@ def explain(error: ValidationError, schema: type[BaseModel], data: Mapping[str, 
     """One line for each fault, unknown keys first: a misspelt key also shows as a missing one."""
     faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     lines: dict[str, str] = {}
+    written = tomllib.loads(text)
     for fault in faults:
         location = fault["loc"]
         key = _dotted(location, data)
-        if fault["type"] == "too_short" and any(other.startswith(key) for other in lines):
+        if fault["type"] == "too_short" and any(other.startswith(f"{key}.") for other in lines):
             continue
         line = _line(location, text)
         where = f"{key} (line {line})" if line else key
+        if (
+            text
+            and not isinstance(fault["input"], dict)
+            and repr(_at(location, written)) != repr(_at(location, data))
+        ):
+            where = f"{key} (as overridden)"
         lines.setdefault(key, f"{where}: {_cause(fault, schema)}.")
     return "\n".join(list(lines.values())[:8])
 
@@ -31,10 +39,13 @@ def _cause(fault: Any, schema: type[BaseModel]) -> str:
     if kind == "extra_forbidden":
         known = list(_section(schema, location[:-1]).model_fields)
         close = difflib.get_close_matches(str(location[-1]).lower(), known, n=1)
+        homes = [name for name in schema.model_fields if location[-1] in _keys(schema, name)]
+        if len(homes) == 1 and not close:
+            return f"unknown key here; move it to the {homes[0]} table"
         return "unknown key; " + (f"change it to {close[0]}" if close else f"use one of {', '.join(known)}")
     if kind == "missing":
         return "is missing; add it"
-    if location == ("version",):
+    if location == ("version",) and isinstance(fault["input"], int):
         return f"format {fault['input']!r} is unknown to this release, which reads 1; upgrade foamcouple"
     if kind == "value_error":
         return str(fault["ctx"]["error"])
@@ -53,19 +64,33 @@ def _section(schema: type[BaseModel], location: Location) -> type[BaseModel]:
     return schema
 
 
+def _keys(schema: type[BaseModel], table: str) -> list[str]:
+    section = _model_in(schema.model_fields[table].annotation)
+    return list(section.model_fields) if section else []
+
+
 def _model_in(annotation: Any) -> type[BaseModel] | None:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
     return next(filter(None, map(_model_in, typing.get_args(annotation))), None)
 
 
+def _at(location: Location, data: Any) -> Any:
+    """The value at `location`. One number stands for the list of that number, as it does in the schema."""
+    for part in location:
+        if isinstance(data, dict) and isinstance(part, str):
+            data = data.get(part)
+        elif isinstance(data, list | tuple) and isinstance(part, int):
+            data = data[part] if part < len(data) else None
+    return data
+
+
 def _dotted(location: Location, data: Any) -> str:
     parts = []
     for part in location:
-        try:
-            data = data[part]
-        except (KeyError, IndexError, TypeError):
-            data = None
+        if isinstance(part, int) and not isinstance(data, list | tuple):
+            continue
+        data = _at((part,), data)
         named = isinstance(part, int) and isinstance(data, dict) and "name" in data
         parts.append(repr(data["name"])[1:-1] if named and isinstance(data["name"], str) else str(part))
     return ".".join(parts)
@@ -77,12 +102,14 @@ def _line(location: Location, text: str) -> int | None:
         return None
     index = location[1] if len(location) > 1 and isinstance(location[1], int) else 0
     keys = [part for part in location[1:] if isinstance(part, str)]
-    heading, seen, inside = None, -1, False
-    for number, line in enumerate(text.splitlines(), start=1):
+    heading, seen, inside, top = None, -1, False, True
+    for number, line in enumerate(text.split("\n"), start=1):
         if table := re.match(r"\s*\[\[?\s*([A-Za-z_][\w-]*)\s*\]", line):
             seen += table[1] == location[0]
             inside = table[1] == location[0] and seen == index
-            heading = number if inside else heading
-        elif inside and keys and re.match(rf"\s*{re.escape(keys[0])}\s*[=.]", line):
-            return number
+            heading, top = number if inside else heading, False
+        elif top or (inside and keys):
+            key = str(location[0]) if top else keys[0]
+            if re.match(rf"\s*{re.escape(key)}\s*[=.]", line):
+                return number
     return heading

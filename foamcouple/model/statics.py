@@ -37,10 +37,12 @@ def check_balance(device: Device, specs: Sequence[BodySpec]) -> None:
             )
         most = water * sum(geometry.shape(body.outline).area for body in family)
         fate = "sinks" if mass > most else "does not float as drawn"
+        pull = excess / GRAVITY - mass + displaced
+        moored = f", is pulled down by {pull:.5g} kg of mooring" if abs(pull) > 1e-6 * scale / GRAVITY else ""
         raise InputError(
-            f"{key} {fate}: with all it carries it weighs {mass:.5g} kg and displaces {displaced:.5g} kg "
-            f"as drawn ({most:.5g} kg under water). Remove its mass or density so that it floats as drawn, "
-            f"redraw it at its true draft, {hold}."
+            f"{key} {fate}: with all it carries it weighs {mass:.5g} kg{moored} and displaces "
+            f"{displaced:.5g} kg as drawn ({most:.5g} kg under water). Remove its mass or density so that it "
+            f"floats as drawn, redraw it at its true draft, {hold}."
         )
     _check_stability(device)
 
