@@ -1,5 +1,118 @@
+"""The `linear` and `papers` commands."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
+
+from foamcouple.cli.common import (
+    CaseArgument,
+    JsonOption,
+    SetOption,
+    SweepOption,
+    print_json,
+    print_table,
+    read_case,
+    say,
+)
+from foamcouple.errors import InputError
+
+if TYPE_CHECKING:
+    from foamcouple._types import Row
+
+WAVE_COLUMNS = ("omega", "period", "kh", "Kt", "Kr", "eta", "power", "capture_factor")
+SEA_COLUMNS = ("significant_height", "peak_period", "Kt", "Kr", "eta", "power")
+SETTINGS = (".damping", ".turbine")
 
 
 def register(app: typer.Typer) -> None:
-    pass
+    app.command()(linear)
+    app.command()(papers)
+
+
+def linear(
+    path: CaseArgument,
+    method: Annotated[
+        str, typer.Option(metavar="auto|eigen|galerkin|bem", help="auto takes the fastest that fits.")
+    ] = "auto",
+    sets: SetOption = None,
+    sweeps: SweepOption = None,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write every column of the rows.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the rows (.png, .svg, .pdf).")
+    ] = None,
+    json: JsonOption = False,
+) -> None:
+    """Solve a case by linear potential theory."""
+    from foamcouple.linear import level_strategy, sea_state, solve
+    from foamcouple.report.linear_plots import check_format, plot_rows
+    from foamcouple.report.linear_table import write_csv
+
+    case = read_case(path, sets, sweeps)
+    _check_outputs(path, {"--csv": csv, "--plot": plot})
+    if plot:
+        check_format(plot)
+    results = {"rows": solve(case, method)}
+    first = next(case.points())[1].spec
+    if first.sea:
+        results["sea"] = sea_state(case, method)
+    if first.linear.levels:
+        results["levels"] = level_strategy(case, method)
+    rows = [*results["rows"], *results.get("sea", [])]
+    for warning in dict.fromkeys(warning for row in rows for warning in row["warnings"]):
+        say(f"warning: {warning}")
+    if csv:
+        write_csv(csv, results["rows"])
+    if plot:
+        axis = "kh" if first.waves.kh else "period" if first.waves.period else "omega"
+        plot_rows(plot, results["rows"], axis, case.spec.title or path.stem)
+    if json:
+        print_json(results)
+    else:
+        _print_results(results)
+
+
+def _check_outputs(case: Path, outputs: dict[str, Path | None]) -> None:
+    for option, path in outputs.items():
+        if path is None:
+            continue
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(f"{option}: {path} is not a file in a folder that exists. Name one that is.")
+        if path.exists() and path.samefile(case):
+            raise InputError(f"{option}: {path} is the case file. Name another.")
+
+
+def _print_results(results: "dict[str, list[Row]]") -> None:
+    from foamcouple.report.linear_table import summary
+
+    print_table(
+        *summary(results["rows"], (*WAVE_COLUMNS, ".rao", ".surge", ".pitch", ".pressure", *SETTINGS))
+    )
+    if "sea" in results:
+        print("\nIn the irregular sea, with constant settings:")
+        print_table(*summary(results["sea"], (*SEA_COLUMNS, ".rms_motion", ".rms_pressure", *SETTINGS)))
+    for result in results.get("levels", []):
+        print(f"\nSwitching between levels loses at most {result['largest_eta_loss']:.3g} of eta:")
+        swept = {"sweep": result.get("sweep", {})}
+        levels = [swept | {"level": index} | level for index, level in enumerate(result["levels"])]
+        print_table(*summary(levels, ("level", *SETTINGS)))
+        for switch in result["switches"]:
+            print("Level {from} to {to} at omega = {omega:.4g} rad/s (kh = {kh:.4g})".format_map(switch))
+
+
+def papers(
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[NAME]...", help="Papers or figures, e.g. he2019. Default: all."),
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for pictures and tables.")] = Path(
+        "papers"
+    ),
+    json: JsonOption = False,
+) -> None:
+    """Redraw the published parameter studies from the shipped cases."""
+    from foamcouple.report.linear_papers import redraw
+
+    written = redraw(out, names or (), say)
+    if json:
+        print_json({"figures": written})

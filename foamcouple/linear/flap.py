@@ -105,7 +105,7 @@ def strip(squared: Array, width: float, channel: float, effort: float) -> Array:
     mean = np.eye(count)[0] * (half / 2 if narrow else 1.0)
     transforms = np.column_stack([mean, transforms / wavenumbers if narrow else transforms])
     static = _log_kernel(degrees, half / channel)
-    travelling = 1 + np.count_nonzero(wavenumbers**2 < -squared.min())
+    travelling = 1 + int(np.sum(wavenumbers**2 < -squared.min()))
     across = np.append(0.0, wavenumbers)
     summed = np.append(0.0, wavenumbers if narrow else 1 / wavenumbers)
     weights = np.where(across > 0, 2.0, 1.0) / channel

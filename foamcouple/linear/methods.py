@@ -30,7 +30,8 @@ def choose(device: Device, omega: Array, method: str) -> str:
         return fitting[0] if len(fitting) > 1 and _series_is_faster(device, omega) else "bem"
     if reasons[method]:
         raise InputError(
-            f"--method {method} does not fit this device: {reasons[method]}. Use --method {' or '.join(fitting)}."
+            f"--method {method} does not fit this device: {reasons[method]}. "
+            f"Use --method {' or '.join(fitting)}."
         )
     return method
 
@@ -65,21 +66,24 @@ def _misfit(device: Device, omega: Array, method: str) -> str:
 
 def _series_is_faster(device: Device, omega: Array) -> bool:
     """A series needs as many terms as its smallest height fits into the depth, and converges slowly round a
-    submerged body that moves. Boundary elements need nodes for every wavelength along the device."""
+    very thin wall or a submerged body that moves. Boundary elements need nodes for every wavelength."""
     layout, (left, right) = lay_out(device), extent(device)
     if omega.max() ** 2 / GRAVITY * (right - left) > 150:
         return True
-    heights = [opening.high - opening.low for opening in layout.openings]
-    heights += [wall.high - wall.low for cell in layout.cells for wall in cell.walls]
+    depth, narrowest = device.tank.depth, min(cell.width for cell in layout.cells)
     diving = any(cell.floor >= 0 and device.bodies[cell.floor].moves for cell in layout.cells)
-    return min(heights, default=np.inf) > device.tank.depth / 30 and len(layout.openings) <= 12 and not diving
+    return (
+        min(layout.smallest_height / 30, narrowest) > depth / 900
+        and len(layout.openings) <= 12
+        and not diving
+    )
 
 
 def _check_flap(device: Device, method: str) -> None:
     if method not in ("auto", "galerkin"):
         raise InputError(
-            f"tank.channel_width is wider than tank.span, which makes the flow three-dimensional, and {method} "
-            "solves plane flows. Use `linear` with --method galerkin or auto, or remove tank.channel_width."
+            f"tank.channel_width is wider than tank.span, which makes the flow three-dimensional, and "
+            f"{method} solves plane flows. Use `linear` with --method galerkin, or remove tank.channel_width."
         )
     edges = [edge for body in device.bodies for edge in wet_edges(body.outline)]
     tolerance = touching_distance(device)

@@ -46,7 +46,8 @@ def _levels(device: Device, method: str, tolerance: float) -> Iterator[Callable[
         yield from (partial(flap.coefficients, device, level=level) for level in range(len(flap.EFFORTS)))
     else:
         yield from (
-            partial(series.coefficients, device, level=level) for level in range(len(series.FUNCTIONS))
+            partial(series.coefficients, device, level=level, tolerance=tolerance)
+            for level in range(len(series.FUNCTIONS))
         )
 
 

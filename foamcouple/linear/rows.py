@@ -99,8 +99,8 @@ def shortfall(error: float, tolerance: float) -> list[str]:
     if error <= tolerance:
         return []
     return [
-        f"The finest truncation does not reach linear.tolerance = {tolerance:g}, as at a very sharp resonance "
-        "or with a very small gap: see truncation_error, and compare with another --method."
+        f"The finest truncation does not reach linear.tolerance = {tolerance:g}, as at a very sharp "
+        "resonance or with a very small gap: see truncation_error, and compare with another --method."
     ]
 
 

@@ -16,6 +16,8 @@ class LinearSettings(Section):
     """The greatest damping or turbine that "optimal" may choose, by the body's or chamber's name."""
     levels: Annotated[Count, Field(le=100)] | None = None
     """Also find this many constant settings for the "optimal" PTOs to switch between."""
+    strategy: Literal["best", "peak-and-mean"] = "best"
+    """How those are chosen: for the best mean over the waves, or by the rule of He et al. (2019)."""
 
 
 class Sea(Section):

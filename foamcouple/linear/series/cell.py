@@ -61,7 +61,7 @@ class CellEquations:
         self.bases = [basis for _, basis, _ in pieces]
         self.sides = np.array([side for side, basis, _ in pieces for _ in range(basis.count)])
         outflow = np.vstack([np.zeros((0, motions.size)), *(rows for _, _, rows in pieces)])
-        used = outflow.any(axis=0) | amplitudes.any(axis=(0, 1))
+        used = np.abs(outflow).sum(axis=0) + np.abs(amplitudes).sum(axis=(0, 1)) > 0
         used[own + ([] if chamber is None else [chamber])] = True
         self.unknowns = np.flatnonzero(used)
         self.own = np.searchsorted(self.unknowns, own)
@@ -123,7 +123,7 @@ class CellEquations:
                 return matrix
             slope = np.tan(modes.k * cell.width / 2)
             gains = np.array([-1 / slope, slope]) / (2 * modes.k)
-        for own, gain, signs in zip(self.own, gains, (1.0, self.sides), strict=True):
+        for own, gain, signs in zip(self.own, gains, (self.sides**2, self.sides), strict=True):
             wave = ((lowest * signs)[:, None] @ rest)[:, 0]
             shift = np.copysign(cell.height, gain)  # so that gain + shift is never zero
             matrix -= shift[:, None, None] * wave[:, :, None] * wave[:, None]

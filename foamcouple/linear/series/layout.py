@@ -59,6 +59,12 @@ class Layout:
     left: float
     right: float
 
+    @property
+    def smallest_height(self) -> float:
+        """Of any opening or wall."""
+        parts: list[Opening | Wall] = [*self.openings, *(wall for cell in self.cells for wall in cell.walls)]
+        return min((part.high - part.low for part in parts), default=math.inf)
+
 
 def lay_out(device: Device) -> Layout:
     left, right = extent(device)

@@ -17,9 +17,9 @@ FUNCTIONS = (4, 7, 11, 17, 26, 40, 62, 96)
 """The functions on each opening, at each level of refinement."""
 
 
-def coefficients(device: Device, omega: Array, level: int) -> Coefficients:
+def coefficients(device: Device, omega: Array, level: int, tolerance: float) -> Coefficients:
     layout, ports = lay_out(device), port_count(device)
-    size, equations = _equations(device, layout, level, omega.max() ** 2 / GRAVITY)
+    size, equations = _equations(device, layout, level, omega.max() ** 2 / GRAVITY, tolerance)
     lidded = np.zeros((size, size))
     counts: dict[float, int] = {}
     for part in equations:
@@ -45,11 +45,12 @@ def coefficients(device: Device, omega: Array, level: int) -> Coefficients:
 
 
 def _equations(
-    device: Device, layout: Layout, level: int, deep_wavenumber: float
+    device: Device, layout: Layout, level: int, deep_wavenumber: float, tolerance: float
 ) -> tuple[int, list[CellEquations]]:
     """The unknowns are the ports, the two incoming waves, the openings' functions and the multipliers."""
     moving, ports = moving_bodies(device), port_count(device)
-    forms = [_form(opening, FUNCTIONS[level], moving) for opening in layout.openings]
+    negligible = tolerance * min(layout.smallest_height, 1 / deep_wavenumber) / 2
+    forms = [_form(opening, FUNCTIONS[level], moving, negligible) for opening in layout.openings]
     size = ports + 2 + sum(form[1] for form in forms) + 2 * sum(math.isfinite(c.width) for c in layout.cells)
     motions = Motions({index: device.bodies[index].centre for index in moving}, size)
     pieces: dict[Cell, list[Piece]] = {cell: [] for cell in layout.cells}
@@ -76,11 +77,10 @@ def _equations(
     return size, equations
 
 
-def _form(opening: Opening, count: int, moving: list[int]) -> tuple[float, int, bool]:
+def _form(opening: Opening, count: int, moving: list[int], negligible: float) -> tuple[float, int, bool]:
     """An opening's ν, its number of functions, and whether they are the even ones."""
     cells = (opening.before, opening.after)
     even = all(cell.low == opening.low and cell.floor not in moving for cell in cells)
-    # Functions that cannot resolve the thickness of a wall see it as a plate.
-    finest = 0.02 * (opening.high - opening.low) / count**2
-    thin = any(cell.width < finest and cell.height < 1.001 * (opening.high - opening.low) for cell in cells)
+    # Under a wall of `negligible` thickness the flow is that round a plate.
+    thin = any(cell.width < negligible and cell.height == opening.high - opening.low for cell in cells)
     return PLATE if opening.at_tip or thin else CORNER, count if even else 3 * count // 2, even

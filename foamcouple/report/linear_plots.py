@@ -1,0 +1,96 @@
+"""Curves from rows of linear theory."""
+
+import io
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from foamcouple._files import write_whole
+from foamcouple._types import Row
+from foamcouple.errors import InputError
+from foamcouple.report.linear_table import flat
+
+FORMATS = ("png", "svg", "pdf")
+MOST_LABELS = 12
+UNITS = {"omega": "ω (rad/s)", "period": "period (s)", "peak_period": "peak period (s)"}
+
+
+@dataclass
+class Panel:
+    x_label: str
+    y_label: str
+    title: str = ""
+    curves: dict[str, tuple[list, list[float]]] = field(default_factory=dict)
+    marks: Sequence[tuple[float, float]] = ()
+    """Values from elsewhere, drawn as rings."""
+
+    def add(self, curve: str, x: object, y: float | None) -> None:
+        xs, ys = self.curves.setdefault(curve, ([], []))
+        xs.append(x)
+        ys.append(y if y is not None and math.isfinite(y) else math.nan)
+
+
+def check_format(path: Path) -> str:
+    if path.suffix[1:].lower() not in FORMATS:
+        raise InputError(f"--plot: {path.name} names no picture format. End it in .png, .svg or .pdf.")
+    return path.suffix[1:].lower()
+
+
+def curve_name(line: Row, but: str = "") -> str:
+    """The values of a flat row's swept keys, but for the one on the x axis."""
+    swept = {key[6:]: value for key, value in line.items() if key.startswith("sweep.") and key != but}
+    return ", ".join(str(value) if key == "variant" else f"{key} = {value}" for key, value in swept.items())
+
+
+def plot_rows(path: Path, rows: Sequence[Row], x: str = "omega", title: str = "") -> None:
+    """Kt, Kr, eta and each motion against `x`, a curve for each point of the sweep. With one wave to a
+    point, they are drawn against the last swept key instead."""
+    lines = [flat(row) for row in rows]
+    swept = [key for key in lines[0] if key.startswith("sweep.")]
+    if swept and len({curve_name(line) for line in lines}) == len(lines):
+        x = swept[-1]
+    names = dict.fromkeys(name for line in lines for name in line if not name.startswith("sweep."))
+    motions = [name for name in names if name.endswith((".rao", ".surge", ".pitch", ".rms_motion"))]
+    numeric = all(isinstance(line[x], int | float) for line in lines)
+    panels = []
+    for name in ["Kt", "Kr", "capture_factor" if "capture_factor" in names else "eta", *motions]:
+        panel = Panel(UNITS.get(x, x.removeprefix("sweep.")), name.partition(".")[2] or name)
+        for line in sorted(lines, key=lambda line: line[x]) if numeric else lines:
+            panel.add(curve_name(line, but=x), line[x] if numeric else str(line[x]), line.get(name))
+        panels.append(panel)
+    draw(path, panels, title)
+
+
+def draw(path: Path, panels: Sequence[Panel], title: str) -> None:
+    import warnings
+
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    columns = 2 if len(panels) == 4 else min(len(panels), 3)
+    count = math.ceil(len(panels) / columns)
+    style = {"text.parse_math": False, "font.size": 8, "svg.fonttype": "none", "svg.hashsalt": "foamcouple"}
+    with rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.simplefilter("ignore", UserWarning)  # glyphs that the font lacks, labels too long to fit
+        figure = Figure(figsize=(3.6 * columns, 2.6 * count + 0.3), layout="constrained")
+        figure.suptitle(title)
+        for index, panel in enumerate(panels):
+            axes = figure.add_subplot(count, columns, index + 1)
+            drawn = [
+                axes.plot(x, y, "o-" if len(x) < 20 else "-", lw=1.2, ms=3)[0]
+                for x, y in panel.curves.values()
+            ]
+            names = list(panel.curves)
+            if panel.marks:
+                drawn += axes.plot(*zip(*panel.marks, strict=True), "ko", mfc="none", ms=5)
+                names.append("quoted in the paper")
+            axes.set(xlabel=panel.x_label, ylabel=panel.y_label, title=panel.title)
+            axes.grid(alpha=0.3)
+            repeated = index and not panel.marks and names == list(panels[index - 1].curves)
+            shown = [(line, name) for line, name in zip(drawn, names, strict=True) if name]
+            if 0 < len(shown) <= MOST_LABELS and not repeated:
+                axes.legend(*zip(*shown, strict=True), fontsize=6.5, framealpha=0.6)
+        picture = io.BytesIO()
+        figure.savefig(picture, format=check_format(path), dpi=100)
+    write_whole(path, picture.getvalue())
