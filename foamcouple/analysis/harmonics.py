@@ -41,7 +41,9 @@ def separate(x: Array, amplitudes: Array, wavenumber: float) -> Separation:
     def fit(k: float) -> Separation:
         waves = np.exp(1j * k * np.outer(x - x.mean(), (1, -1)))
         pair = np.linalg.lstsq(waves, amplitudes, rcond=None)[0]
-        return Separation(pair[0], pair[1], k, float(np.sqrt(np.mean(np.abs(waves @ pair - amplitudes) ** 2))))
+        return Separation(
+            pair[0], pair[1], k, float(np.sqrt(np.mean(np.abs(waves @ pair - amplitudes) ** 2)))
+        )
 
     if len(x) < 5:
         return fit(wavenumber)

@@ -18,6 +18,7 @@ class MeshSettings(Section):
     weather_length: Positive | None = None
     lee_length: Positive | None = None
     air_height: Positive | None = None
+    remesh_strain: Annotated[Positive, Field(gt=1)] = 3.0
     max_cells: Count = 500_000
 
 

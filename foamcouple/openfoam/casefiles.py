@@ -19,7 +19,10 @@ from foamcouple.openfoam.mesh import Mesh
 from foamcouple.openfoam.polymesh import SIDES, write_polymesh
 
 _MOVING_ONLY = ("constant/dynamicMeshDict", "0/pointDisplacement")
-_FACE_FIELDS = {"phi": ("surfaceScalarField", "[0 3 -1 0 0 0 0]"), "Uf": ("surfaceVectorField", "[0 1 -1 0 0 0 0]")}
+_FACE_FIELDS = {
+    "phi": ("surfaceScalarField", "[0 3 -1 0 0 0 0]"),
+    "Uf": ("surfaceVectorField", "[0 1 -1 0 0 0 0]"),
+}
 
 
 @cache
@@ -56,7 +59,7 @@ def dictionaries(flume: Flume, first: int, last: int, ranks: int) -> dict[str, s
         "ranks": ranks,
         "gates": (READY, GO),
         "displacement": DISPLACEMENT,
-        "carried": [*cell_fields(flume), flume.face_field],
+        "carried": sorted({*cell_fields(flume), "phi", flume.face_field}),
     }
     texts = {}
     for name in _templates().list_templates():
@@ -84,7 +87,11 @@ def write_case(
         if name not in fields:
             continue
         entries = {"internalField": fields[name]}
-        entries |= {f"{patch}Values": fields[f"{name}.{patch}"] for patch in mesh.patches if f"{name}.{patch}" in fields}
+        entries |= {
+            f"{patch}Values": fields[f"{name}.{patch}"]
+            for patch in mesh.patches
+            if f"{name}.{patch}" in fields
+        }
         text = "".join(f"{key} {nonuniform(values)};\n" for key, values in entries.items())
         (start / "values" / name).write_text(text)
         if f'"values/{name}"' not in (start / name).read_text():

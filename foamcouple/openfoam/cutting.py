@@ -26,9 +26,7 @@ def corners(line: Array) -> Array:
     return np.concatenate([[True], turns[1:], [True]])
 
 
-def cut_grid(
-    x: Array, z: Array, solid: shapely.Geometry, lines: Sequence[Array]
-) -> tuple[Array, Array]:
+def cut_grid(x: Array, z: Array, solid: shapely.Geometry, lines: Sequence[Array]) -> tuple[Array, Array]:
     """Points (n, 2) and anticlockwise quadrilaterals (m, 4) outside `solid`, whose edges are `lines`.
 
     `lines` may also hold plates. The grid lines `x` and `z` are odd in number.
@@ -37,7 +35,9 @@ def cut_grid(
     keep = {tuple(point) for point in nodes[[0, 0, -1, -1], [0, -1, 0, -1]].tolist()}
     keep |= {tuple(point) for line in lines for point in line[corners(line)].tolist()}
     threaded = _snap(nodes, lines)
-    network = shapely.union_all([shapely.LineString(line) for line in (*nodes, *nodes.swapaxes(0, 1), *threaded)])
+    network = shapely.union_all(
+        [shapely.LineString(line) for line in (*nodes, *nodes.swapaxes(0, 1), *threaded)]
+    )
     pieces = shapely.get_parts(shapely.polygonize(shapely.get_parts(network)))
     points, polygons = _polygons(pieces, solid, keep)
     return _split(points, polygons, x, z, lines)
@@ -127,7 +127,9 @@ def _split(
 
     # Middles are taken in the grid's own numbering, so that they fall on its graded lines.
     numbers = [np.arange(len(axis), dtype=float) for axis in (x, z)]
-    counted = np.column_stack([np.interp(points[:, 0], x, numbers[0]), np.interp(points[:, 1], z, numbers[1])])
+    counted = np.column_stack(
+        [np.interp(points[:, 0], x, numbers[0]), np.interp(points[:, 1], z, numbers[1])]
+    )
     centres = np.column_stack([np.bincount(cell, column[corner]) / sizes for column in counted.T])
     new = np.vstack([counted[edges].mean(axis=1), centres])
     new = np.column_stack([np.interp(new[:, 0], numbers[0], x), np.interp(new[:, 1], numbers[1], z)])
@@ -140,7 +142,9 @@ def _split(
 def _project(middles: Array, ends: Array, on_boundary: Array, outline: shapely.Geometry) -> None:
     """Put the middles of edges that follow the outline on it, in place."""
     lengths = np.hypot(*(ends[:, 1] - ends[:, 0]).T)
-    touching = np.flatnonzero((shapely.distance(outline, shapely.points(ends)) < 1e-6 * lengths[:, None]).all(1))
+    touching = np.flatnonzero(
+        (shapely.distance(outline, shapely.points(ends)) < 1e-6 * lengths[:, None]).all(1)
+    )
     for edge in touching:
         halfway = shapely.Point(ends[edge].mean(axis=0))
         gap = outline.distance(halfway) / lengths[edge]

@@ -34,7 +34,9 @@ class Deformation:
         return (self.basis @ (coefficients(poses) - self.origin)).view(float).reshape(-1, 2)
 
 
-def spread(mesh: Mesh, device: Device, poses: Array, drawn: Array, moving: tuple[float, float]) -> Deformation:
+def spread(
+    mesh: Mesh, device: Device, poses: Array, drawn: Array, moving: tuple[float, float]
+) -> Deformation:
     """For a mesh round bodies at `poses`. `drawn` is where its boundary points lie with the bodies as drawn."""
     shares = np.zeros((len(mesh.points), len(device.bodies)))
     basis = np.zeros((len(mesh.points), 2 * len(device.bodies)), dtype=complex)
@@ -59,7 +61,9 @@ def _extend(mesh: Mesh, basis: Array, held: Array, driven: Array) -> None:
 
     distance = KDTree(mesh.points[driven]).query(mesh.centres)[0]
     reach = np.hypot(*np.ptp(mesh.points[driven], axis=0))
-    sides = np.hypot(*(mesh.points[mesh.quads] - mesh.points[np.roll(mesh.quads, -1, axis=1)]).transpose(2, 0, 1))
+    sides = np.hypot(
+        *(mesh.points[mesh.quads] - mesh.points[np.roll(mesh.quads, -1, axis=1)]).transpose(2, 0, 1)
+    )
     stiffness = (mesh.areas / (distance + 0.05 * reach))[:, None] / sides**2
     start, end, weight = mesh.quads.ravel(), np.roll(mesh.quads, -1, axis=1).ravel(), stiffness.ravel()
     rows, columns = np.concatenate([start, end, start, end]), np.concatenate([start, end, end, start])

@@ -71,7 +71,9 @@ class Exchange:
 
     def write_patch(self, name: str, field: str, text: str) -> None:
         descriptor = os.open(
-            f"{self._case}/constant/boundaryData/{name}/next/{field}", os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o644
+            f"{self._case}/constant/boundaryData/{name}/next/{field}",
+            os.O_WRONLY | os.O_CREAT | os.O_TRUNC,
+            0o644,
         )
         try:
             os.write(descriptor, text.encode())
@@ -87,12 +89,18 @@ class Exchange:
             opening = f"internalField nonuniform List<vector> {len(part.points)}("
             head += opening.rjust(len(opening) + -len(head + opening) % 8)
             kinds = {
-                name: "empty" if name == SIDES else "processor" if name.startswith("procB") else "zeroGradient"
+                name: "empty"
+                if name == SIDES
+                else "processor"
+                if name.startswith("procB")
+                else "zeroGradient"
                 for name in part.patches
             }
             tail = "".join(f"    {name} {{ type {kind}; }}\n" for name, kind in kinds.items())
             path = part.folder / "next" / DISPLACEMENT
-            path.write_bytes(head.encode() + bytes(24 * len(part.points)) + f");\nboundaryField\n{{\n{tail}}}\n".encode())
+            path.write_bytes(
+                head.encode() + bytes(24 * len(part.points)) + f");\nboundaryField\n{{\n{tail}}}\n".encode()
+            )
             values = np.asarray(np.memmap(path, np.float64, "r+", len(head), (len(part.points), 3)))
             moving = np.flatnonzero(basis[part.points // 2].any(axis=1))
             span = slice(moving.min(), moving.max() + 1) if len(moving) else slice(0, 0)
@@ -114,7 +122,9 @@ class Exchange:
         self._latest = name
 
     def _pass(self, gate: str, waiting: Callable[[], None]) -> None:
-        pipes = [os.open(f"{part.folder}/constant/{gate}", os.O_RDONLY | os.O_NONBLOCK) for part in self._parts]
+        pipes = [
+            os.open(f"{part.folder}/constant/{gate}", os.O_RDONLY | os.O_NONBLOCK) for part in self._parts
+        ]
         try:
             for pipe in pipes:
                 closed = select.poll()

@@ -1,5 +1,6 @@
 """The fluid side of a step."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -10,99 +11,142 @@ from foamcouple._types import Array
 from foamcouple.coupling.interfaces import Reading
 from foamcouple.coupling.loop import section
 from foamcouple.openfoam.casefiles import cell_fields
+from foamcouple.openfoam.chambers import Chambers
 from foamcouple.openfoam.deformation import Deformation, coefficients
+from foamcouple.openfoam.ends import Ends
+from foamcouple.openfoam.exchange import Exchange
 from foamcouple.openfoam.flume import FRAMES, Flume
+from foamcouple.openfoam.health import Health
 from foamcouple.openfoam.initial import initial_fields
 from foamcouple.openfoam.loads import Loads
 from foamcouple.openfoam.mesh import Mesh
+from foamcouple.openfoam.mesher import chamber_patch
+from foamcouple.openfoam.remeshing import is_outgrown, map_fields, remesh
 from foamcouple.openfoam.solver import Solver
 from foamcouple.openfoam.surface import Gauges
-from foamcouple.openfoam.wavemaker import EndWall
 from foamcouple.runtime.openfoam import OpenFoam
 
 
 class InterFoam:
-    def __init__(self, flume: Flume, openfoam: OpenFoam, ranks: int, logs: Path) -> None:
+    """`frames` holds the whole flow through the last period."""
+
+    def __init__(self, flume: Flume, mobility: Array, openfoam: OpenFoam, ranks: int, logs: Path) -> None:
         self._flume, self._openfoam, self._ranks, self._logs = flume, openfoam, ranks, logs
         self._solver: Solver | None = None
         self._step = 0
         self._pose = np.zeros((len(flume.device.bodies), 3))
+        self._wave_load = np.zeros_like(self._pose)
         self._fields: dict[str, Array] = {}
+        self._ends = Ends(flume)
+        self._chambers = Chambers(flume.device, mobility, flume.wave.omega, flume.dt)
+        self._lids = [chamber_patch(index) for index in range(len(flume.device.chambers))]
         self.frames: deque[dict[str, Array]] = deque(maxlen=FRAMES)
+        self.health = Health()
+        self.versions: dict[str, str] = {}
         self._use_mesh(flume.mesh, flume.deformation)
 
     def _use_mesh(self, mesh: Mesh, deformation: Deformation) -> None:
-        flume = self._flume
         self._mesh, self._deformation = mesh, deformation
-        self._walls, beside = {}, []
-        for name in ("inlet", "outlet"):
-            if name in mesh.patches:
-                faces = mesh.patches[name]
-                beside.append(mesh.centres[mesh.owner[faces][0], 0])
-                self._walls[name] = EndWall(
-                    flume.wave,
-                    mesh.face_centres[faces, 1],
-                    x=mesh.face_centres[faces][0, 0],
-                    gauge_x=beside[-1],
-                    crest=flume.layout.band,
-                    dt=flume.dt,
-                    # Only a moving mesh has its fluxes corrected before the surface moves.
-                    lead=flume.dt * (0.5 if flume.moves else 1.5),
-                    makes_waves=name == "inlet",
-                    ramp=flume.ramp,
-                )
-        self._beside = np.array(beside)
-        self._gauges = Gauges(mesh, deformation, np.concatenate([beside, *flume.gauges.values()]))
-        self._loads = Loads(mesh, deformation, flume.device)
+        self._ends.fit(mesh)
+        self._gauges = Gauges(
+            mesh, deformation, np.concatenate([self._ends.gauges, *self._flume.gauges.values()])
+        )
+        self._loads = Loads(mesh, deformation, self._flume.device)
 
     def start(self, pose: Array) -> Reading:
         flume = self._flume
         self._pose, self._fields = pose, initial_fields(flume, pose)
         if flume.ramp == 0:
-            outgoing = flume.guess.elevation(self._beside)
-            outgoing[0] -= flume.wave.amplitude * np.exp(1j * flume.wave.wavenumber * self._beside[0])
-            for wall, amplitude in zip(self._walls.values(), outgoing, strict=True):
-                wall.expect(complex(amplitude), 0.0)
-        return Reading(flume.device.buoyancy(pose), self._read_gauges(self._fields["alpha.water"]))
+            self._ends.start_in_waves()
+            self._chambers.start(flume.guess.pressure, flume.guess.flux)
+        return self._reading(self._fields["alpha.water"], coefficients(pose))
 
     def advance(self, pose: Array, waiting: Callable[[], None]) -> Reading:
         flume = self._flume
+        remeshed = self._step % (flume.steps_per_period // FRAMES) == 0 and self._remesh_if_outgrown()
         if self._solver is None or self._step == self._solver.last:
             self._solver = self._new_stretch()
         exchange, shape = self._solver.exchange, coefficients(pose)
-        velocities = {}
-        for (name, wall), elevation in zip(self._walls.items(), self._elevations.tolist(), strict=False):
-            velocities[name] = u = wall.velocity(self._step * flume.dt, elevation)
-            exchange.write_patch(name, "U", f"{len(u)}({'(%.7e 0 0)' * len(u) % tuple(u.tolist())})")
+        self._ends.drive(exchange, self._step * flume.dt, self._elevations)
+        for lid, pressure in zip(
+            self._lids, self._chambers.next_pressure() if self._lids else (), strict=True
+        ):
+            faces = self._mesh.patches[lid]
+            exchange.write_patch(lid, "p_rgh", f"{faces.stop - faces.start}{{{pressure:.12e}}}")
         exchange.write_points(shape - self._stretch_origin)
         self._step, self._pose = self._step + 1, pose
         self._solver.step(self._step, waiting)
 
         water = exchange.read_cells("alpha.water")
-        load = np.zeros_like(pose)
-        if flume.moves:
-            pressure = exchange.read_patch("p_rgh", "bodies")
-            load = self._loads.on_bodies(pressure, water, pose, shape - self._deformation.origin)
+        # The pressure that first makes a mapped flow divergence-free is no load of the water's.
+        if flume.moves and not remeshed:
+            on_faces = exchange.read_patch("p_rgh", "bodies")
+            self._wave_load = self._loads.on_bodies(on_faces, water, pose, shape - self._deformation.origin)
+        if self._lids:
+            fluxes = np.array([exchange.read_patch("phi", lid).sum() for lid in self._lids])
+            self._chambers.measured(fluxes * flume.device.tank.span / flume.thickness)
+        reading = self._reading(water, shape)
+        if not math.isfinite(reading.load.sum() + reading.signals.sum()):
+            raise self._solver.divergence(self._step, "its fields are no longer numbers")
         if self._step % (flume.steps_per_period // FRAMES) == 0:
-            self._fields = {name: exchange.read_cells(name) for name in cell_fields(flume)}
-            self._fields[flume.face_field] = exchange.read_faces(flume.face_field)
-            self._fields |= {f"U.{name}": np.outer(u, (1, 0, 0)) for name, u in velocities.items()}
-            self.frames.append({"points": self._moved().points, **self._fields})
-        return Reading(load, self._read_gauges(water))
+            self._read_frame(self._solver, exchange)
+        return reading
 
-    def _read_gauges(self, water: Array) -> Array:
-        self._elevations = self._gauges.elevations(water, coefficients(self._pose) - self._deformation.origin)
-        return self._elevations[len(self._walls) :]
+    def _reading(self, water: Array, shape: Array) -> Reading:
+        self._elevations = self._gauges.elevations(water, shape - self._deformation.origin)
+        signals = self._elevations[len(self._ends.gauges) :]
+        if self._lids:
+            signals = np.concatenate([signals, self._chambers.signals])
+        return Reading(self._wave_load + self._flume.device.buoyancy(self._pose), signals)
 
-    def _moved(self) -> Mesh:
-        return self._mesh.moved(self._deformation.displacement(self._pose))
+    def _read_frame(self, solver: Solver, exchange: Exchange) -> None:
+        flume = self._flume
+        fields = self._fields = {name: exchange.read_cells(name) for name in cell_fields(flume)}
+        fields |= {name: exchange.read_faces(name) for name in {"phi", flume.face_field}} | self._ends.values
+        mesh = self._moved = self._mesh.moved(self._deformation.displacement(self._pose))
+        if fault := self.health.observe(
+            mesh, fields["alpha.water"], fields["phi"] / flume.thickness, flume.dt
+        ):
+            raise solver.divergence(self._step, fault)
+        self.versions = solver.versions
+        frame = {
+            "points": mesh.points,
+            "U": fields["U"][:, ::2],
+            "water": fields["alpha.water"],
+            "p_rgh": fields["p_rgh"],
+        }
+        self.frames.append(
+            {name: values.astype(np.float32) for name, values in frame.items()}
+            | {
+                "quads": mesh.quads.astype(np.int32),
+                "time": np.array(self._step * flume.dt),
+                "pose": self._pose,
+            }
+        )
+
+    def _remesh_if_outgrown(self) -> bool:
+        flume = self._flume
+        if self._solver is None:
+            self._moved = self._mesh.moved(self._deformation.displacement(self._pose))
+        if not flume.moves or not is_outgrown(self._mesh, self._moved, flume.case.spec.mesh.remesh_strain):
+            return False
+        self.close()
+        old, (mesh, deformation) = self._moved, remesh(flume, self._pose)
+        cells = {name: self._fields[name] for name in cell_fields(flume) if name in self._fields}
+        self._fields = map_fields(old, mesh, cells, flume.device)
+        self.health.remeshed(old.areas @ cells["alpha.water"], mesh.areas @ self._fields["alpha.water"])
+        self._use_mesh(mesh, deformation)
+        self._moved = mesh
+        self._fields |= self._ends.values_beside(mesh, self._fields["U"])
+        self._reading(self._fields["alpha.water"], deformation.origin)
+        return True
 
     def _new_stretch(self) -> Solver:
         self.close()
         solver = self._solver = Solver(
-            self._openfoam, self._flume, self._moved(), self._fields, self._step, self._ranks, self._logs
+            self._openfoam, self._flume, self._moved, self._fields, self._step, self._ranks, self._logs
         )
-        for name in self._walls:
+        for name in (*self._ends.patches, *self._lids):
             solver.exchange.drive_patch(name)
         if self._flume.moves:
             solver.exchange.drive_points(self._deformation.basis)
@@ -110,20 +154,32 @@ class InterFoam:
         return solver
 
     def state(self) -> dict[str, Array]:
-        return {
+        parts = {"field": self._fields, "ends": self._ends.state(), "health": self.health.state()}
+        if self.health.remeshes:
+            parts |= {"mesh": self._mesh.arrays(), "deformation": vars(self._deformation)}
+        state = {
+            f"{part}.{name}": values for part, arrays in parts.items() for name, values in arrays.items()
+        }
+        return state | {
             "step": np.array(self._step),
             "pose": self._pose,
-            **{f"field.{name}": values for name, values in self._fields.items()},
-            **{f"wall.{name}": wall.state() for name, wall in self._walls.items()},
+            "wave_load": self._wave_load,
+            "chambers": self._chambers.state(),
         }
 
     def resume(self, state: Mapping[str, Array]) -> None:
-        self._step, self._pose, self._fields = int(state["step"]), state["pose"], section(state, "field")
-        for name, wall in self._walls.items():
-            wall.resume(state[f"wall.{name}"])
-        self._read_gauges(self._fields["alpha.water"])
+        self._step, self._pose, self._wave_load = int(state["step"]), state["pose"], state["wave_load"]
+        self._fields = section(state, "field")
+        self.health.resume(section(state, "health"))
+        if self.health.remeshes:
+            self._use_mesh(
+                Mesh.from_arrays(section(state, "mesh")), Deformation(**section(state, "deformation"))
+            )
+        self._ends.resume(section(state, "ends"))
+        self._chambers.resume(state["chambers"])
+        self._reading(self._fields["alpha.water"], coefficients(self._pose))
 
     def close(self) -> None:
-        if self._solver is not None:
-            self._solver.close()
-            self._solver = None
+        solver, self._solver = self._solver, None
+        if solver is not None:
+            solver.close()

@@ -25,6 +25,7 @@ class Guess:
 
     motion: Array
     pressure: Array
+    flux: Array
     elevation: Callable[[Array], Array]
     velocity: Callable[[Array], Array]
 
@@ -70,7 +71,9 @@ class Flume:
     def gauges(self) -> dict[str, Array]:
         """Positions by group. Those that the user did not place stand in the middle of a column."""
         return {
-            group: np.array(x) if getattr(self.case.spec.gauges, group) is not None else np.unique(nearest_columns(self.mesh, x))
+            group: np.array(x)
+            if getattr(self.case.spec.gauges, group) is not None
+            else np.unique(nearest_columns(self.mesh, x))
             for group, x in self.layout.gauges.items()
         }
 
@@ -93,7 +96,9 @@ class Flume:
             preset = PRESETS[run.quality]
             corners = mesh.points[mesh.quads]
             normals = (np.roll(corners, -1, axis=1) - corners)[..., ::-1] * (1, -1)
-            rates = np.abs((normals * self.linear_velocity[:, None]).sum(axis=2)).sum(axis=1) / (2 * mesh.areas)
+            rates = np.abs((normals * self.linear_velocity[:, None]).sum(axis=2)).sum(axis=1) / (
+                2 * mesh.areas
+            )
             rate = np.quantile(rates[mesh.centres[:, 1] < self.layout.band], 0.998)
             shortest = min(self.layout.surface_size, self.layout.corner_size) / self.layout.refinement
             wanted = max(

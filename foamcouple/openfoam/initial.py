@@ -40,7 +40,10 @@ def initial_fields(flume: Flume, poses: Array) -> dict[str, Array]:
 
 def water_fractions(mesh: Mesh, x: Array, elevation: Array) -> Array:
     """The part of each cell below the surface, taken as level across the cell."""
-    start = mesh.points[mesh.quads] - np.column_stack([mesh.centres[:, 0], np.interp(mesh.centres[:, 0], x, elevation)])[:, None]
+    start = (
+        mesh.points[mesh.quads]
+        - np.column_stack([mesh.centres[:, 0], np.interp(mesh.centres[:, 0], x, elevation)])[:, None]
+    )
     end = np.roll(start, -1, axis=1)
     low, high = np.minimum(start[..., 1], end[..., 1]), np.maximum(start[..., 1], end[..., 1])
     # Green's theorem: the area is the integral of -min(z, 0) dx round the cell.

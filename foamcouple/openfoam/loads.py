@@ -24,7 +24,7 @@ class Loads:
         self._centres = np.array([complex(*body.centre) for body in device.bodies])
 
     def on_bodies(self, p_rgh: Array, water: Array, poses: Array, coefficients: Array) -> Array:
-        """(bodies, 3), from p_rgh on the bodies' faces and the water fraction of all cells."""
+        """(bodies, 3) without buoyancy, from p_rgh on the bodies' faces and the water fraction of all cells."""
         start, end = self._ends + self._basis @ coefficients
         middle = (start + end) / 2
         z = middle.imag
@@ -32,8 +32,5 @@ class Loads:
         force = (p_rgh - weight * (water[self._cells] - (z < 0)) * z) * (end - start) * -1j
         total = self._shares @ force
         centres = self._centres + poses[:, 0] + 1j * poses[:, 1]
-        loads = self._device.buoyancy(poses)
-        loads[:, 0] += total.real
-        loads[:, 1] += total.imag
-        loads[:, 2] += (self._shares @ (middle * force.conj()) - centres * total.conj()).imag
-        return loads
+        moments = self._shares @ (middle * force.conj()) - centres * total.conj()
+        return np.array([total.real, total.imag, moments.imag]).T

@@ -78,7 +78,9 @@ class Mesher:
                         slopes = low[1 - axis] < high[1 - axis]
                         zones[axis].append((low[axis], high[axis], (2 if slopes else 4) * layout.corner_size))
                 if low[1] < layout.band and high[1] > -layout.band and low[1] < high[1]:
-                    part = np.clip((np.array([-layout.band, layout.band]) - start[1]) / (end - start)[1], 0, 1)
+                    part = np.clip(
+                        (np.array([-layout.band, layout.band]) - start[1]) / (end - start)[1], 0, 1
+                    )
                     x = np.sort(start[0] + part * (end - start)[0])
                     size = np.clip(3 * layout.surface_size, layout.corner_size, 2 * layout.corner_size)
                     zones[0].append((x[0], x[1], float(size)))
@@ -118,7 +120,12 @@ class Mesher:
             slack = hair / np.hypot(*(end - start))
             names[((np.abs(local.imag) < slack) & (np.abs(local.real - 0.5) < 0.5 + slack)).all(1)] = "bodies"
         far_end = "backWall" if self.layout.closed else "outlet"
-        for name, axis, level in (("inlet", 0, left), (far_end, 0, right), ("bed", 1, bed), ("atmosphere", 1, top)):
+        for name, axis, level in (
+            ("inlet", 0, left),
+            (far_end, 0, right),
+            ("bed", 1, bed),
+            ("atmosphere", 1, top),
+        ):
             names[outer & (np.abs(ends[..., axis] - level) < hair).all(axis=1)] = name
         x = ends[..., 0].mean(axis=1)
         for index, (low, high) in enumerate(self.chambers):

@@ -9,22 +9,40 @@ from foamcouple.errors import InputError
 from foamcouple.openfoam.foamfile import header
 
 RESERVED = {
-    "system/controlDict": (
-        "application startFrom startTime stopAt endTime deltaT adjustTimeStep writeControl writeInterval "
-        "writeFormat writeCompression timeFormat timePrecision runTimeModifiable purgeWrite"
-    ).split(),
+    "system/controlDict": [
+        "application",
+        "startFrom",
+        "startTime",
+        "stopAt",
+        "endTime",
+        "deltaT",
+        "adjustTimeStep",
+        "writeControl",
+        "writeInterval",
+        "writeFormat",
+        "writeCompression",
+        "timeFormat",
+        "timePrecision",
+        "runTimeModifiable",
+        "purgeWrite",
+    ],
     "constant/g": ["value"],
 }
 _PATH = re.compile(r"(system|constant|0)/[A-Za-z][\w.]*")
 _TAKEN = ("constant/polyMesh", "constant/boundaryData", "constant/hRef", "constant/MRFProperties", "0/values")
-_USUAL_FOLDER = {"system": "controlDict fvSchemes fvSolution decomposeParDict", "0": "U p_rgh pointDisplacement"}
+_USUAL_FOLDER = {
+    "system": "controlDict fvSchemes fvSolution decomposeParDict",
+    "0": "U p_rgh pointDisplacement",
+}
 
 
 def resolve_paths(tables: Mapping[str, Mapping[str, Any]]) -> dict[str, Mapping[str, Any]]:
     """Tables by their file's path in the case. The usual files may be named without their folder."""
     resolved = {}
     for name, table in tables.items():
-        folder = next((folder for folder, names in _USUAL_FOLDER.items() if name in names.split()), "constant")
+        folder = next(
+            (folder for folder, names in _USUAL_FOLDER.items() if name in names.split()), "constant"
+        )
         known = folder != "constant" or name.endswith(("Properties", "Dict", "Options"))
         path = f"{folder}/{name}" if "/" not in name and known else name
         if not _PATH.fullmatch(path) or path in _TAKEN:

@@ -4,12 +4,15 @@ A run starts a new stretch every few thousand steps, which bounds its links and 
 resumes or remeshes.
 """
 
+import re
 import shutil
 import time
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from pathlib import Path
 
 from foamcouple._types import Array
+from foamcouple.errors import RunError
 from foamcouple.openfoam.casefiles import write_case
 from foamcouple.openfoam.exchange import POLL_MS, Exchange
 from foamcouple.openfoam.flume import Flume
@@ -25,7 +28,14 @@ PATIENCE = 15.0
 
 class Solver:
     def __init__(
-        self, openfoam: OpenFoam, flume: Flume, mesh: Mesh, fields: Mapping[str, Array], first: int, ranks: int, logs: Path
+        self,
+        openfoam: OpenFoam,
+        flume: Flume,
+        mesh: Mesh,
+        fields: Mapping[str, Array],
+        first: int,
+        ranks: int,
+        logs: Path,
     ) -> None:
         self._openfoam, self._flume, self._ranks, self._logs = openfoam, flume, ranks, logs
         period = flume.steps_per_period
@@ -36,6 +46,7 @@ class Solver:
         self._slowest = 1 + len(mesh.quads) / 20_000
         try:
             write_case(self._case, flume, mesh, fields, first, self.last + 1, ranks)
+            self._check_mesh()
             if ranks > 1:
                 self.run_utility("decomposePar")
             times = [step * flume.dt for step in range(first, self.last + 2)]
@@ -43,6 +54,15 @@ class Solver:
         except BaseException:
             self.close()
             raise
+
+    def _check_mesh(self) -> None:
+        log = self.run_utility("checkMesh").read_text(errors="replace")
+        if "Mesh OK" not in log:
+            faults = "\n".join(f"    {line.strip()}" for line in log.splitlines() if "***" in line)
+            raise RunError(
+                f"checkMesh rejects the mesh. Change mesh.corner_size, or widen the narrowest gap or wedge "
+                f"of water between the bodies. From {self._logs / 'log.checkMesh'}:\n{faults}"
+            )
 
     def run_utility(self, name: str) -> Path:
         log = self._logs / f"log.{name}"
@@ -52,7 +72,9 @@ class Solver:
     def step(self, number: int, waiting: Callable[[], None]) -> None:
         """Reach step `number`, with the boundary values that `exchange` was given."""
         if self._program is None:
-            self._program = self._openfoam.start("interFoam", self._case, self._logs / "log.interFoam", self._ranks)
+            self._program = self._openfoam.start(
+                "interFoam", self._case, self._logs / "log.interFoam", self._ranks
+            )
         program, began, waited = self._program, time.monotonic(), 0.0
 
         def watch() -> None:
@@ -67,16 +89,28 @@ class Solver:
         self.exchange.step(number * self._flume.dt, watch)
         self._slowest = max(time.monotonic() - began, 0.95 * self._slowest)
 
-    def failure(self, what: str) -> Exception:
+    @cached_property
+    def versions(self) -> dict[str, str]:
+        """From the banner in the solver's log."""
         assert self._program is not None
-        self._program.check()
-        return self._program.failure(what)
+        with self._program.log.open(errors="replace") as log:
+            build = re.search(r"^Build\s*:\s*(.+)", log.read(4000), flags=re.M)
+        return {"openfoam": build[1].strip() if build else "unknown"}
+
+    def divergence(self, step: int, sign: str) -> RunError:
+        assert self._program is not None
+        return self._program.failure(
+            f"diverged at t = {step * self._flume.dt:.4g} s: {sign}. Raise run.steps_per_period (now "
+            f"{self._flume.steps_per_period}), lower waves.height, or check any [openfoam] entries"
+        )
 
     def close(self) -> None:
         try:
             if self._program is not None:
                 self._program.stop()
             if (self._case / "postProcessing").is_dir():
-                shutil.copytree(self._case / "postProcessing", self._logs / "postProcessing", dirs_exist_ok=True)
+                shutil.copytree(
+                    self._case / "postProcessing", self._logs / "postProcessing", dirs_exist_ok=True
+                )
         finally:
             self._scratch.remove()

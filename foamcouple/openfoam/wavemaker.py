@@ -46,10 +46,10 @@ class EndWall:
         self._rate = 2 * dt / wave.period
         self._last, self._first, self._second, self._mean = 0.0, 0j, 0j, 0.0
 
-    def expect(self, outgoing: complex, time: float) -> None:
+    def expect(self, outgoing: complex) -> None:
         """Start with a wave already on its way out, of this complex amplitude at the gauge."""
         self._first = outgoing
-        self._last = (outgoing * cmath.exp(-1j * self._wave.omega * (time - self._dt))).real
+        self._last = (outgoing * cmath.exp(1j * self._wave.omega * self._dt)).real
 
     def velocity(self, time: float, elevation: float) -> Array:
         """The wall's next x velocity at each face, after the gauge read `elevation` at `time`."""

@@ -1,1 +1,1 @@
-"""Pictures and pages. No physics."""
+"""Pictures, pages and tables. No physics."""

@@ -33,6 +33,9 @@ def fingerprint(openfoam: OpenFoam) -> str:
     """Changes whenever the solver or its main libraries are replaced."""
     folders = [*openfoam.environment.get("LD_LIBRARY_PATH", "").split(":"), "/usr/lib"]
     names = ("libOpenFOAM.so", "libfiniteVolume.so", "libutilityFunctionObjects.so", "libfvMotionSolvers.so")
-    files = [Path(openfoam.which("interFoam") or ""), *(Path(folder, name) for folder in folders for name in names)]
+    files = [
+        Path(openfoam.which("interFoam") or ""),
+        *(Path(folder, name) for folder in folders for name in names),
+    ]
     facts = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
     return hashlib.sha256(repr((facts, openfoam.environment.get("WM_PROJECT_DIR"))).encode()).hexdigest()[:16]

@@ -74,7 +74,9 @@ def install(progress: Progress, again: bool = False) -> OpenFoam:
             "Use Linux (WSL 2 will do), or put your own OpenFOAM on PATH."
         )
     if set(str(root)) & set(":;$"):
-        raise MissingToolError(f"{root} cannot be on a search path. Set FOAMCOUPLE_CACHE to a path without : ; $.")
+        raise MissingToolError(
+            f"{root} cannot be on a search path. Set FOAMCOUPLE_CACHE to a path without : ; $."
+        )
     staging = root.with_name(f"{root.name}.partial")
     try:
         root.parent.mkdir(parents=True, exist_ok=True)

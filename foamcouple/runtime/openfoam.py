@@ -31,9 +31,16 @@ class OpenFoam:
     def which(self, program: str) -> str | None:
         return shutil.which(program, path=self.environment.get("PATH"))
 
-    def start(self, program: str, case: Path, log: Path, ranks: int = 1, options: Sequence[str] = ()) -> Program:
+    def start(
+        self, program: str, case: Path, log: Path, ranks: int = 1, options: Sequence[str] = ()
+    ) -> Program:
         """Start `program` in `case`, a folder inside a scratch folder."""
-        environment = {**os.environ, **self.environment, "FOAM_SIGFPE": "true", "FOAM_FILEHANDLER": "uncollated"}
+        environment = {
+            **os.environ,
+            **self.environment,
+            "FOAM_SIGFPE": "true",
+            "FOAM_FILEHANDLER": "uncollated",
+        }
         project = environment.get("WM_PROJECT_DIR", "")
         if not is_plain(project):
             link = case.parent / "project"
@@ -42,13 +49,22 @@ class OpenFoam:
             environment["WM_PROJECT_DIR"] = str(link)
         command = [self._find(program), *options]
         if ranks > 1:
-            environment = {**_MPI_SETTINGS, **environment, **self.parallel_environment, "TMPDIR": str(case.parent)}
+            environment = {
+                **_MPI_SETTINGS,
+                **environment,
+                **self.parallel_environment,
+                "TMPDIR": str(case.parent),
+            }
             command = [self._find("mpirun"), "-np", str(ranks), *command, "-parallel"]
         return Program(program, command, case, environment, log)
 
     def _find(self, program: str) -> str:
         path = self.which(program)
         if path is None:
-            remedy = "Install Open MPI (Debian: apt-get install openmpi-bin)" if program == "mpirun" else "Run `foamcouple doctor`"
+            remedy = (
+                "Install Open MPI (Debian: apt-get install openmpi-bin)"
+                if program == "mpirun"
+                else "Run `foamcouple doctor`"
+            )
             raise MissingToolError(f"{program} is not on PATH. {remedy}.")
         return path

@@ -60,7 +60,11 @@ class Program:
         """Raise if it has ended."""
         status = self._process.poll()
         if status is not None:
-            how = f"was killed by {signal.Signals(-status).name}" if status < 0 else f"ended with status {status}"
+            how = (
+                f"was killed by {signal.Signals(-status).name}"
+                if status < 0
+                else f"ended with status {status}"
+            )
             raise self.failure(how)
 
     def finish(self) -> None:

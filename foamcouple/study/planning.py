@@ -1,15 +1,25 @@
 """From a case and one of its waves to the flume that will be run, with linear theory as the guide."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from foamcouple._types import Array, Row
+from foamcouple.analysis.settling import COMPARED
+from foamcouple.errors import InputError
 from foamcouple.linear import infinite_frequency, linear_flow
 from foamcouple.model import Case, Device, Wave, geometry
+from foamcouple.openfoam.deformation import check_contacts
 from foamcouple.openfoam.flume import Flume, Guess
-from foamcouple.openfoam.layout import Expected, lay_out
+from foamcouple.openfoam.layout import PRESETS, Expected, lay_out
+from foamcouple.openfoam.mesher import Mesher
+from foamcouple.openfoam.overrides import apply, resolve_paths
+from foamcouple.study.outcome import with_ptos
+
+SECONDS_PER_CELL_STEP = 3.5e-6
+"""On a moving mesh and one core of the machine in docs/performance.md."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,20 +36,78 @@ class Plan:
         size = 3 * len(self.flume.device.bodies)
         return self.impulse_response[:size, :size]
 
+    @property
+    def mobility(self) -> Array:
+        """How fast a chamber's pressure slows its flux."""
+        size = 3 * len(self.flume.device.bodies)
+        return self.impulse_response[size:, size:]
+
+    @property
+    def tolerance(self) -> float:
+        run = self.flume.case.spec.run
+        return run.tolerance or PRESETS[run.quality].tolerance
+
+    @property
+    def least_periods(self) -> int:
+        """No run counts as settled before its start can have been felt at every gauge."""
+        flume = self.flume
+        layout, wave = flume.layout, flume.wave
+        path = (layout.right - layout.left) * (2 if layout.closed else 1)
+        return math.ceil((path / wave.group_velocity + flume.ramp) / wave.period) + (
+            COMPARED - 1 if flume.ramp else 0
+        )
+
+    @property
+    def estimated_seconds(self) -> float:
+        periods = self.flume.case.spec.run.periods or self.least_periods + 1
+        cells = len(self.flume.mesh.quads)
+        each = SECONDS_PER_CELL_STEP * (1 if self.flume.moves else 0.5) * max(1, cells / 5000) ** 0.25
+        return periods * self.flume.steps_per_period * cells * each
+
+
+def check_runnable(single: Case) -> None:
+    """Refuse a run that CFD cannot take. Quick, as nothing is solved or meshed."""
+    device, wave = single.device, single.waves[0]
+    tank = device.tank
+    if tank.channel_width is not None and tank.channel_width > tank.span:
+        raise InputError(
+            "tank.channel_width: a body narrower than its channel makes a three-dimensional flow, and the "
+            "flume is two-dimensional. Use `foamcouple linear`, or remove channel_width for the 2-D limit."
+        )
+    if wave.height >= wave.breaking_height:
+        raise InputError(
+            f"waves.height: a wave of {wave.height:g} m at omega = {wave.omega:.4g} rad/s breaks; in this depth "
+            f"the limit is {wave.breaking_height:.3g} m. Lower the height or lengthen the period."
+        )
+    for body in device.bodies:
+        top = body.outline[:, 1].max()
+        if abs(top) < 0.05 * wave.height and (body.outline[:, 1] < 0).any():
+            raise InputError(
+                f"body.{body.name}.outline ends at still water level, so every wave would wash over it, which "
+                f"linear theory ignores. Draw its freeboard too (at least {2 * wave.height:g} m), or submerge it."
+            )
+    check_contacts(device)
+    for path, table in resolve_paths(single.spec.openfoam).items():
+        apply(path, "", table)
+    layout = lay_out(single, device, wave, Expected(wave.amplitude, 0.0))
+    Mesher(layout, [body.outline for body in device.bodies], []).cell_count()
+    if single.spec.run.structure == "mbdyn":
+        from foamcouple.structure import check_mbdyn_case
+
+        check_mbdyn_case(single)
+
 
 def plan_run(case: Case, wave: Wave) -> Plan:
     flow, amplitude = linear_flow(case.device, wave), wave.amplitude
-    device = replace(
-        case.device,
-        joints=tuple(replace(joint, damping=float(d)) for joint, d in zip(case.device.joints, flow.damping, strict=True)),
-        chambers=tuple(
-            chamber if chamber.orifice else chamber.model_copy(update={"turbine": float(turbine)})
-            for chamber, turbine in zip(case.device.chambers, flow.turbine, strict=True)
-        ),
+    device = with_ptos(case.device, flow.damping.tolist(), flow.turbine.tolist())
+    compliance = np.array([c.air_volume for c in device.chambers]) / (
+        device.air.density * device.air.sound_speed**2
     )
+    admittance = np.where(np.isinf(flow.turbine), 0, flow.turbine) - 1j * wave.omega * compliance
     guess = Guess(
         motion=amplitude * flow.motion,
         pressure=amplitude * flow.pressure,
+        flux=amplitude * flow.pressure * admittance,
         elevation=lambda x: amplitude * flow.elevation(x),
         velocity=lambda points: amplitude * flow.velocity(points),
     )
@@ -50,7 +118,9 @@ def plan_run(case: Case, wave: Wave) -> Plan:
 def _expect(device: Device, wave: Wave, guess: Guess, reflection: float) -> Expected:
     surface, travel = wave.amplitude * (1 + reflection), 0.0
     for body, motion in zip(device.bodies, device.modes @ guess.motion, strict=True):
-        shift = motion[:2] + motion[2] * geometry.swing(np.minimum(body.outline, (np.inf, wave.height)) - body.centre)
+        shift = motion[:2] + motion[2] * geometry.swing(
+            np.minimum(body.outline, (np.inf, wave.height)) - body.centre
+        )
         travel = max(travel, float(np.linalg.norm(shift, axis=1).max()))
         x = (geometry.waterlines(body.outline) + 1e-3 * wave.depth * np.array([-1, 1])).ravel()
         x = x[x < (np.inf if device.tank.back_wall is None else device.tank.back_wall)]

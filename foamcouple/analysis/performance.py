@@ -1,0 +1,119 @@
+"""Kt, Kr, efficiency and motions from whole periods of a record. All refer to the measured incident wave."""
+
+import math
+
+import numpy as np
+
+from foamcouple._types import Array, Row
+from foamcouple.analysis.harmonics import Separation, harmonics, separate
+from foamcouple.analysis.record import Record, joint_keys
+from foamcouple.model import Wave
+
+
+def performance(record: Record) -> Row:
+    """Heights and RAOs are those of first harmonics. Power is the mean over the record (W, whole span)."""
+    wave, tank = record.wave, record.device.tank
+    weather = _separate(record, "weather")
+    amplitude = abs(weather.forward)
+    if amplitude == 0:
+        amplitude = math.nan
+    incident = wave.power(tank.density) * tank.span * (amplitude / wave.amplitude) ** 2
+    lee = _separate(record, "lee") if "lee" in record.gauges else None
+    bodies, chambers = _bodies(record, amplitude), _chambers(record, amplitude)
+    for part in (*bodies.values(), *chambers.values()):
+        part["eta"] = part["power"] / incident
+    transmission, reflection = abs(lee.forward) / amplitude if lee else 0.0, abs(weather.backward) / amplitude
+    efficiency = sum((part["eta"] for part in (*bodies.values(), *chambers.values())), 0.0)
+    return {
+        "omega": wave.omega,
+        "period": wave.period,
+        "kh": wave.kh,
+        "height": wave.height,
+        "Hi": 2 * amplitude,
+        "Kt": transmission,
+        "Kr": reflection,
+        "eta": efficiency,
+        "loss": 1 - transmission**2 - reflection**2 - efficiency,
+        "beach_reflection": abs(lee.backward) / max(abs(lee.forward), 1e-9 * amplitude) if lee else 0.0,
+        "separation_misfit": max(weather.misfit, lee.misfit if lee else 0.0) / amplitude,
+        "higher_harmonics": _free_harmonics(record) / incident,
+        "bodies": bodies,
+        "chambers": chambers,
+        **_wei(record, amplitude),
+    }
+
+
+def _amplitudes(record: Record, signals: Array, trend: bool = False) -> Array:
+    return harmonics(record["time"], signals, record.wave.omega, trend=trend)
+
+
+def _separate(record: Record, group: str) -> Separation:
+    first = _amplitudes(record, record.group(group))[1]
+    return separate(record.gauges[group], first, record.wave.wavenumber)
+
+
+def _free_harmonics(record: Record) -> float:
+    """The power (W) that leaves in second harmonics beyond the bound ones: it counts as loss."""
+    wave, tank, power = record.wave, record.device.tank, 0.0
+    for group, leaving in (("weather", -1), ("lee", 1)):
+        if len(record.gauges.get(group, ())) < 5:
+            continue
+        x, main = record.gauges[group] - record.gauges[group].mean(), _separate(record, group)
+        phase = np.exp(2j * main.wavenumber * x)
+        bound = wave.bound_harmonic * (main.forward**2 * phase + main.backward**2 / phase)
+        double = Wave(2 * wave.omega, 2.0, wave.depth)
+        shapes = np.column_stack([np.exp(1j * leaving * double.wavenumber * x), np.ones(len(x))])
+        free = np.linalg.lstsq(shapes, _amplitudes(record, record.group(group))[2] - bound, rcond=0.05)[0][0]
+        power += abs(free) ** 2 * double.power(tank.density) * tank.span
+    return power
+
+
+def _bodies(record: Record, amplitude: float) -> dict[str, Row]:
+    device = record.device
+    bodies: dict[str, Row] = {}
+    for joint, key in zip(device.joints, joint_keys(device), strict=True):
+        body, rate = device.bodies[joint.body], record[f"{key}.rate"]
+        entry = bodies.setdefault(body.name, {"power": 0.0, "damping": joint.damping})
+        # Over whole periods a steady drift adds nothing to the rate's harmonics, unlike the position's.
+        rao = abs(_amplitudes(record, rate)[1]) / record.wave.omega / amplitude
+        if body.joint == "free":
+            entry[joint.kind] = rao
+            if joint.kind == "surge":
+                entry["drift"] = float(rate.mean()) * record.wave.period
+        if body.joint != "free" or joint.kind == "heave":
+            entry["rao"] = rao
+        if body.joint != "free":
+            force = record[f"{key}.pto_force"]
+            entry["power"] = float(-(force + joint.stiffness * record[f"{key}.position"]) @ rate) / len(rate)
+            entry["pto_force"] = float(np.ptp(force)) / 2
+            for name in ("reaction_x", "reaction_z", "reaction_moment"):
+                entry[name] = float(np.ptp(record[f"{key}.{name}"])) / 2
+    return bodies
+
+
+def _chambers(record: Record, amplitude: float) -> dict[str, Row]:
+    chambers = {}
+    for chamber in record.device.chambers:
+        pressure, flux = (record[f"chambers.{chamber.name}.{name}"] for name in ("pressure", "flux"))
+        first = abs(_amplitudes(record, pressure)[1])
+        power = float(pressure @ flux) / len(flux)
+        chambers[chamber.name] = {
+            "pressure": first / amplitude,
+            "flux": abs(_amplitudes(record, flux)[1]) / amplitude,
+            "power": power,
+            "turbine": 2 * power / max(first, 1e-100) ** 2 if chamber.orifice else chamber.turbine,
+        }
+    return chambers
+
+
+def _wei(record: Record, amplitude: float) -> Row:
+    """Wei et al.'s (2024) definitions: Kr from two gauges (16), and Kt from the height at one (15)."""
+    results = {}
+    if "two_point" in record.gauges:
+        pair = _separate(record, "two_point")
+        amplitude = abs(pair.forward) or math.nan
+        results["Kr_two_point"] = abs(pair.backward) / amplitude
+    if "single" in record.gauges:
+        heights = np.ptp(record.group("single").reshape(-1, record.steps_per_period), axis=1)
+        results["Kt_single_gauge"] = float(heights.mean()) / (2 * amplitude)
+    return results

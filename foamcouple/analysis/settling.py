@@ -1,0 +1,60 @@
+"""Whether a run's results have stopped changing, and how much doubt is left."""
+
+import math
+
+from foamcouple._types import Row
+from foamcouple.analysis.performance import performance
+from foamcouple.analysis.record import Record
+
+COMPARED = 3
+"""The last this many periods are compared."""
+AVERAGED = 2
+"""Results are taken over the last this many periods."""
+
+
+def quantities(row: Row) -> dict[str, float]:
+    """The results that must settle and that get error bars, by their dotted names."""
+    values = {name: row[name] for name in ("Kt", "Kr", "eta")}
+    for name, body in row["bodies"].items():
+        values |= {f"bodies.{name}.{key}": body[key] for key in ("rao", "surge", "pitch") if key in body}
+    values |= {f"chambers.{name}.pressure": chamber["pressure"] for name, chamber in row["chambers"].items()}
+    return values
+
+
+def unsettled(record: Record) -> dict[str, float]:
+    """For each quantity, how far it may still be from its periodic value; infinite in too short a record.
+
+    That is half its range over the last periods. Where it still creeps one way, it is at least the rest
+    of a geometric series with the last two changes' ratio, taken as no more than 0.8.
+    """
+    if record.periods < COMPARED:
+        return dict.fromkeys(quantities(performance(record.window(1))), math.inf)
+    history = [quantities(performance(record.window(1, skip))) for skip in range(COMPARED)]
+    doubts = {}
+    for name in history[0]:
+        last, before, first = values = [period[name] for period in history]
+        doubt = (max(values) - min(values)) / 2
+        if (last - before) * (before - first) > 0:
+            ratio = min((last - before) / (before - first), 0.8)
+            doubt = max(doubt, abs(last - before) * ratio / (1 - ratio))
+        doubts[name] = doubt
+    return doubts
+
+
+def scales(record: Record, row: Row) -> dict[str, float]:
+    """What a tolerance is a part of: 1 for Kt, Kr and eta, and else twice the quantity's own size,
+    or twice the size that the wave alone would give it if that is more."""
+    wave = record.wave
+    natural = {"rao": 0.5, "surge": 0.5, "pitch": 0.5 * wave.wavenumber, "pressure": 1e3}
+    return {
+        name: 2 * max(value, natural[name.rpartition(".")[2]]) if "." in name else 1.0
+        for name, value in quantities(row).items()
+    }
+
+
+def settled_results(record: Record, least_periods: int, periods: int, tolerance: float) -> Row:
+    """The performance after `periods` periods, with `settled` and the `unsettled` doubts."""
+    row = performance(record.window(min(AVERAGED, record.periods)))
+    doubts, sizes = unsettled(record), scales(record, row)
+    steady = all(doubt <= tolerance * sizes[name] for name, doubt in doubts.items())
+    return row | {"periods": periods, "settled": steady and periods >= least_periods, "unsettled": doubts}

@@ -1,0 +1,89 @@
+"""Plain warnings about what limits trust in a run. Each names the value, the threshold and the remedy."""
+
+import math
+
+from foamcouple._types import Row
+from foamcouple.model import Wave
+
+
+def wave_warnings(wave: Wave) -> list[str]:
+    found = []
+    if wave.height > 0.7 * wave.breaking_height:
+        found.append(
+            f"The wave is {wave.height / wave.breaking_height:.0%} of its breaking height (above 70 %) and may "
+            "break where it meets its reflection. Look at the flow picture, or lower waves.height."
+        )
+    if wave.ursell > 8 * math.pi**2 / 3:
+        found.append(
+            f"The Ursell number is {wave.ursell:.0f} (above 26), beyond second-order Stokes theory, so the "
+            "wave changes shape along the flume. Lower waves.height or shorten the period."
+        )
+    return found
+
+
+def run_warnings(row: Row, facts: Row) -> list[str]:
+    """`facts` are the run's mesh and health figures, as in `row["run"]`."""
+    linear = row["linear"]
+    returned = row["beach_reflection"] * row["Kt"]
+    gap, name = max((abs(row[name] - linear[name]), name) for name in ("Kt", "Kr", "eta"))
+    checks = [
+        (
+            not row["settled"],
+            f"The results had not settled after {row['periods']} periods. Raise run.periods or "
+            "run.max_periods and give the same command again: the run goes on from where it stopped.",
+        ),
+        (
+            not abs(row["Hi"] / row["height"] - 1) <= 0.05,
+            f"The incident height is {row['Hi'] / row['height']:.0%} of the target (more than 5 % off). "
+            "Results refer to the measured height; a finer mesh brings it closer.",
+        ),
+        (
+            returned > 0.02,
+            f"The far end sends back {returned:.1%} of the incident height (above 2 %), and Kt and Kr are "
+            "uncertain by as much. Increase mesh.lee_length or refine the mesh.",
+        ),
+        (
+            row["separation_misfit"] > 0.03,
+            f"Two plane waves leave {row['separation_misfit']:.1%} of the gauges' signal unexplained (above "
+            "3 %). Move the gauges further from the device.",
+        ),
+        (
+            row["loss"] < -0.02,
+            f"The energy balance shows a gain of {-row['loss']:.1%} (above 2 %), which is numerical error. "
+            "Do not use this run; refine the mesh and the time step.",
+        ),
+        (
+            row["higher_harmonics"] > 0.02,
+            f"About {row['higher_harmonics']:.0%} of the incident power leaves as second harmonics (above "
+            "2 %). Kt and Kr count the first harmonic only, so this shows as loss.",
+        ),
+        (
+            gap > 0.1,
+            f"{name} is {gap:.2f} from linear theory (above 0.1). Vortices or steep waves can do that; so "
+            "can a coarse mesh. Repeat at a lower waves.height, or run `foamcouple converge`.",
+        ),
+        (
+            abs(facts["level_change"]) > 0.05 * row["height"],
+            f"The mean water level changed by {facts['level_change']:.2g} m (above 5 % of the wave height). "
+            "Water may be leaving through the top: increase mesh.air_height.",
+        ),
+        (
+            facts["lid_wetting"] > 0.1,
+            f"Water reached the top of the mesh (a water fraction of {facts['lid_wetting']:.2f}, above 0.1), "
+            "where it is lost. Increase mesh.air_height.",
+        ),
+        (
+            facts["courant"] > 1,
+            f"The Courant number reached {facts['courant']:.2g} (above 1). Raise run.steps_per_period.",
+        ),
+        (
+            facts["non_orthogonality"] > 70,
+            f"The mesh's non-orthogonality reached {facts['non_orthogonality']:.0f}° (above 70°). "
+            "Lower mesh.corner_size, or mesh.cells_per_height for a wall that slopes through the surface.",
+        ),
+        (
+            facts["quality"] == "draft",
+            "This is a draft run, for trying things out. Publish standard or fine runs.",
+        ),
+    ]
+    return [message for applies, message in checks if applies]

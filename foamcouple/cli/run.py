@@ -1,0 +1,124 @@
+"""The commands that work on an output folder: build, run and report."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from foamcouple.cli.common import (
+    CaseArgument,
+    JsonOption,
+    SetOption,
+    SweepOption,
+    print_json,
+    print_table,
+    read_case,
+    say,
+)
+from foamcouple.cli.progress import Meter
+
+if TYPE_CHECKING:
+    from foamcouple.study.campaign import Campaign
+
+Quality = StrEnum("Quality", ["draft", "standard", "fine"])
+Structure = StrEnum("Structure", ["builtin", "mbdyn"])
+Waves = StrEnum("Waves", ["native", "waves2foam"])
+
+OutOption = Annotated[
+    Path, typer.Option("--out", "-o", metavar="DIR", help="The folder for the runs and the report.")
+]
+FolderArgument = Annotated[Path, typer.Argument(metavar="DIR", help="The folder given to --out.")]
+QualityOption = Annotated[
+    Quality | None, typer.Option(help="Mesh and time step preset.  [default: standard]")
+]
+StructureOption = Annotated[Structure | None, typer.Option(help="Structural solver.  [default: builtin]")]
+WavesOption = Annotated[Waves | None, typer.Option(help="Wave generation.  [default: native]")]
+RanksOption = Annotated[int, typer.Option(min=1, max=512, help="MPI ranks for each run.")]
+
+
+def register(app: typer.Typer) -> None:
+    for command in (build, run, report):
+        app.command()(command)
+
+
+def run_keys(quality: Quality | None, structure: Structure | None, waves: Waves | None) -> dict[str, Any]:
+    """The case keys that these options stand for."""
+    options = {"run.quality": quality, "run.structure": structure, "run.waves": waves}
+    return {key: option.value for key, option in options.items() if option}
+
+
+def build(
+    case: CaseArgument,
+    out: OutOption,
+    sets: SetOption = None,
+    sweeps: SweepOption = None,
+    quality: QualityOption = None,
+    structure: StructureOption = None,
+    waves: WavesOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Write the OpenFOAM case and the MBDyn model, and run nothing."""
+    from foamcouple.study import building
+    from foamcouple.study.observer import duration
+
+    built = building.build(read_case(case, sets, sweeps, run_keys(quality, structure, waves)), out)
+    if as_json:
+        print_json({"runs": built})
+        return
+    rows = [
+        (r["omega"], r["cells"], r["steps_per_period"], duration(r["estimated_seconds"]), str(r["folder"]))
+        for r in built
+    ]
+    print_table(["omega", "cells", "steps a period", "on one core", "folder"], rows)
+
+
+def run(
+    case: CaseArgument,
+    out: OutOption,
+    sets: SetOption = None,
+    sweeps: SweepOption = None,
+    quality: QualityOption = None,
+    structure: StructureOption = None,
+    waves: WavesOption = None,
+    ranks: RanksOption = 1,
+    as_json: JsonOption = False,
+) -> None:
+    """Run each wave two-way coupled, then write the report. The same command again resumes."""
+    from foamcouple.study.campaign import Campaign
+    from foamcouple.study.execution import Resources, execute
+
+    with Campaign.claim(out, read_case(case, sets, sweeps, run_keys(quality, structure, waves))) as campaign:
+        with Meter() as meter:
+            execute(campaign, Resources(ranks), meter)
+        conclude(campaign, as_json)
+
+
+def report(folder: FolderArgument, as_json: JsonOption = False) -> None:
+    """Redo the analysis, and write report.html, results.csv and results.json."""
+    from foamcouple.study.campaign import Campaign
+    from foamcouple.study.rundir import locked
+
+    campaign = Campaign.open(folder)
+    with locked(campaign.path):
+        conclude(campaign, as_json)
+
+
+def conclude(campaign: "Campaign", as_json: bool) -> None:
+    """Write and show the results. The exit status is 1 if a run has none."""
+    from foamcouple.cli.summary import print_results
+    from foamcouple.report.writing import write_report
+    from foamcouple.study.results import collect
+
+    results = collect(campaign)
+    write_report(campaign, results)
+    if as_json:
+        print_json(results)
+    else:
+        print_results(results)
+    for warning in dict.fromkeys(text for row in results["rows"] for text in row.get("warnings", ())):
+        say(f"warning: {warning}")
+    say(f"Report: {campaign.path / 'report.html'}")
+    if failed := sum("error" in row for row in results["rows"]):
+        say(f"error: {failed} of {len(results['rows'])} runs have no result; the report says why.")
+        raise typer.Exit(1)

@@ -1,0 +1,69 @@
+"""The commands that get a machine and a case ready: doctor, setup and init."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from foamcouple.cli.common import JsonOption, print_json, say
+from foamcouple.cli.progress import Meter
+
+
+def register(app: typer.Typer) -> None:
+    for command in (init, doctor, setup):
+        app.command()(command)
+
+
+def init(
+    example: Annotated[str, typer.Argument(help="A shipped example; --list names them.")] = "hinged",
+    out: Annotated[Path, typer.Option("--out", "-o", help="The case file to write.")] = Path("case.toml"),
+    show: Annotated[bool, typer.Option("--list", help="List the examples.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Write a commented case file from a shipped example."""
+    from foamcouple.study.examples import copy_example, examples
+
+    if show:
+        titles = examples()
+        if as_json:
+            print_json({"examples": titles})
+        else:
+            print("\n".join(f"{name:<34}{title}" for name, title in titles.items()))
+        return
+    written = copy_example(example, out)
+    say(f"Wrote {', '.join(map(str, written))}. Next: foamcouple run {out} --out results")
+    if as_json:
+        print_json({"case": out, "files": written})
+
+
+def doctor(as_json: JsonOption = False) -> None:
+    """Say which solvers and runtimes were found, and whether each is sound."""
+    from foamcouple.study.diagnosis import diagnose
+
+    findings = diagnose()
+    if as_json:
+        print_json(findings)
+        return
+    for finding in findings["openfoam"]["candidates"] or [findings["openfoam"]]:
+        print(_line("openfoam", finding))
+    for name, finding in findings.items():
+        if name != "openfoam":
+            print(_line(name, finding))
+
+
+def _line(name: str, finding: dict[str, Any]) -> str:
+    state = "missing" if not finding["found"] else "sound" if finding["sound"] else "UNSOUND"
+    where = f"{finding['origin']}: " if finding.get("origin") else ""
+    return f"{name:<11}{state:<9}{where}{finding['reason']}"
+
+
+def setup(as_json: JsonOption = False) -> None:
+    """Install the default OpenFOAM into your cache, and test it."""
+    from foamcouple.study.diagnosis import describe
+    from foamcouple.study.selftest import set_up
+
+    with Meter() as meter:
+        verdict = set_up(meter.show_bytes)
+    say(f"OpenFOAM is ready: {verdict.openfoam.origin}.")
+    if as_json:
+        print_json({"openfoam": describe(verdict)})

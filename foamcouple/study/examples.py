@@ -1,0 +1,42 @@
+"""The example cases that ship with the package."""
+
+import difflib
+import tomllib
+from pathlib import Path
+
+from foamcouple._resources import resource
+from foamcouple.errors import InputError
+
+
+def _files() -> dict[str, Path]:
+    folder = resource("cases")
+    files = sorted(folder.rglob("*.toml"), key=lambda file: (len(file.parts), file))
+    return {file.relative_to(folder).with_suffix("").as_posix(): file for file in files}
+
+
+def examples() -> dict[str, str]:
+    """Each example's title, by its name."""
+    return {name: tomllib.loads(file.read_text("utf-8")).get("title", "") for name, file in _files().items()}
+
+
+def copy_example(name: str, out: Path) -> list[Path]:
+    """Write the example to `out`, and any files that belong to it beside that. Nothing is overwritten."""
+    files = _files()
+    source = files.get(name.removesuffix(".toml").replace("-", "_")) or files.get(name.removesuffix(".toml"))
+    if source is None:
+        close = difflib.get_close_matches(name, files, n=1)
+        hint = f"Did you mean {close[0]}? " if close else ""
+        raise InputError(f"There is no example {name!r}. {hint}`foamcouple init --list` names them all.")
+    out = out / "case.toml" if out.is_dir() else out
+    copies = {out: source} | {
+        out.with_name(file.name): file for file in source.parent.glob(f"{source.stem}.*") if file != source
+    }
+    for target, file in copies.items():
+        if target.exists() and target.read_bytes() != file.read_bytes():
+            raise InputError(
+                f"{target} exists, and is not overwritten. Move it, or name another file with --out."
+            )
+    out.parent.mkdir(parents=True, exist_ok=True)
+    for target, file in copies.items():
+        target.write_bytes(file.read_bytes())
+    return list(copies)

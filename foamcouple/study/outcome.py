@@ -1,0 +1,75 @@
+"""A run's row of results, from what its folder stores."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from foamcouple._types import Array, Row
+from foamcouple.analysis.record import Record
+from foamcouple.analysis.settling import settled_results
+from foamcouple.analysis.trust import run_warnings, wave_warnings
+from foamcouple.errors import InputError
+from foamcouple.model import Case, Device
+from foamcouple.study.rundir import RunFolder
+
+REPORTED = [
+    "quality",
+    "cells",
+    "steps_per_period",
+    "time_step",
+    "ranks",
+    "seconds",
+    "coupling_seconds",
+    "versions",
+    "courant",
+    "non_orthogonality",
+    "lid_wetting",
+    "level_change",
+    "remeshes",
+    "remesh_volume_error",
+]
+
+
+def with_ptos(device: Device, dampings: list[float], turbines: list[float]) -> Device:
+    """The device with these settings in place of the case's, which may be "optimal"."""
+    joints = zip(device.joints, dampings, strict=True)
+    chambers = zip(device.chambers, turbines, strict=True)
+    return replace(
+        device,
+        joints=tuple(replace(joint, damping=damping) for joint, damping in joints),
+        chambers=tuple(c if c.orifice else c.model_copy(update={"turbine": value}) for c, value in chambers),
+    )
+
+
+def make_record(case: Case, facts: Row, names: list[str], values: Array) -> Record:
+    device = with_ptos(case.device, facts["dampings"], facts["turbines"])
+    gauges = {group: np.array(x) for group, x in facts["gauges"].items()}
+    return Record(device, case.waves[0], gauges, facts["steps_per_period"], names, values)
+
+
+def load_record(run: RunFolder) -> Record | None:
+    """The run's time series up to its last checkpoint, if it has one."""
+    facts = run.facts()
+    return facts and make_record(run.case(), facts, *run.read_record(facts)) or None
+
+
+def analyse(record: Record, facts: Row) -> Row:
+    return settled_results(record, facts["least_periods"], facts["periods"], facts["tolerance"])
+
+
+def result_row(run: RunFolder) -> Row:
+    """The results of a finished run. Any other run gets a row with its `error`, and no numbers."""
+    status, wave = run.status(), run.case().waves[0]
+    try:
+        facts = run.facts()
+        if status["state"] == "done" and facts is not None:
+            row = analyse(make_record(run.case(), facts, *run.read_record(facts)), facts)
+            row |= {"linear": facts["linear"], "run": {name: facts[name] for name in REPORTED}}
+            return row | {"warnings": wave_warnings(wave) + run_warnings(row, facts)}
+        error = (
+            status.get("error") or f"The run is {status['state']}. Give the same command again to finish it."
+        )
+    except InputError as damage:
+        error = str(damage)
+    missing = dict.fromkeys(("Hi", "Kt", "Kr", "eta", "loss", "beach_reflection"))
+    return {"omega": wave.omega, "height": wave.height, **missing, "settled": False, "error": error}

@@ -1,0 +1,149 @@
+"""The folder of one run: what it is to run, how far it is, and what it has stored (docs/files.md)."""
+
+import contextlib
+import csv
+import fcntl
+import io
+import json
+import os
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
+
+from foamcouple._files import write_whole
+from foamcouple._json import dumps
+from foamcouple._types import Array
+from foamcouple.errors import InputError
+from foamcouple.model import Case
+
+FORMAT = 1
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    try:
+        document = json.loads(path.read_bytes())
+        stored = int(document["format"])
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is damaged. Restore it, or use a new --out folder.") from None
+    if stored > FORMAT:
+        raise InputError(f"{path} has format {stored}, from a later release. Upgrade foamcouple to open it.")
+    return document
+
+
+def write_document(path: Path, content: Mapping[str, Any]) -> None:
+    write_whole(path, dumps({"format": FORMAT, **content}) + "\n")
+
+
+@contextlib.contextmanager
+def locked(folder: Path, patience: float = 2.0) -> Iterator[None]:
+    """Hold `folder` against other commands. The kernel lets go when the holder ends, however it does."""
+    with (folder / ".lock").open("a") as lock:
+        deadline = time.monotonic() + patience
+        while True:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            except BlockingIOError:
+                if time.monotonic() > deadline:
+                    raise InputError(
+                        f"Another foamcouple command is working in {folder}. Wait for it or stop it; "
+                        "`foamcouple status` shows how far it is."
+                    ) from None
+                time.sleep(0.1)
+        yield
+
+
+@dataclass(frozen=True)
+class RunFolder:
+    path: Path
+
+    def define(self, data: Mapping[str, Any]) -> None:
+        """`data` is a case with one wave and no sweep. Its relative paths start in this folder."""
+        self.path.mkdir(parents=True, exist_ok=True)
+        file = self.path / "run.json"
+        if not file.exists() or read_document(file)["case"] != data:
+            write_document(file, {"case": data})
+
+    def case(self) -> Case:
+        return Case.from_data(read_document(self.path / "run.json")["case"], self.path)
+
+    def status(self) -> dict[str, Any]:
+        """`state` is queued, running, interrupted, done or failed. Progress and any `error` come with it."""
+        try:
+            status = json.loads((self.path / "status.json").read_bytes())
+        except (FileNotFoundError, ValueError):
+            return {"state": "queued"}
+        if status["state"] == "running" and not self.is_busy():
+            status["state"] = "interrupted"
+        return status
+
+    def set_status(self, state: str, **details: Any) -> None:
+        write_whole(
+            self.path / "status.json", dumps({"format": FORMAT, "state": state, **details}), durable=False
+        )
+
+    def is_busy(self) -> bool:
+        try:
+            with (self.path / ".lock").open() as lock:
+                fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return True
+        except FileNotFoundError:
+            pass
+        return False
+
+    def facts(self) -> dict[str, Any] | None:
+        """What the analysis needs beside the record, as of the last checkpoint."""
+        try:
+            with np.load(self.path / "checkpoint.npz") as stored:
+                return json.loads(stored["facts"].tobytes())
+        except FileNotFoundError:
+            return None
+        except (ValueError, KeyError, EOFError, BadZipFile):
+            raise InputError(
+                f"{self.path / 'checkpoint.npz'} is damaged. Delete it to redo this run."
+            ) from None
+
+    def arrays(self, prefix: str = "") -> dict[str, Array]:
+        """The checkpoint's arrays whose names start with `prefix`, which is taken off."""
+        with np.load(self.path / "checkpoint.npz") as stored:
+            return {key.removeprefix(prefix): stored[key] for key in stored.files if key.startswith(prefix)}
+
+    def begin_record(self, names: Sequence[str]) -> None:
+        heading = io.StringIO()
+        csv.writer(heading, lineterminator="\n").writerow(names)
+        write_whole(self.path / "record.csv", heading.getvalue())
+
+    def save(self, rows: Array, facts: Mapping[str, Any], arrays: Mapping[str, Array]) -> None:
+        """Append `rows` to the record, and then replace the checkpoint, which says where the record ends."""
+        line = ",".join(["%.10g"] * rows.shape[1]) + "\n"
+        with (self.path / "record.csv").open("ab") as record:
+            record.write((line * len(rows) % tuple(rows.ravel().tolist())).encode())
+            record.flush()
+            os.fsync(record.fileno())
+            text = json.dumps({"format": FORMAT, **facts, "record_bytes": record.tell()})
+        archive = io.BytesIO()
+        np.savez(archive, facts=np.frombuffer(text.encode(), np.uint8), allow_pickle=False, **arrays)
+        write_whole(self.path / "checkpoint.npz", archive.getvalue())
+
+    def trim_record(self, facts: Mapping[str, Any]) -> None:
+        """Drop the rows written after the checkpoint."""
+        os.truncate(self.path / "record.csv", facts["record_bytes"])
+
+    def read_record(self, facts: Mapping[str, Any]) -> tuple[list[str], Array]:
+        path = self.path / "record.csv"
+        try:
+            with path.open("rb") as file:
+                heading, *lines = file.read(facts["record_bytes"]).decode().rstrip("\n").split("\n")
+            if len(lines) == facts["periods"] * facts["steps_per_period"] + 1:
+                return next(csv.reader([heading])), np.loadtxt(lines, delimiter=",", ndmin=2)
+        except (FileNotFoundError, ValueError):
+            pass
+        raise InputError(
+            f"{path} is missing or was changed. Restore it, or delete {self.path} to redo the run."
+        )

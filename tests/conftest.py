@@ -1,0 +1,35 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from foamcouple._resources import resource
+
+
+@pytest.fixture(scope="session")
+def cases():
+    return resource("cases")
+
+
+@pytest.fixture(scope="session")
+def openfoam():
+    """A real, sound OpenFOAM: installed on first use, as it is for a user."""
+    from foamcouple.study.selftest import sound_openfoam
+
+    return sound_openfoam(lambda *_: None, print)
+
+
+@pytest.fixture(scope="session")
+def foamcouple():
+    """Runs the command line as a user would, checks its exit status, and parses its --json output."""
+
+    def call(*arguments, status=0, **options):
+        command = [sys.executable, "-m", "foamcouple", *map(str, arguments)]
+        done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+        assert "Traceback" not in done.stderr, done.stderr
+        assert done.returncode == status, done.stderr
+        done.json = json.loads(done.stdout) if "--json" in command else None
+        return done
+
+    return call
