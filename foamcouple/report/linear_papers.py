@@ -49,8 +49,9 @@ def redraw(folder: Path, wanted: Sequence[str] = (), progress: Callable[[str], N
 
 
 def _rows(case: Case) -> list[Row]:
-    rows = solve(case)
-    if case.spec.linear.levels:
+    if not case.spec.linear.levels:
+        rows = solve(case)
+    else:
         rows = [
             {"sweep": result.get("sweep", {}), **row}
             for result in level_strategy(case)
@@ -60,7 +61,6 @@ def _rows(case: Case) -> list[Row]:
 
 
 def _panel(spec: dict[str, Any], lines: list[Row]) -> Panel:
-    """`y` is a column, or a table of curve names and columns. `by` splits the curves by another column."""
     x, y = spec["x"], spec["y"]
     panel = Panel(
         spec.get("x_label", UNITS.get(x, x)),
@@ -69,6 +69,8 @@ def _panel(spec: dict[str, Any], lines: list[Row]) -> Panel:
         marks=spec.get("quoted", ()),
     )
     for line in lines:
+        if not line.get("sweep.variant", "").startswith(spec.get("only", "")):
+            continue
         curve = f"{spec['by']} = {line[spec['by']]:.3g}" if "by" in spec else curve_name(line, but=x)
         for name, column in y.items() if isinstance(y, dict) else [(curve, y)]:
             if column in line:
