@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 Quality = StrEnum("Quality", ["draft", "standard", "fine"])
 Structure = StrEnum("Structure", ["builtin", "mbdyn"])
 Waves = StrEnum("Waves", ["native", "waves2foam"])
+Runtime = StrEnum("Runtime", ["local", "docker", "podman", "apptainer"])
 
 OutOption = Annotated[
     Path, typer.Option("--out", "-o", metavar="DIR", help="The folder for the runs and the report.")
@@ -34,7 +35,18 @@ QualityOption = Annotated[
 ]
 StructureOption = Annotated[Structure | None, typer.Option(help="Structural solver.  [default: builtin]")]
 WavesOption = Annotated[Waves | None, typer.Option(help="Wave generation.  [default: native]")]
-RanksOption = Annotated[int, typer.Option(min=1, max=512, help="MPI ranks for each run.")]
+RanksOption = Annotated[
+    int | None, typer.Option(min=1, max=512, metavar="N", help="MPI ranks for each run.  [default: 1]")
+]
+JobsOption = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="N", help="Runs at a time.  [default: 1, or with --slurm no limit]"),
+]
+RuntimeOption = Annotated[Runtime, typer.Option(help="Run on this machine's programs, or in a container.")]
+SlurmOption = Annotated[bool, typer.Option("--slurm", help="Submit the runs as a job array, and wait.")]
+ImageOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The container image.  [default: `foamcouple image`'s]")
+]
 
 
 def register(app: typer.Typer) -> None:
@@ -81,7 +93,11 @@ def run(
     quality: QualityOption = None,
     structure: StructureOption = None,
     waves: WavesOption = None,
-    ranks: RanksOption = 1,
+    ranks: RanksOption = None,
+    jobs: JobsOption = None,
+    runtime: RuntimeOption = Runtime.local,
+    slurm: SlurmOption = False,
+    image: ImageOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run each wave two-way coupled, then write the report. The same command again resumes."""
@@ -90,7 +106,7 @@ def run(
 
     with Campaign.claim(out, read_case(case, sets, sweeps, run_keys(quality, structure, waves))) as campaign:
         with Meter() as meter:
-            execute(campaign, Resources(ranks), meter)
+            execute(campaign, Resources(ranks, jobs, runtime, slurm, image), meter)
         conclude(campaign, as_json)
 
 

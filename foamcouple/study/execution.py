@@ -16,7 +16,15 @@ from foamcouple.study.simulation import is_finished, simulate
 class Resources:
     """Where and how wide the runs execute. None of this changes what they compute."""
 
-    ranks: int = 1
+    ranks: int | None = None
+    """MPI ranks for each run. By default one, or `slurm.ranks` under Slurm."""
+    jobs: int | None = None
+    """Runs at a time. By default one, or under Slurm as many as it will start."""
+    runtime: str = "local"
+    """Or "docker", "podman" or "apptainer"."""
+    slurm: bool = False
+    image: str | None = None
+    """A container image other than the one that `foamcouple image` builds."""
 
 
 def unfinished(campaign: Campaign) -> list[RunFolder]:
@@ -42,7 +50,7 @@ def execute(campaign: Campaign, resources: Resources, observer: Observer) -> Non
     for number, run in enumerate(runs, start=1):
         label = f"Run {number} of {len(runs)} ({run.path.name})"
         try:
-            simulate(run, openfoam, resources.ranks, partial(_show, observer, label))
+            simulate(run, openfoam, resources.ranks or 1, partial(_show, observer, label))
         except RunError as error:
             observer.say(f"{label} failed: {error}")
 
