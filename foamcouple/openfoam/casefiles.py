@@ -12,7 +12,7 @@ from foamcouple._types import Array
 from foamcouple._version import __version__
 from foamcouple.model import GRAVITY
 from foamcouple.openfoam import overrides
-from foamcouple.openfoam.exchange import DISPLACEMENT, GO, READY, time_name
+from foamcouple.openfoam.exchange import DISPLACEMENT, GATES, time_name
 from foamcouple.openfoam.flume import Flume
 from foamcouple.openfoam.foamfile import header, nonuniform
 from foamcouple.openfoam.mesh import Mesh
@@ -57,14 +57,16 @@ def dictionaries(flume: Flume, first: int, last: int, ranks: int) -> dict[str, s
         "start": time_name(first * flume.dt),
         "end": time_name(last * flume.dt),
         "ranks": ranks,
-        "gates": (READY, GO),
+        "gates": [Path(gate).name for gate in GATES[flume.solver]],
+        "waves2foam": flume.solver == "waveFoam",
+        "reach": min(0.9 * flume.layout.top, 0.9 * flume.layout.depth),
         "displacement": DISPLACEMENT,
         "carried": sorted({*cell_fields(flume), "phi", flume.face_field}),
     }
     texts = {}
     for name in _templates().list_templates():
         family, _, path = name.removesuffix(".j2").partition("/")
-        if family == "flume" and (flume.moves or path not in _MOVING_ONLY):
+        if family in ("flume", flume.case.spec.run.waves) and (flume.moves or path not in _MOVING_ONLY):
             texts[path] = _templates().get_template(name).render(context)
     for path, table in overrides.resolve_paths(flume.case.spec.openfoam).items():
         texts[path] = overrides.apply(path, texts.get(path), table)

@@ -46,10 +46,9 @@ def cut_grid(x: Array, z: Array, solid: shapely.Geometry, lines: Sequence[Array]
 def _snap(nodes: Array, lines: Sequence[Array]) -> list[Array]:
     """Move nodes onto the lines, in place. Returns the lines with those nodes among their vertices."""
     axes = nodes[:, 0, 0].copy(), nodes[0, :, 1].copy()
-    offers = []
+    offers: list[tuple[float, int, float, Array]] = []
     for number, line in enumerate(lines):
-        for place in np.flatnonzero(corners(line)):
-            offers.append((-1.0, number, float(place), line[place]))
+        offers += [(-1.0, number, float(corner), line[corner]) for corner in np.flatnonzero(corners(line))]
         for place, (start, end) in enumerate(zip(line, line[1:], strict=False)):
             for axis in (0, 1):
                 low, high = sorted((start[axis], end[axis]))

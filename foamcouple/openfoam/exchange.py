@@ -23,7 +23,11 @@ from foamcouple.openfoam.foamfile import FieldFile, header, read_labels, spatial
 from foamcouple.openfoam.mesh import Mesh
 from foamcouple.openfoam.polymesh import SIDES
 
-READY, GO = "MRFProperties", "hRef"
+GATES = {
+    "interFoam": ("constant/MRFProperties", "constant/hRef"),
+    "waveFoam": ("constant/MRFProperties", "system/fvOptions"),
+}
+"""For each solver, two objects that it does without reading, in the order in which it writes them."""
 DISPLACEMENT = "meshDisplacement"
 POLL_MS = 200
 
@@ -49,18 +53,20 @@ class Part:
 
 
 class Exchange:
-    def __init__(self, case: Path, mesh: Mesh, ranks: int, times: list[float], dt: float) -> None:
+    def __init__(self, case: Path, mesh: Mesh, ranks: int, times: list[float], dt: float, solver: str) -> None:
         """`times` are the start and the end of every step that the solver will take."""
         self._case, self._mesh = case, mesh
         folders = [case / f"processor{rank}" for rank in range(ranks)] if ranks > 1 else [case]
         self._parts = [Part(folder, mesh, ranks > 1) for folder in folders]
         self._dates = [time_name(times[0])] + [f"{time + 1e-5 * dt:.15g}" for time in times[1:]]
         self._before = f"{times[0] + 1e-5 * dt:.15g}"
+        self._ready, self._go = GATES[solver]
         self._latest = ""
         self._displacements: list[tuple[Array, Array]] = []
         for folder in folders:
-            for gate in (READY, GO):
-                os.mkfifo(folder / "constant" / gate)
+            for gate in GATES[solver]:
+                (folder / gate).parent.mkdir(exist_ok=True)
+                os.mkfifo(folder / gate)
 
     def drive_patch(self, name: str) -> None:
         """Prepare for `write_patch`."""
@@ -117,13 +123,13 @@ class Exchange:
         if self._latest:
             for part in self._parts:
                 os.rename(f"{part.folder}/{self._latest}", f"{part.folder}/{name}")  # noqa: PTH104
-            self._pass(GO, waiting)
-        self._pass(READY, waiting)
+            self._pass(self._go, waiting)
+        self._pass(self._ready, waiting)
         self._latest = name
 
     def _pass(self, gate: str, waiting: Callable[[], None]) -> None:
         pipes = [
-            os.open(f"{part.folder}/constant/{gate}", os.O_RDONLY | os.O_NONBLOCK) for part in self._parts
+            os.open(f"{part.folder}/{gate}", os.O_RDONLY | os.O_NONBLOCK) for part in self._parts
         ]
         try:
             for pipe in pipes:

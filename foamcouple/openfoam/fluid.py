@@ -86,6 +86,9 @@ class InterFoam:
             fluxes = np.array([exchange.read_patch("phi", lid).sum() for lid in self._lids])
             self._chambers.measured(fluxes * flume.device.tank.span / flume.thickness)
         reading = self._reading(water, shape)
+        if flume.solver == "waveFoam":
+            count = len(self._elevations)
+            reading.signals[:count] = self._solver.gauge_readings(self._step, count)
         if not math.isfinite(reading.load.sum() + reading.signals.sum()):
             raise self._solver.divergence(self._step, "its fields are no longer numbers")
         if self._step % (flume.steps_per_period // FRAMES) == 0:
@@ -134,7 +137,7 @@ class InterFoam:
         old, (mesh, deformation) = self._moved, remesh(flume, self._pose)
         cells = {name: self._fields[name] for name in cell_fields(flume) if name in self._fields}
         self._fields = map_fields(old, mesh, cells, flume.device)
-        self.health.remeshed(old.areas @ cells["alpha.water"], mesh.areas @ self._fields["alpha.water"])
+        self.health.remeshed(float(old.areas @ cells["alpha.water"]), float(mesh.areas @ self._fields["alpha.water"]))
         self._use_mesh(mesh, deformation)
         self._moved = mesh
         self._fields |= self._ends.values_beside(mesh, self._fields["U"])

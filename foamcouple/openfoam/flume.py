@@ -58,6 +58,10 @@ class Flume:
         return bool(self.deformation.basis.any())
 
     @property
+    def solver(self) -> str:
+        return "waveFoam" if self.case.spec.run.waves == "waves2foam" else "interFoam"
+
+    @property
     def face_field(self) -> str:
         """What the solver takes the fluxes of a new step from."""
         return "Uf" if self.moves else "phi"

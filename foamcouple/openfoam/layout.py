@@ -32,6 +32,8 @@ PRESETS = {
 
 NEAR_FIELD = 3.5
 """Gauges stand this many decay lengths of the slowest evanescent mode from the device."""
+DRIFT_ROOM = 0.5
+"""Wavelengths of extra water behind a body that nothing holds."""
 GAUGES = 7
 """On each side, over half a wavelength."""
 
@@ -56,6 +58,8 @@ class Layout:
     """Whether a back wall takes the place of the absorbing end."""
     moving: tuple[float, float]
     """Outside this range of x the mesh stays still."""
+    zones: dict[str, tuple[float, float]]
+    """waves2Foam's relaxation zones."""
     band: float
     """Rows are `surface_size` high from -band to band."""
     surface_size: float
@@ -78,14 +82,15 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: Expected) -> Layou
     decay = 1 / float(evanescent_wavenumbers(wave.omega, wave.depth, 1)[0])
     clear = min(NEAR_FIELD * decay, 0.75 * wave.length) + expected.travel
     array, margin = wave.length / 2, wave.length / 8
+    lee_clear = clear + DRIFT_ROOM * wave.length * _drifts(device)
     left = front - (settings.weather_length or clear + array + margin)
-    right = back + (settings.lee_length or clear + array + margin) if wall is None else wall
+    right = back + (settings.lee_length or lee_clear + array + margin) if wall is None else wall
 
     offsets = clear + np.linspace(0, array, GAUGES)
     given = case.spec.gauges
     gauges = {"weather": given.weather or tuple(front - offsets[::-1])}
     if wall is None:
-        gauges["lee"] = given.lee or tuple(back + offsets)
+        gauges["lee"] = given.lee or tuple(back + offsets + lee_clear - clear)
     elif given.lee or given.single is not None:
         raise InputError("gauges: there is no lee side before a back wall. Remove gauges.lee and .single.")
     if given.two_point:
@@ -98,6 +103,16 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: Expected) -> Layou
     if settings.lee_length is None and wall is None:
         right = max(right, positions.max() + margin)
     _check_gauges(gauges, (left, front), (back, right), wave)
+    moving = max(front - clear, left + margin / 2), min(back + clear, right - margin / 2 * (wall is None))
+    zones = {}
+    if case.spec.run.waves == "waves2foam":
+        # Wei et al.'s tank: 2.5 wavelengths before the device and 3 behind, with zones of 1 and 1.5.
+        middle = (front + back) / 2
+        left = min(left + margin / 2 - wave.length, middle - 2.5 * wave.length)
+        zones["inlet"] = float(left), float(left + wave.length)
+        if wall is None:
+            right = max(right - margin / 2 + 1.5 * wave.length, middle + 3 * wave.length)
+            zones["outlet"] = float(right - 1.5 * wave.length), float(right)
 
     far_size = wave.length / (settings.cells_per_wavelength or preset.cells_per_wavelength)
     surface_size = wave.height / (settings.cells_per_height or preset.cells_per_height)
@@ -111,7 +126,8 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: Expected) -> Layou
         top=settings.air_height or _lid(device, max(2.5 * band + expected.travel, wave.length / 40), band),
         depth=wave.depth,
         closed=wall is not None,
-        moving=(float(max(front - clear, left + far_size * 2)), float(min(back + clear, right))),
+        moving=(float(moving[0]), float(moving[1])),
+        zones=zones,
         band=band,
         surface_size=surface_size,
         far_size=far_size,
@@ -121,6 +137,10 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: Expected) -> Layou
         max_cells=settings.max_cells,
         gauges={group: tuple(map(float, x)) for group, x in gauges.items()},
     )
+
+
+def _drifts(device: Device) -> bool:
+    return any(body.joint == "free" and not body.moorings for body in device.bodies)
 
 
 def _wetted_sizes(device: Device) -> list[float]:

@@ -14,9 +14,10 @@ from pathlib import Path
 from foamcouple._types import Array
 from foamcouple.errors import RunError
 from foamcouple.openfoam.casefiles import write_case
-from foamcouple.openfoam.exchange import POLL_MS, Exchange
+from foamcouple.openfoam.exchange import POLL_MS, Exchange, time_name
 from foamcouple.openfoam.flume import Flume
 from foamcouple.openfoam.mesh import Mesh
+from foamcouple.openfoam.waves2foam import UTILITIES, latest_elevations
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.runtime.process import Program, Scratch
 
@@ -47,10 +48,13 @@ class Solver:
         try:
             write_case(self._case, flume, mesh, fields, first, self.last + 1, ranks)
             self._check_mesh()
+            if flume.solver == "waveFoam":
+                for name in (*UTILITIES, *["setWaveField"] * (first == 0 and flume.ramp > 0)):
+                    self.run_utility(name)
             if ranks > 1:
-                self.run_utility("decomposePar")
+                self._decompose(time_name(first * flume.dt))
             times = [step * flume.dt for step in range(first, self.last + 2)]
-            self.exchange = Exchange(self._case, mesh, ranks, times, flume.dt)
+            self.exchange = Exchange(self._case, mesh, ranks, times, flume.dt, flume.solver)
         except BaseException:
             self.close()
             raise
@@ -64,6 +68,16 @@ class Solver:
                 f"of water between the bodies. From {self._logs / 'log.checkMesh'}:\n{faults}"
             )
 
+    def _decompose(self, start: str) -> None:
+        """decomposePar cannot read pointDisplacement, which is uniform and so suits every rank as it is."""
+        field, aside = self._case / start / "pointDisplacement", self._scratch.path / "pointDisplacement"
+        if self._flume.moves:
+            field.rename(aside)
+        self.run_utility("decomposePar")
+        if self._flume.moves:
+            for rank in range(self._ranks):
+                shutil.copyfile(aside, self._case / f"processor{rank}" / start / field.name)
+
     def run_utility(self, name: str) -> Path:
         log = self._logs / f"log.{name}"
         self._openfoam.start(name, self._case, log).finish()
@@ -71,16 +85,18 @@ class Solver:
 
     def step(self, number: int, waiting: Callable[[], None]) -> None:
         """Reach step `number`, with the boundary values that `exchange` was given."""
+        is_first = self._program is None
         if self._program is None:
-            self._program = self._openfoam.start(
-                "interFoam", self._case, self._logs / "log.interFoam", self._ranks
-            )
+            name = self._flume.solver
+            self._program = self._openfoam.start(name, self._case, self._logs / f"log.{name}", self._ranks)
         program, began, waited = self._program, time.monotonic(), 0.0
 
         def watch() -> None:
             nonlocal waited
             program.check()
             waiting()
+            if is_first and program.log.read_bytes().count(b"\nTime = ") > 1:
+                raise program.failure("runs on without the handshake: its function objects did not load")
             # Polls are counted, not seconds, so that a suspended machine is no hang.
             waited += POLL_MS / 1000
             if waited > max(PATIENCE, 100 * self._slowest):
@@ -88,6 +104,10 @@ class Solver:
 
         self.exchange.step(number * self._flume.dt, watch)
         self._slowest = max(time.monotonic() - began, 0.95 * self._slowest)
+
+    def gauge_readings(self, step: int, count: int) -> Array:
+        """Those of waves2Foam's own gauges."""
+        return latest_elevations(self._case, step * self._flume.dt, count)
 
     @cached_property
     def versions(self) -> dict[str, str]:

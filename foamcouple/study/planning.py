@@ -16,6 +16,8 @@ from foamcouple.openfoam.flume import Flume, Guess
 from foamcouple.openfoam.layout import PRESETS, Expected, lay_out
 from foamcouple.openfoam.mesher import Mesher
 from foamcouple.openfoam.overrides import apply, resolve_paths
+from foamcouple.openfoam.waves2foam import check_waves2foam
+from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.study.outcome import with_ptos
 
 SECONDS_PER_CELL_STEP = 3.5e-6
@@ -88,6 +90,8 @@ def check_runnable(single: Case) -> None:
             )
     check_contacts(device)
     for path, table in resolve_paths(single.spec.openfoam).items():
+        if path.endswith("/fvOptions") and single.spec.run.waves == "waves2foam":
+            raise InputError(f"openfoam.{path}: waveFoam's handshake uses this file. Use --waves native.")
         apply(path, "", table)
     layout = lay_out(single, device, wave, Expected(wave.amplitude, 0.0))
     Mesher(layout, [body.outline for body in device.bodies], []).cell_count()
@@ -95,6 +99,16 @@ def check_runnable(single: Case) -> None:
         from foamcouple.structure import check_mbdyn_case
 
         check_mbdyn_case(single)
+
+
+def check_programs(single: Case, openfoam: OpenFoam) -> None:
+    """Report a program that this run needs beyond OpenFOAM, and that is missing."""
+    if single.spec.run.waves == "waves2foam":
+        check_waves2foam(openfoam)
+    if single.spec.run.structure == "mbdyn":
+        from foamcouple.structure import find_mbdyn
+
+        find_mbdyn()
 
 
 def plan_run(case: Case, wave: Wave) -> Plan:
