@@ -9,7 +9,6 @@ effect of its ends and by Capytaine's panel error, so this compares cost, and ch
 import logging
 import time
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from foamcouple._resources import resource
@@ -47,18 +46,18 @@ def main() -> None:
                 + cpt.bem.airy_waves.froude_krylov_force(problem)["Heave"]
             )
         costs.append(time.process_time() - start)
+        added, damping = radiation.added_mass["Heave"] / LENGTH, radiation.radiation_damping["Heave"] / LENGTH
         print(
-            f"omega {omega}: added mass {radiation.added_mass['Heave'] / LENGTH:.1f} / {row['added_mass'][0][0]:.1f},"
-            f" damping {radiation.radiation_damping['Heave'] / LENGTH:.1f} / {row['radiation_damping'][0][0]:.1f},"
+            f"omega {omega}: added mass {added:.1f} / {row['added_mass'][0][0]:.1f},"
+            f" damping {damping:.1f} / {row['radiation_damping'][0][0]:.1f},"
             f" excitation {abs(force) / LENGTH:.0f} / {row['excitation'][0]:.0f}"
         )
     case = load_case(box, {"waves.kh": {"from": 0.1, "to": 10, "count": 200}})
     start = time.process_time()
     solve(case)
-    curve, each = time.process_time() - start, float(np.min(costs))
-    print(
-        f"Capytaine: {each:.2f} s a frequency. Plane: {curve:.3f} s for 200, {curve / (200 * each):.1e} of that cost."
-    )
+    curve, each = time.process_time() - start, min(costs)
+    print(f"Capytaine takes {each:.2f} s a frequency, and foamcouple {curve:.3f} s for 200.")
+    print(f"The ratio for a curve is {curve / (200 * each):.1e}.")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,8 @@
 
     python benchmarks/linear_speed.py
 
-Times are the process's CPU time on one thread. Exits with 1 if a curve costs more than a tenth.
+Times are CPU time on one thread. The error is the largest in Kt, Kr and eta, against a tolerance of 1e-6.
+Exits with 1 if a curve costs more than a tenth.
 """
 
 import sys
@@ -13,11 +14,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from foamcouple._resources import resource
+from foamcouple._types import Row
+from foamcouple.cli.common import print_table
 from foamcouple.linear import solve
 from foamcouple.linear.bem.solver import Discretisation
 from foamcouple.linear.coefficients import from_potentials
 from foamcouple.linear.depth_modes import DepthModes
-from foamcouple.linear.refinement import change, converge
 from foamcouple.model import GRAVITY, Case, load_case
 
 CURVES = [
@@ -50,43 +52,34 @@ def plain_solves(case: Case) -> None:
     for wave in case.waves:
         omega, deep = np.array([wave.omega]), wave.omega**2 / GRAVITY
         grid = Discretisation(device, max(deep, 1 / depth), case.spec.linear.tolerance)
-        modes, total = DepthModes.of(omega, depth, grid.mode_count), []
+        modes, matrices = DepthModes.of(omega, depth, grid.mode_count), []
         for basin in grid.basins:
             surface = basin.surface - np.eye(len(basin.surface)) / deep
-            matrix = basin.matrix - basin.coupling.T @ np.linalg.solve(surface, basin.coupling)
-            total.append(grid.close(basin, matrix[None], modes)[0])
-        from_potentials(device, omega, np.sum(total, axis=0), grid.left, grid.right)
+            matrices.append(basin.matrix - basin.coupling.T @ np.linalg.solve(surface, basin.coupling))
+        from_potentials(device, omega, grid.close(matrices, modes)[0], grid.left, grid.right)
 
 
-def true_error(case: Case, method: str) -> float:
-    """Against the same method at a thirtieth of the tolerance, on every fifth frequency."""
-    omega, tolerance = np.array([wave.omega for wave in case.waves[::5]]), case.spec.linear.tolerance
-    usual, finer = (
-        converge(case.device, omega, method, value).hydro for value in (tolerance, tolerance / 30)
-    )
-    return float(change(case.device, usual, finer).max())
+def largest_gap(rows: list[Row], exact: list[Row]) -> float:
+    return max(abs(a[key] - b[key]) for a, b in zip(rows, exact, strict=True) for key in ("Kt", "Kr", "eta"))
 
 
 def main() -> int:
-    print(
-        f"{'case':24}{'method':10}{'curve (s)':>10}{'plain (s)':>10}{'ratio':>8}{'error':>9}{'3200/800':>10}  auto"
-    )
-    worst = 0.0
+    lines = []
     for name, methods in CURVES:
         case = curve(name, 200)
         # No plane method solves a flap in a channel, so it is held against the plane flap.
-        plane = case.with_values({"tank.channel_width": case.spec.tank.span})
-        plain = seconds(plain_solves, plane, repeats=1)
+        plain = seconds(
+            plain_solves, case.with_values({"tank.channel_width": case.spec.tank.span}), repeats=1
+        )
+        exact = solve(case.with_values({"linear.tolerance": 1e-6}), methods[0])
         automatic = solve(case)[0]["method"]
         for method in methods:
             cost = seconds(solve, case, method)
-            growth = [seconds(solve, curve(name, count), method, repeats=1) for count in (800, 3200)]
-            worst = max(worst, cost / plain)
-            print(
-                f"{name:24}{method:10}{cost:10.3f}{plain:10.2f}{cost / plain:8.3f}{true_error(case, method):9.0e}"
-                f"{growth[1] / growth[0]:10.1f}  {'yes' if method == automatic else ''}"
-            )
-    return int(worst > 0.1)
+            few, many = (seconds(solve, curve(name, count), method, repeats=1) for count in (800, 3200))
+            error = largest_gap(solve(case, method), exact)
+            lines.append((name, method, method == automatic, cost, plain, cost / plain, error, many / few))
+    print_table(["case", "method", "auto", "curve (s)", "plain (s)", "ratio", "error", "3200 / 800"], lines)
+    return int(max(line[5] for line in lines) > 0.1)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The still water round a device, as separate pools bounded by straight edges. Points are x + iz."""
 
 import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,12 +43,22 @@ def wet_edges(outline: Array) -> list[tuple[complex, complex]]:
     return edges
 
 
-def extent(device: Device) -> tuple[float, float]:
-    """The least and greatest x of all that is wet, the back wall included."""
-    x = [point.real for body in device.bodies for edge in wet_edges(body.outline) for point in edge]
+def wet_ranges(device: Device, apart: float) -> list[tuple[float, float]]:
+    """The ranges of x that hold anything wet, the back wall included, and are more than `apart` apart."""
+    spans = [sorted(np.real(edge)) for body in device.bodies for edge in wet_edges(body.outline)]
     if device.tank.back_wall is not None:
-        x.append(device.tank.back_wall)
-    return (min(x), max(x)) if x else (0.0, 0.0)
+        spans.append([device.tank.back_wall] * 2)
+    ranges: list[tuple[float, float]] = []
+    for left, right in sorted(spans):
+        if ranges and left - ranges[-1][1] <= apart:
+            ranges[-1] = ranges[-1][0], max(right, ranges[-1][1])
+        else:
+            ranges.append((left, right))
+    return ranges or [(0.0, 0.0)]
+
+
+def extent(device: Device) -> tuple[float, float]:
+    return wet_ranges(device, math.inf)[0]
 
 
 def touching_distance(device: Device) -> float:
@@ -57,15 +68,19 @@ def touching_distance(device: Device) -> float:
 
 
 def find_pools(device: Device, left: float, right: float) -> list[Pool]:
-    """The water between x = `left` and `right`."""
-    depth = device.tank.depth
+    """The water between x = `left` and `right`, each of which is in open water or on the back wall."""
+    depth, tolerance = device.tank.depth, touching_distance(device)
     corners = [complex(left, -depth), complex(right, -depth), complex(right, 0), complex(left, 0)]
-    rim = [GROUND, RIGHT if device.tank.back_wall is None else GROUND, SURFACE, LEFT]
+    rim = [GROUND, GROUND if right == device.tank.back_wall else RIGHT, SURFACE, LEFT]
     sides = list(zip(corners, corners[1:] + corners[:1], rim, strict=True))
     # Later sides take over what they share with earlier ones: a plate covers the face it lies on.
     for index, body in sorted(enumerate(device.bodies), key=lambda item: item[1].is_plate):
-        sides += [(start, end, index) for start, end in wet_edges(body.outline)]
-    vertices, owners = _planar_graph(sides, touching_distance(device))
+        sides += [
+            (start, end, index)
+            for start, end in wet_edges(body.outline)
+            if left < start.real <= right + tolerance
+        ]
+    vertices, owners = _planar_graph(sides, tolerance)
     xz = np.column_stack([vertices.real, vertices.imag])
     solids = [geometry.shape(body.outline) for body in device.bodies if not body.is_plate]
     return [

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from foamcouple._types import Array, Row
 from foamcouple.linear import pto
 from foamcouple.linear.bem.field import Field
-from foamcouple.linear.bem.solver import Discretisation, band
+from foamcouple.linear.bem.solver import whole_mesh
 from foamcouple.linear.coefficients import moving_bodies, port_map
 from foamcouple.linear.methods import choose
 from foamcouple.linear.refinement import converge
@@ -48,7 +48,7 @@ def linear_flow(device: Device, wave: Wave, options: LinearSettings = DEFAULTS) 
     """The flow by boundary elements. `options` is the case's [linear] table."""
     omega, joints = np.array([wave.omega]), len(device.joints)
     solution = converge(device, omega, "bem", options.tolerance)
-    grid = Discretisation(device, band(device, omega)[0], options.tolerance, smooth_ends=True)
+    grid = whole_mesh(device, wave.omega, options.tolerance)
     hydro = solution.hydro
     system = System.of(device, hydro)
     settings = pto.resolve(device, system, wave.amplitude, options)
@@ -83,7 +83,7 @@ def infinite_frequency(device: Device) -> Array:
     )
     matrix = np.zeros((size, size))
     if index:
-        potentials = Discretisation(device, band(device, np.zeros(1))[0], DEFAULTS.tolerance).impulsive()
+        potentials = whole_mesh(device, 0.0, DEFAULTS.tolerance).impulsive()
         potentials[: 3 * len(moving)] *= tank.density
         potentials[:, 3 * len(moving) :] /= -tank.density
         matrix[np.ix_(index, index)] = tank.span * potentials

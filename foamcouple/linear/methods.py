@@ -4,7 +4,8 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.linear.boundary import SURFACE, extent, touching_distance, wet_edges
+from foamcouple.linear.bem.solver import OPEN_WATER
+from foamcouple.linear.boundary import SURFACE, touching_distance, wet_edges, wet_ranges
 from foamcouple.linear.series.layout import has_sealed_water, lay_out
 from foamcouple.model import GRAVITY, Device
 
@@ -67,8 +68,8 @@ def _misfit(device: Device, omega: Array, method: str) -> str:
 def _series_is_faster(device: Device, omega: Array) -> bool:
     """A series needs as many terms as its smallest height fits into the depth, and converges slowly round a
     very thin wall or a submerged body that moves. Boundary elements need nodes for every wavelength."""
-    layout, (left, right) = lay_out(device), extent(device)
-    if omega.max() ** 2 / GRAVITY * (right - left) > 150:
+    layout, deep = lay_out(device), omega.max() ** 2 / GRAVITY
+    if deep * sum(right - left for left, right in wet_ranges(device, OPEN_WATER / deep)) > 150:
         return True
     depth, narrowest = device.tank.depth, min(cell.width for cell in layout.cells)
     diving = any(cell.floor >= 0 and device.bodies[cell.floor].moves for cell in layout.cells)

@@ -7,7 +7,7 @@ from foamcouple.linear.coefficients import moving_bodies, port_map
 from foamcouple.linear.methods import assumptions
 from foamcouple.linear.refinement import Solution
 from foamcouple.linear.response import System, absorbed
-from foamcouple.model import Device, wavenumber
+from foamcouple.model import Device, Wave, wavenumber
 from foamcouple.model.linear_settings import LinearSettings
 
 
@@ -82,10 +82,20 @@ def make_rows(
             * own.real
             / np.maximum(np.abs(system.impedance[:, index, index]) + own.real, 1e-300),
         }
-    method, assumed = method_name(solution), assumptions(device)
+    rows, assumed = _split(columns, len(omega)), assumptions(device)
+    for row in rows:
+        wave = Wave(row["omega"], height, device.tank.depth)
+        row["method"] = method_name(solution)
+        row["warnings"] = assumed + shortfall(row["truncation_error"], options.tolerance) + _breaking(wave)
+    return rows
+
+
+def _breaking(wave: Wave) -> list[str]:
+    if wave.height <= wave.breaking_height:
+        return []
     return [
-        row | {"method": method, "warnings": assumed + shortfall(row["truncation_error"], options.tolerance)}
-        for row in _split(columns, len(omega))
+        f"waves.height = {wave.height:g} m is more than some of the waves can have without breaking, so "
+        "their powers, pressures and forces are not real. Lower it, or leave out the shortest waves."
     ]
 
 

@@ -9,6 +9,7 @@ from linear.devices import (
     imbalance,
     largest_gap,
     make,
+    owc,
     paper,
     random_polygons,
     random_row,
@@ -22,7 +23,7 @@ from foamcouple.linear import solve
 from foamcouple.model import Case
 from foamcouple.report.linear_table import flat
 
-EXTREMES = {"kh": [0.01, 0.3, 8.0, 50.0]}
+EXTREMES = {"kh": [0.01, 0.3, 8.0, 50.0], "height": 0.01}
 
 
 def deep(bodies, ka, radius=0.05):
@@ -173,10 +174,10 @@ def test_very_thin_walls(thickness):
         (two_walls(EXTREMES, 0.0, 1000.0), "galerkin"),
         (two_walls(EXTREMES, 0.1, 1000.0), "eigen"),
         (two_walls(EXTREMES, 100.0, 1.0), "eigen"),
-        (two_walls(EXTREMES, 0.1, 3.0), "bem"),
+        (two_walls(EXTREMES, 0.1, 1000.0), "bem"),
         (hinged_baffle(EXTREMES), "bem"),
-        (paper("zheng2018", {"waves.kh": EXTREMES["kh"]}), "eigen"),
-        (paper("renzi2012", {"waves.kh": EXTREMES["kh"]}), "galerkin"),
+        (paper("zheng2018", {"waves": EXTREMES}), "eigen"),
+        (paper("renzi2012", {"waves": EXTREMES}), "galerkin"),
     ],
 )
 def test_nothing_overflows(case, method):
@@ -188,6 +189,16 @@ def test_nothing_overflows(case, method):
     )
     assert imbalance(rows) < 1e-6
     assert not any(row["warnings"] for row in rows)
+
+
+@pytest.mark.parametrize("tank", [{}, {"back_wall": 61.0}])
+def test_long_stretches_of_open_water(tank):
+    bodies = [block("a", -0.3, 0, -0.2, joint="heave", damping=200.0), block("b", 4.5, 4.6, -0.1)]
+    bodies += [block("c", 44.6, 44.7, -0.3)]
+    case = make(bodies, {"kh": [0.01, 0.3, np.pi, 7.0, 15.0]}, chambers=[owc(4.6, 44.6)], tank=tank)
+    series, elements = solve(case, "eigen"), solve(case, "bem")
+    assert largest_gap(series, elements) < 1e-3
+    assert imbalance(elements) < 1e-4
 
 
 def test_a_chamber_exactly_at_its_sloshing_resonance():
@@ -209,6 +220,12 @@ def test_a_tolerance_out_of_reach_is_reported():
     [row] = solve(two_walls({"kh": 5.0}, 1e-5, linear={"tolerance": 1e-6}), "eigen")
     assert row["truncation_error"] > 1e-6
     assert "linear.tolerance" in row["warnings"][0]
+
+
+def test_a_wave_that_would_break_is_flagged():
+    gentle, steep = solve(two_walls({"kh": [1.0, 10.0], "height": 0.1}))
+    assert not gentle["warnings"]
+    assert "waves.height" in steep["warnings"][0]
 
 
 def test_auto_and_misfits():

@@ -49,8 +49,15 @@ def test_optima_at_zero_at_a_limit_and_locked():
     turbines = column(
         solve(two_walls({"kh": {"from": 1, "to": 15, "count": 57}}, linear=limit)), "chambers.owc.turbine"
     )
-    assert 0.0 in turbines
-    assert 3e-3 in turbines
+    assert turbines.max() == 3e-3
+    values = {
+        "waves.kh": 10.0,
+        "body.float.outline": [[-1.25, -0.5], [-0.75, -0.5], [-0.75, 0.5], [-1.25, 0.5]],
+    }
+    values |= {"body.float.pivot": [0.0, 1.0], "sweep.chamber.owc.turbine": ["optimal", 1e-6]}
+    shut, ajar = solve(paper("zheng2018", values))
+    assert shut["chambers"]["owc"]["turbine"] == 0
+    assert shut["eta"] > ajar["eta"]
     [row] = solve(hinged_baffle({"omega": 6.0}))
     assert (row["bodies"]["baffle"]["damping"], row["bodies"]["baffle"]["rao"]) == (np.inf, 0)
     assert row["eta"] == approx(solve(hinged_baffle({"omega": 6.0}, hinge="locked"))[0]["eta"])
@@ -70,8 +77,8 @@ def test_hinge_reactions_match_the_constraint_form():
     )
     [row] = solve(case)
     found = [row["bodies"]["float"][key] for key in ("rao", "reaction_x", "reaction_z")]
-    assert found == approx(np.abs(unknowns[[2, 4, 5]]) * (1 / omega, 0.5, 0.5), rel=1e-6)
-    assert row["chambers"]["owc"]["pressure"] == approx(0.5 * abs(unknowns[3]), rel=1e-6)
+    assert found == approx(np.abs(unknowns[[2, 4, 5]]) * (1 / omega, 0.25, 0.25), rel=1e-6)
+    assert row["chambers"]["owc"]["pressure"] == approx(0.25 * abs(unknowns[3]), rel=1e-6)
     assert port_map(case.device)[:3, 0] == approx([-height, reach, 1])
 
 

@@ -5,11 +5,11 @@ from numpy.polynomial import legendre
 
 from foamcouple._types import Array
 from foamcouple.linear.bem.elements import cauchy_matrix, to_legendre
-from foamcouple.linear.bem.solver import Discretisation, open_ends
+from foamcouple.linear.bem.ends import overlap
+from foamcouple.linear.bem.solver import Discretisation
 from foamcouple.linear.boundary import SURFACE
 from foamcouple.linear.coefficients import potential_inputs
 from foamcouple.linear.depth_modes import DepthModes
-from foamcouple.model import GRAVITY
 
 BLOCK = 60_000
 """The most kernel values held at once."""
@@ -24,20 +24,17 @@ class Field:
         self.modes = DepthModes.of(frequency, grid.device.tank.depth, grid.mode_count)
         drive = np.append(potential_inputs(grid.device, frequency, grid.left)[0] * np.append(inputs, 1), 0)
         self.incoming = drive[-2] / 2
-        self.outgoing = np.zeros((2, grid.mode_count + 1), dtype=complex)
+        self.outgoing = np.zeros((2, grid.reaching + 1), dtype=complex)
         self.outgoing[0, 0] = self.incoming
-        self.velocities = []
-        for basin in grid.basins:
-            unknowns = grid.close(basin, grid.condensed(basin, frequency), self.modes)[1][0] @ drive
-            state = np.concatenate([drive[:-2], unknowns])
-            values, vectors, coupling = grid.spectrum(basin)
-            surface = vectors @ (coupling @ state / (GRAVITY / omega**2 - values))
-            state = np.concatenate([state[: basin.outflow.shape[1] - len(surface)], surface])
-            self.velocities.append((basin.mesh, basin.outflow @ state, basin.slip @ state))
-            for side, (rows, overlap) in enumerate(open_ends(basin.mesh, self.modes)):
-                self.outgoing[side] -= overlap[0] @ unknowns[rows] / self.modes.decay[0]
+        unknowns = grid.close([basin.condensed(frequency) for basin in grid.basins], self.modes)[1][0]
+        state = np.concatenate([drive, unknowns @ drive])
+        self.velocities = [
+            (basin.mesh, *basin.velocities(omega, state[rows]))
+            for basin, rows in zip(grid.basins, grid.rows, strict=True)
+        ]
         self.modes = DepthModes.of(frequency, grid.device.tank.depth, grid.reaching)
-        self.outgoing = self.outgoing[:, : grid.reaching + 1]
+        for side, end in enumerate(grid.ends):
+            self.outgoing[side] -= overlap(end, self.modes)[0] @ state[end.rows] / self.modes.decay[0]
 
     def elevation(self, x: Array) -> Array:
         rise = np.zeros(len(x), dtype=complex)
@@ -67,9 +64,9 @@ class Field:
 
     def _outside(self, x: Array) -> Array:
         # The modes hold a little way inside the ends too, and are smoother than the elements there.
-        overlap = 0.4 * self.modes.depth / self.grid.reaching
+        inset = 0.4 * self.modes.depth / self.grid.reaching
         open_right = self.grid.device.tank.back_wall is None
-        return (x <= self.grid.left + overlap) | (open_right & (x >= self.grid.right - overlap))
+        return (x <= self.grid.left + inset) | (open_right & (x >= self.grid.right - inset))
 
     def _from_modes(self, points: Array) -> Array:
         x, z = points.T

@@ -99,7 +99,7 @@ def _wave_size(pool: Pool, edge: Array, start: Array, end: Array, deep_wavenumbe
     """One over the local wavenumber, which grows over a shoal; larger with depth below the surface."""
     middle = (start + end) / 2
     a, b = pool.vertices[pool.edges[pool.owner != SURFACE]].T
-    sloped = a.real != b.real
+    sloped = (a.real < b.real) | (pool.thin[pool.owner != SURFACE] & (a.real > b.real))  # water on top
     a, b = a[sloped], b[sloped]
     part = (middle.real[:, None] - a.real) / (b - a).real
     below = np.where((part >= 0) & (part <= 1), -(a.imag + part * (b - a).imag), np.inf)

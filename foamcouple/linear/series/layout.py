@@ -68,8 +68,8 @@ class Layout:
 
 def lay_out(device: Device) -> Layout:
     left, right = extent(device)
-    margin = device.tank.depth
-    pools = find_pools(device, left - margin, right + margin * (device.tank.back_wall is None))
+    margin, wall = device.tank.depth, device.tank.back_wall
+    pools = find_pools(device, left - margin, right + margin if wall is None else wall)
     tolerance = touching_distance(device)
     x, z = (_snapped(part, tolerance) for part in (pools[0].vertices.real, pools[0].vertices.imag))
     faces, tips = [], set()
