@@ -26,7 +26,7 @@ _SPRING_NOW, _SPRING_BEFORE = 8 / 27, 1 / 27
 
 
 class BuiltinStructure:
-    """A `Structure` for any device whose dampings are numbers. A locked joint's PTO force is what holds it."""
+    """A `Structure` for a device with resolved dampings. A locked joint's PTO force is what holds it."""
 
     def __init__(self, device: Device, added_mass: Array, dt: float) -> None:
         self._dt, self._linkage, self._moorings = dt, Linkage(device), Moorings(device)

@@ -87,22 +87,28 @@ class Linkage:
         jacobian = np.array(rows).reshape(len(poses), self._joints)
         return np.array(poses).reshape(-1, 3), jacobian, np.array(extra)
 
-    def positions(self, pose: Array) -> Array:
-        """The joint positions that come nearest to `pose`."""
+    def locate(self, pose: Array, velocity: Array) -> tuple[Array, Array]:
+        """The joints' positions and rates, from the bodies' motion."""
         centres, angles = self._places(pose)
-        q = [0.0] * self._joints
+        rows = [*velocity.tolist(), (0.0, 0.0, 0.0)]
+        q, v = [0.0] * self._joints, [0.0] * self._joints
         for body, parent, kind, j, reach, _ in self._links:
-            slide = (centres[body] - centres[parent]) * cmath.rect(1.0, angles[parent]) - reach
+            (u, w, spin), (parent_u, parent_w, parent_spin) = rows[body], rows[parent]
             if kind == "hinge":
-                q[j] = angles[body] - angles[parent]
-            elif kind == "heave":
-                q[j] = slide.imag
-            elif kind == "free":
-                q[j : j + 3] = slide.real, slide.imag, angles[body]
-        return np.array(q)
+                q[j], v[j] = angles[body] - angles[parent], spin - parent_spin
+            elif kind != "fixed":
+                back, offset = cmath.rect(1.0, angles[parent]), centres[body] - centres[parent]
+                slide = offset * back - reach
+                speed = (complex(u - parent_u, w - parent_w) + 1j * parent_spin * offset) * back
+                if kind == "heave":
+                    q[j], v[j] = slide.imag, speed.imag
+                else:
+                    q[j : j + 3] = slide.real, slide.imag, angles[body]
+                    v[j : j + 3] = speed.real, speed.imag, spin
+        return np.array(q), np.array(v)
 
     def transmit(self, pose: Array, needed: Array) -> tuple[Array, Array]:
-        """Share out the load (3 bodies,) that the joints must put on the bodies for their momentum to balance.
+        """Share out the load (3 bodies,) that the joints must supply for momentum to balance.
 
         Returns the force along each joint (joints,), and the rest of what each body's joint exerts on it,
         about the pivot (bodies, 3).

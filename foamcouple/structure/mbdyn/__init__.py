@@ -1,0 +1,1 @@
+"""MBDyn as the structural solver: its input, its process, its socket and its output."""

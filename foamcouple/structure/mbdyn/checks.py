@@ -1,0 +1,91 @@
+"""Cases and models that MBDyn cannot run, or would run to a wrong result."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+from foamcouple.errors import InputError
+from foamcouple.model import Case, Device
+from foamcouple.structure.mbdyn import own_model
+
+_RECIPE = "Start from the model that `foamcouple build` writes."
+
+
+def node_labels(case: Case) -> dict[int, int]:
+    """The label of each moving body's node, by the body's index."""
+    given = case.spec.mbdyn.nodes
+    moving = {body.name: index for index, body in enumerate(case.device.bodies) if body.moves}
+    if given and set(given) != set(moving):
+        raise InputError(
+            f"mbdyn.nodes names {', '.join(given)}. Give a label to each body that moves, and to no other: "
+            f"{', '.join(moving) or 'none does'}."
+        )
+    return {index: given.get(name, index + 1) for name, index in moving.items()}
+
+
+def check_mbdyn_case(case: Case) -> None:
+    """Raise InputError if MBDyn cannot take the case. It runs nothing."""
+    labels = node_labels(case)
+    _check_dry_inertia(case.device)
+    if case.spec.mbdyn.model is not None:
+        _check_own_model(case, len(labels))
+
+
+def _check_dry_inertia(device: Device) -> None:
+    loose = [j for j, joint in enumerate(device.joints) if joint.damping != math.inf]
+    if not loose:
+        return
+    matrix = device.mass_matrix[np.ix_(loose, loose)]
+    scale = np.sqrt(np.maximum(np.diag(matrix), 1e-300))
+    values, vectors = np.linalg.eigh(matrix / np.outer(scale, scale))
+    if values[0] < 1e-9:
+        joint = device.joints[loose[int(np.abs(vectors[:, 0]).argmax())]]
+        raise InputError(
+            f"body.{device.bodies[joint.body].name} has no inertia of its own in {joint.kind}, and MBDyn's "
+            "model holds no added mass. Give it a mass and an inertia, or use --structure builtin."
+        )
+
+
+def _check_own_model(case: Case, count: int) -> None:
+    files = own_model.sources(case)
+    data = {str(Path(name)) for name in case.spec.mbdyn.files}
+    text = "\n".join(own_model.statements(path) for name, path in files.items() if name not in data)
+    key = f"mbdyn.model: {files[own_model.MAIN]}"
+    if not count:
+        raise InputError(f"{key} has nothing to move, as every body is fixed. Give a body a joint.")
+    for name in own_model.INCLUDES:
+        if name not in own_model.includes(text):
+            raise InputError(f'{key} lacks the line include: "{name}";. {_RECIPE}')
+    if not re.search(r"\bgravity\s*:", text, re.IGNORECASE):
+        raise InputError(f"{key} has no gravity, but the water's load includes buoyancy. {_RECIPE}")
+    dynamic = len(re.findall(r"\bstructural\s*:[^,;]*,\s*(?:dynamic|modal)", text, re.IGNORECASE))
+    if dynamic != count or re.search(
+        r"\b(abstract|electric|hydraulic|thermal)\s*nodes\s*:", text, re.IGNORECASE
+    ):
+        raise InputError(
+            f"{key} must have one dynamic node for each of the {count} moving bodies and no other node with "
+            "a state, as a checkpoint holds the bodies alone. Make any other mass a body of the case."
+        )
+
+
+def check_masses(case: Case, log: Path) -> None:
+    """Compare the masses that MBDyn says it has read with the case's, which the PTO forces rest on."""
+    rows = [
+        line.split()[1:] for line in log.read_text(errors="replace").splitlines() if line.startswith("body:")
+    ]
+    for index, label in node_labels(case).items():
+        body, total = case.device.bodies[index], np.zeros(4)
+        for row in rows:
+            if row[1] == str(label):
+                mass, x, _, z, *tensor = map(float, row[2:])
+                total += mass, mass * x, mass * z, tensor[4]
+        arm = math.sqrt(body.mass * body.inertia)
+        slack = 1e-4 * np.array([body.mass, arm, arm, body.inertia])
+        if (np.abs(total - (body.mass, 0, 0, body.inertia)) > slack).any():
+            raise InputError(
+                f"mbdyn.model: node {label} carries {total[0]:.6g} kg and {total[3]:.6g} kg m², but "
+                f"body.{body.name} has {body.mass:.6g} kg and {body.inertia:.6g} kg m², centred on the node. "
+                f"Use MASS_{label} and INERTIA_{label} with no offset, or correct mbdyn.nodes."
+            )

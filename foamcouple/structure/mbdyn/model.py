@@ -1,0 +1,160 @@
+"""MBDyn's input for a case, from the templates in mbdyn_models."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from foamcouple._resources import resource
+from foamcouple._types import Array
+from foamcouple._version import __version__
+from foamcouple.model import GRAVITY, Case, Device
+from foamcouple.structure.mbdyn import own_model
+from foamcouple.structure.mbdyn.checks import check_mbdyn_case, node_labels
+
+RADIUS = 0.6
+"""The spectral radius of MBDyn's two-step method at infinite frequency."""
+NUDGE = 1e-4
+"""MBDyn finds its first accelerations as if by an implicit step of this part of the time step."""
+MOST_ITERATIONS = 500
+
+_FREE_AXES = {"fixed": (), "heave": (2,), "hinge": (4,), "free": (0, 2, 4)}
+
+
+@dataclass(frozen=True)
+class Start:
+    """The instant that MBDyn begins at, and where it finds foamcouple: a socket's path, or a port."""
+
+    time: float
+    pose: Array
+    velocity: Array
+    address: str | int
+
+
+@dataclass(frozen=True)
+class _Node:
+    body: int
+    name: str
+    label: int
+    parent: int | str
+    joint: str
+    locked: bool
+    on_parent: Array
+    on_body: Array
+    held: list[str]
+    has_pto: bool
+    preloads: Array
+    numbers: dict[str, float]
+    moorings: list[dict[str, Any]]
+
+
+def write_mbdyn_model(
+    case: Case, device: Device, dt: float, folder: Path, start: Start | None = None
+) -> Path:
+    """Write the input, by default at rest, and return its main file. `device` has resolved dampings."""
+    check_mbdyn_case(case)
+    settings, rest = case.spec.mbdyn, np.zeros((len(device.bodies), 3))
+    start = start or Start(0.0, rest, rest, "foamcouple.sock" if settings.socket == "unix" else 9011)
+    nodes = _nodes(device, node_labels(case))
+    tolerance = _tolerance(device, dt)
+    values = vars(start) | {
+        "title": case.spec.title or "A device in a wave flume",
+        "nodes": nodes,
+        "centres": [body.centre for body in device.bodies],
+        "joint_count": 1 + sum(1 + node.has_pto + len(node.moorings) for node in nodes),
+        "force_count": 2 + 2 * sum(node.joint == "free" for node in nodes),
+        "dt": dt,
+        "nudge": NUDGE * dt,
+        "tolerance": tolerance,
+        "start_tolerance": 1e6 * tolerance,
+        "push": 1e7 * tolerance,
+        "output_every": settings.output_every,
+    }
+    files = {name: own_model.read(path) for name, path in own_model.sources(case).items()}
+    for name in (own_model.MAIN, *own_model.INCLUDES):
+        if name not in files:
+            files[name] = _templates().get_template(f"{name}.j2").render(values).encode()
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+    return folder / own_model.MAIN
+
+
+def _nodes(device: Device, labels: dict[int, int]) -> list[_Node]:
+    nodes: list[_Node] = []
+    for index, label in labels.items():
+        body = device.bodies[index]
+        own = [j for j, joint in enumerate(device.joints) if joint.body == index]
+        locked = any(device.joints[j].damping == math.inf for j in own)
+        has_pto = len(own) == 1 and not locked
+        values = {"MASS": body.mass, "INERTIA": body.inertia, "X": body.centre[0], "Z": body.centre[1]}
+        if has_pto:
+            joint, preload = device.joints[own[0]], device.preloads[own[0]]
+            values |= {"DAMPING": float(joint.damping), "STIFFNESS": joint.stiffness, "PRELOAD": preload}
+        parent: int | str = "GROUND"
+        origin: Array = np.zeros(2)
+        if body.parent is not None and body.parent in labels:
+            parent, origin = labels[body.parent], device.bodies[body.parent].centre
+        free = () if locked else _FREE_AXES[body.joint]
+        moorings = [
+            vars(line)
+            | {"number": number, "fairlead": line.fairlead - body.centre}
+            | {"length": math.dist(line.fairlead, line.anchor)}
+            for number, line in enumerate(body.moorings, 1 + sum(len(node.moorings) for node in nodes))
+        ]
+        nodes.append(
+            _Node(
+                body=index,
+                name=body.name,
+                label=label,
+                parent=parent,
+                joint=body.joint,
+                locked=locked,
+                on_parent=body.pivot - origin,
+                on_body=body.pivot - body.centre,
+                held=["inactive" if axis in free else "active" for axis in range(6)],
+                has_pto=has_pto,
+                preloads=device.preloads[own],
+                numbers=values,
+                moorings=moorings,
+            )
+        )
+    return nodes
+
+
+def _tolerance(device: Device, dt: float) -> float:
+    """MBDyn's residual is absolute: keep it far below the weight, and above the stiffest part's round-off."""
+    size = max((float(np.abs(body.outline).max()) for body in device.bodies), default=1.0)
+    moorings = sum(line.stiffness for body in device.bodies for line in body.moorings)
+    loose = [joint for joint in device.joints if joint.damping != math.inf]
+    ptos = sum(float(joint.damping) + abs(joint.stiffness) for joint in loose)
+    return max(size, 1.0) * (1e-8 * float(np.abs(device.weights).sum()) + 1e-13 * (moorings + ptos + 1 / dt))
+
+
+def _number(value: float) -> str:
+    """Every digit that a restart needs, but not the noise of a subtraction."""
+    short = float(f"{value:.12g}")
+    return repr((short if abs(short - value) <= 4e-16 * abs(value) else float(value)) + 0.0)
+
+
+def _remark(text: str) -> str:
+    """Text for a comment. MBDyn would go on to the next line after a backslash."""
+    return "".join(letter if letter.isprintable() and letter != "\\" else " " for letter in text)
+
+
+@cache
+def _templates() -> Any:
+    import jinja2
+
+    loader = jinja2.FileSystemLoader(resource("mbdyn_models"))
+    templates = jinja2.Environment(
+        loader=loader, undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True
+    )
+    templates.filters.update(
+        number=_number, remark=_remark, vector=lambda xz: f"{_number(xz[0])}, 0., {_number(xz[1])}"
+    )
+    templates.globals.update(version=__version__, gravity=GRAVITY, radius=RADIUS, iterations=MOST_ITERATIONS)
+    return templates

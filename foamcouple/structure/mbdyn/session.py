@@ -1,0 +1,111 @@
+"""One run of MBDyn, seen in body space: loads go in, poses and velocities come out."""
+
+import math
+from pathlib import Path
+from typing import NoReturn
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.errors import RunError
+from foamcouple.model import Case, Device
+from foamcouple.structure.mbdyn.checks import check_masses, node_labels
+from foamcouple.structure.mbdyn.model import Start, write_mbdyn_model
+from foamcouple.structure.mbdyn.program import MbdynProcess
+from foamcouple.structure.mbdyn.wire import DATA, LAST_DATA, NEXT_STEP, Wire, WireError
+
+
+class Session:
+    def __init__(self, case: Case, device: Device, dt: float, folder: Path, program: Path) -> None:
+        self._case, self._device, self._dt, self._folder, self._program = case, device, dt, folder, program
+        self._wire: Wire | None = None
+        self._process: MbdynProcess | None = None
+        moving = list(node_labels(case))
+        self._count = count = len(moving)
+        self._to_wire = np.zeros((6 * count, 3 * len(device.bodies)))
+        """From x, z and pitch of each body to the translations and rotations of the nodes."""
+        self._drawn = np.zeros((3, len(device.bodies), 3))
+        for node, body in enumerate(moving):
+            self._to_wire[[3 * node, 3 * node + 2, 3 * (count + node) + 1], 3 * body + np.arange(3)] = 1.0
+            self._drawn[0, body, :2] = device.bodies[body].centre
+        self._angles = [0.0] * len(device.bodies)
+        self._in_step = False
+        """Whether the prediction that opens a step has been read."""
+
+    def open(self, time: float, pose: Array, velocity: Array, load: Array) -> Array:
+        """Start MBDyn afresh under `load`. Returns the poses, velocities and accelerations that it starts with."""
+        self.close(0.0)
+        settings = self._case.spec.mbdyn
+        self._angles = pose[:, 2].tolist()
+        try:
+            self._wire = wire = Wire(settings.socket, self._count, settings.timeout)
+            start = Start(time, pose, velocity, wire.address)
+            model = write_mbdyn_model(self._case, self._device, self._dt, self._folder, start)
+            self._process = MbdynProcess(self._program, model)
+            wire.accept(settings.start_timeout, self._process.ending)
+            motion = self._in_plane(wire.receive())
+            if settings.model is not None:
+                check_masses(self._case, model.with_suffix(".log"))
+            wire.send(LAST_DATA, (self._to_wire @ load).tobytes())
+            # The first accelerations show only in the first step's prediction.
+            motion[2] = self._in_plane(wire.receive())[2]
+        except WireError as error:
+            self.fail(str(error))
+        except BaseException as error:
+            self.close(0.0)
+            if isinstance(error, OSError):
+                raise RunError(f"Cannot start MBDyn in {self._folder}: {error}.") from None
+            raise
+        self._in_step = True
+        return motion
+
+    def iterate(self, load: Array) -> Array:
+        """The poses and velocities after a Newton iteration under `load`, and the accelerations before."""
+        wire = self._open_wire()
+        try:
+            if not self._in_step:
+                wire.receive()
+                self._in_step = True
+            wire.send(DATA, (self._to_wire @ load).tobytes())
+            return self._in_plane(wire.receive())
+        except WireError as error:
+            self.fail(str(error))
+
+    def end_step(self, pose: Array) -> None:
+        self._angles, self._in_step = pose[:, 2].tolist(), False
+        try:
+            self._open_wire().send(NEXT_STEP)
+        except WireError as error:
+            self.fail(str(error))
+
+    def _in_plane(self, numbers: Array) -> Array:
+        motion = (numbers.reshape(3, -1) @ self._to_wire).reshape(3, -1, 3) - self._drawn
+        for body, angle in enumerate(motion[0, :, 2].tolist()):
+            if turns := round((self._angles[body] - angle) / math.tau):
+                motion[0, body, 2] += math.tau * turns
+        return motion
+
+    def check(self) -> None:
+        if self._process is not None and (how := self._process.ending()):
+            self.fail(how)
+
+    def fail(self, what: str, patience: float = 0.5) -> NoReturn:
+        """Stop MBDyn, and raise with what its log held before that."""
+        assert self._process is not None
+        how = self._process.ending(patience)
+        error = self._process.failure(what if how in (None, what) else f"{what}, and {how}")
+        self.close(0.0)
+        raise error from None
+
+    def close(self, patience: float = 1.0) -> None:
+        """MBDyn takes a closed socket as its cue to finish its files and leave."""
+        wire, process, self._wire, self._process = self._wire, self._process, None, None
+        if wire is not None:
+            wire.close()
+        if process is not None:
+            process.stop(patience)
+
+    def _open_wire(self) -> Wire:
+        if self._wire is None:
+            raise RunError("MBDyn is not running: start or resume it first.")
+        return self._wire

@@ -1,0 +1,222 @@
+"""MBDyn as a `Structure`. Its model is the dry device, so the added mass is iterated over the socket.
+
+At each step foamcouple assumes the joints' acceleration, sends the water's load for it, and corrects the
+assumption by the acceleration that comes back. MBDyn's own accelerations lag an iteration on the wire, so they
+are taken from its velocities, through the formula of its integrator. PTO forces and reactions are then what
+momentum balance leaves over, whichever elements of the model make them.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.coupling.interfaces import Motion
+from foamcouple.errors import InputError
+from foamcouple.model import GRAVITY, Case, Device
+from foamcouple.structure.builtin import BuiltinStructure
+from foamcouple.structure.linkage import Linkage
+from foamcouple.structure.mbdyn.checks import check_mbdyn_case
+from foamcouple.structure.mbdyn.model import MOST_ITERATIONS, NUDGE, RADIUS
+from foamcouple.structure.mbdyn.program import find_mbdyn
+from foamcouple.structure.mbdyn.session import Session
+from foamcouple.structure.moorings import Moorings
+
+_BETA = (3 * (1 - RADIUS) ** 2 + 4 * (2 * RADIUS - 1)) / (4 - (1 - RADIUS) ** 2)
+_DELTA = (1 - RADIUS) ** 2 / (8 - 2 * (1 - RADIUS) ** 2)
+_TWO_STEP = (1 - _BETA, _BETA, (1 + _BETA) / 2 - 2 * _DELTA, _BETA / 2 + _DELTA), 0.5 + _DELTA
+"""MBDyn's `ms` method: the weights of v[n-1], v[n-2], dt a[n-1] and dt a[n-2] in v[n], and that of dt a[n]."""
+_TRAPEZOID = (1.0, 0.0, 0.5, 0.0), 0.5
+"""Its first step."""
+_TOLERANCE = 1e-5
+"""On accelerations, as a part of the largest."""
+_HASTY_ITERATIONS = 8
+
+_Frame = tuple[Array, Array, Array]
+"""As `Linkage.move` gives it."""
+_Exchange = Callable[[Array], tuple[Array, Array]]
+"""Gives the nodes' motion and the joints' acceleration."""
+
+
+class MbdynStructure:
+    """`device` is the case's with its dampings resolved. `folder` takes MBDyn's input, output and log."""
+
+    def __init__(self, case: Case, device: Device, added_mass: Array, dt: float, folder: Path) -> None:
+        check_mbdyn_case(case)
+        self._device, self._added_mass, self._dt = device, added_mass, dt
+        self._session = Session(case, device, dt, folder, find_mbdyn()[0])
+        self._linkage, self._moorings = Linkage(device), Moorings(device)
+        self._masses, self._weights = device.inertias.ravel(), device.weights.ravel()
+        self._still = None if device.joints else BuiltinStructure(device, added_mass, dt)
+        """When nothing can move there is nothing to ask MBDyn, and statics gives the reactions."""
+        damping = np.array([float(joint.damping) for joint in device.joints])
+        self._loose = np.isfinite(damping)
+        self._damping = np.where(self._loose, damping, 0.0)
+        self._stiffness = np.array([joint.stiffness for joint in device.joints])
+        self._own_model = case.spec.mbdyn.model is not None
+        self._has_pto = (damping != 0) | (self._stiffness != 0) | self._own_model
+        self._size = max((float(np.ptp(body.outline, axis=0).max()) for body in device.bodies), default=1.0)
+        self._lengths = np.array([self._size if joint.kind == "pitch" else 1.0 for joint in device.joints])
+        self._step, self._method = 0, _TRAPEZOID
+        self._position, self._load = np.zeros(len(damping)), np.zeros(len(self._masses))
+        self._history = np.zeros((4, len(damping)))
+        """The joints' rates at the last two instants, and dt times their accelerations."""
+
+    def start(self, position: Array, rate: Array, load: Array) -> Motion:
+        if self._still:
+            return self._still.start(position, rate, load)
+        position = np.array(position, dtype=float)
+        if position[~self._loose].any():
+            raise InputError("MBDyn holds a locked joint as drawn. Start it from a position of zero.")
+        self._step = 0
+        return self._begin(position, self._creeping(position, np.where(self._loose, rate, 0.0), load), load)
+
+    def advance(self, load: Array) -> Motion:
+        if self._still:
+            return self._still.advance(load)
+        dt, (weights, lead), (rate, _, kick, _) = self._dt, self._method, self._history
+        frame = self._linkage.move(self._position + dt * (rate + kick / 2), rate + kick)
+        self._step, self._method = self._step + 1, _TWO_STEP
+        base, scale = np.dot(weights, self._history), self._loose / (lead * dt)
+
+        def exchange(force: Array) -> tuple[Array, Array]:
+            nodes = self._session.iterate(force)
+            return nodes, (self._linkage.locate(nodes[0], nodes[1])[1] - base) * scale
+
+        motion = self._solve(load, frame, exchange, lead * dt, (2 * kick - self._history[3]) / dt)
+        self._session.end_step(motion.pose)
+        return motion
+
+    def state(self) -> dict[str, Array]:
+        return {
+            "step": np.array(self._step),
+            "position": self._position.copy(),
+            "rate": self._history[0].copy(),
+            "load": self._load.copy(),
+        }
+
+    def resume(self, state: Mapping[str, Array]) -> None:
+        self._step = int(state["step"])
+        if not self._still:
+            self._begin(np.array(state["position"]), np.array(state["rate"]), state["load"])
+
+    def check(self) -> None:
+        self._session.check()
+
+    def close(self) -> None:
+        self._session.close()
+
+    def _creeping(self, position: Array, rate: Array, load: Array) -> Array:
+        """`rate`, with each damper that is too stiff for the step at the rate that its load sustains."""
+        device, modes = self._device, self._device.modes.reshape(-1, len(rate))
+        inertia = np.diag(device.mass_matrix + modes.T @ self._added_mass @ modes)
+        stiff = self._damping * self._dt > 10 * inertia
+        if not stiff.any():
+            return rate
+        joints = (replace(j, damping=math.inf) if s else j for j, s in zip(device.joints, stiff, strict=True))
+        held = BuiltinStructure(replace(device, joints=tuple(joints)), self._added_mass, self._dt)
+        force = held.start(position, rate, load).pto_force + self._stiffness * position
+        return np.divide(-force, self._damping, out=rate, where=stiff)
+
+    def _begin(self, position: Array, rate: Array, load: Array) -> Motion:
+        """MBDyn answers only one load at its first instant, so each iteration here is a fresh start of it."""
+        frame = pose, jacobian, bias = self._linkage.move(position, rate)
+        velocity, self._method = (jacobian @ rate).reshape(-1, 3), _TRAPEZOID
+        # MBDyn's first accelerations leave out the centripetal part, but have the same momentum.
+        momenta = (jacobian.T * self._masses)[self._loose]
+        inverse = np.zeros_like(jacobian.T)
+        inverse[self._loose] = np.linalg.solve(momenta @ jacobian[:, self._loose], momenta)
+
+        def exchange(force: Array) -> tuple[Array, Array]:
+            nodes = self._session.open(self._step * self._dt, pose, velocity, force)
+            if self._own_model:
+                self._check_pose(nodes[0], pose)
+            return nodes, inverse @ (nodes[2].ravel() - bias)
+
+        motion = self._solve(load, frame, exchange, NUDGE * self._dt, np.zeros(len(rate)))
+        self._history[1::2] = self._history[::2]
+        return motion
+
+    def _solve(self, load: Array, frame: _Frame, exchange: _Exchange, lead: float, guess: Array) -> Motion:
+        """Finish an instant at which a unit of acceleration adds `lead` to a joint's rate."""
+        _, jacobian, bias = frame
+        water = self._added_mass @ jacobian
+        steady = load.ravel() - self._added_mass @ bias
+        nodes, assumed, found = self._agree(
+            lambda assumed: exchange(steady - water @ assumed), guess, self._relaxation(frame, water, lead)
+        )
+        pose, velocity, _ = nodes
+        position, rate = self._linkage.locate(pose, velocity)
+        position, rate = position * self._loose, rate * self._loose
+        if self._own_model:
+            self._check_pose(pose, self._linkage.move(position, rate)[0])
+        self._position, self._load = position, np.array(load).ravel()
+        self._history = np.array([rate, self._history[0], self._dt * found, self._history[2]])
+        needed = self._masses * (jacobian @ found + bias) - steady + water @ assumed - self._weights
+        if self._moorings.count:
+            tension, gradient, _ = self._moorings.pull(pose, velocity)
+            needed += tension @ gradient
+        along, reaction = self._linkage.transmit(pose, needed)
+        pto_force = (along - self._device.preloads) * self._has_pto
+        acceleration = (jacobian @ assumed + bias).reshape(-1, 3)
+        return Motion(pose, velocity, acceleration, position, rate, pto_force, reaction)
+
+    def _relaxation(self, frame: _Frame, water: Array, lead: float) -> Array:
+        """The matrix that turns a misfit in acceleration into its correction, for the case's own elements."""
+        pose, jacobian, _ = frame
+        dry = jacobian.T * self._masses @ jacobian
+        dry.flat[:: len(dry) + 1] += lead * (self._damping + lead * self._stiffness)
+        if self._moorings.count:
+            lines = self._moorings.pull(pose, np.zeros_like(pose))[1] @ jacobian
+            dry += lines.T * (lead**2 * self._moorings.stiffness) @ lines
+        wet = dry + jacobian.T @ water
+        if self._loose.all():
+            return np.linalg.solve(wet, dry)
+        block, relaxation = np.ix_(self._loose, self._loose), np.zeros_like(dry)
+        relaxation[block] = np.linalg.solve(wet[block], dry[block])
+        return relaxation
+
+    def _agree(self, respond: _Exchange, assumed: Array, relaxation: Array) -> tuple[Array, Array, Array]:
+        """Iterate until the assumed acceleration is the one found, and MBDyn's own iteration is at rest.
+
+        Broyden's update learns what a user's elements add. At first the load changes with each of MBDyn's
+        iterations. If that fails, as it may at an impact, MBDyn converges for each load before the next.
+        """
+        inverse, found, before = relaxation, assumed, None
+        for count in range(MOST_ITERATIONS // 2 - 10):
+            last, (nodes, found) = found, respond(assumed)
+            misfit = found - assumed
+            size, change, error = np.abs(np.array([found, found - last, misfit]) * self._lengths).max(axis=1)
+            limit = _TOLERANCE * (size + 1e-3 * GRAVITY)
+            if count and change <= limit and error <= limit:
+                return nodes, assumed, found
+            if count == _HASTY_ITERATIONS:
+                inverse, before = relaxation, None
+            if count >= _HASTY_ITERATIONS and change > limit / 10:
+                continue
+            if before is not None and error > limit:
+                step, response = assumed - before[0], inverse @ (before[1] - misfit)
+                weighted = step * self._lengths**2
+                if weighted @ response > 1e-6 * (weighted @ step):
+                    inverse = inverse + np.outer(step - response, weighted @ inverse) / (weighted @ response)
+            before = (assumed, misfit) if count else None
+            assumed = assumed + inverse @ misfit
+        self._session.fail(
+            f"did not converge with the water's load at t = {self._step * self._dt:g} s. Raise "
+            "run.steps_per_period, or soften the model's stiffest element",
+            0.0,
+        )
+
+    def _check_pose(self, pose: Array, allowed: Array) -> None:
+        """A user's model must start where it is told to, and keep to the case's joints."""
+        gaps = np.abs((pose - allowed) / (self._size, self._size, 1.0)).max(axis=1)
+        if gaps.max() > 1e-5:
+            self.close()
+            name = self._device.bodies[int(gaps.argmax())].name
+            raise InputError(
+                f"mbdyn.model: at t = {self._step * self._dt:g} s the node of body.{name} is not where the "
+                "case puts it. Start it in its frame, START + its label, and give it the case's joint and pivot."
+            )
