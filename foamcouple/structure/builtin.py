@@ -11,6 +11,7 @@ spring (-1/2, three times) as small as they can be. A spring gains a damping rat
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,6 +31,7 @@ class BuiltinStructure:
 
     def __init__(self, device: Device, added_mass: Array, dt: float) -> None:
         self._dt, self._linkage, self._moorings = dt, Linkage(device), Moorings(device)
+        self._device, self._added_mass = device, added_mass
         self._inertia = np.diag(device.inertias.ravel()) + added_mass
         self._weights, self._preloads = device.weights.ravel(), device.preloads
         damping = np.array([float(joint.damping) for joint in device.joints])
@@ -42,13 +44,14 @@ class BuiltinStructure:
         self._position, self._rate, self._acceleration = np.zeros((3, len(damping)))
         self._stretching = np.zeros(self._moorings.count)
         """The second derivative of each mooring's length."""
-        check_inertia(device, added_mass, dt)
+        _check_inertia(device, added_mass, dt)
 
     def start(self, position: Array, rate: Array, load: Array) -> Motion:
         dt = self._dt
-        self._position, self._rate = np.array(position, dtype=float), np.where(self._locked, 0.0, rate)
+        self._position = np.array(position, dtype=float)
+        self._rate = starting_rate(self._device, self._added_mass, dt, self._position, rate, load)
         jacobian = self._linkage.move(self._position, self._rate)[1]
-        # A damper too stiff for the step stops its joint instead of throwing it back. Others barely notice.
+        # A firm damper is partly implicit here, so as not to throw its joint back. Others barely notice.
         impulse, inertia = self._damping * dt, np.einsum("ij,ik,kj->j", jacobian, self._inertia, jacobian)
         share = np.divide(impulse, impulse + inertia, out=np.zeros_like(impulse), where=impulse > 0)
         lean = (_SPRING_NOW + _SPRING_BEFORE) * dt**2
@@ -129,7 +132,21 @@ class BuiltinStructure:
         """There is no program to stop."""
 
 
-def check_inertia(device: Device, added_mass: Array, dt: float) -> None:
+def starting_rate(device: Device, added_mass: Array, dt: float, position: Array, rate: Array, load: Array) -> Array:
+    """`rate`, except that a damper which forgets it within a step starts at the rate that its load sustains."""
+    damping = np.array([float(joint.damping) for joint in device.joints])
+    rate = np.where(np.isinf(damping), 0.0, rate)
+    modes = device.modes.reshape(len(added_mass), len(rate))
+    stiff = np.isfinite(damping) & (damping * dt > 10 * np.diag(device.mass_matrix + modes.T @ added_mass @ modes))
+    if not stiff.any():
+        return rate
+    joints = (replace(j, damping=np.inf) if s else j for j, s in zip(device.joints, stiff, strict=True))
+    held = BuiltinStructure(replace(device, joints=tuple(joints)), added_mass, dt).start(position, rate, load)
+    spring = position * [joint.stiffness for joint in device.joints]
+    return np.divide(-held.pto_force - spring, damping, out=rate, where=stiff)
+
+
+def _check_inertia(device: Device, added_mass: Array, dt: float) -> None:
     """Refuse a device that can move in a way that neither mass, water, a damper nor a spring resists."""
     loose = [j for j, joint in enumerate(device.joints) if joint.damping != np.inf]
     if not loose:

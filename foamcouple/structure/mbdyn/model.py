@@ -59,7 +59,6 @@ def write_mbdyn_model(
     settings, rest = case.spec.mbdyn, np.zeros((len(device.bodies), 3))
     start = start or Start(0.0, rest, rest, "foamcouple.sock" if settings.socket == "unix" else 9011)
     nodes = _nodes(device, node_labels(case))
-    tolerance = _tolerance(device, dt)
     values = vars(start) | {
         "title": case.spec.title or "A device in a wave flume",
         "nodes": nodes,
@@ -68,9 +67,9 @@ def write_mbdyn_model(
         "force_count": 2 + 2 * sum(node.joint == "free" for node in nodes),
         "dt": dt,
         "nudge": NUDGE * dt,
-        "tolerance": tolerance,
-        "start_tolerance": 1e6 * tolerance,
-        "push": 1e7 * tolerance,
+        "tolerance": _tolerance(device, dt),
+        "start_tolerance": start_push(device, dt) / 10,
+        "push": start_push(device, dt),
         "output_every": settings.output_every,
     }
     files = {name: own_model.read(path) for name, path in own_model.sources(case).items()}
@@ -123,6 +122,14 @@ def _nodes(device: Device, labels: dict[int, int]) -> list[_Node]:
             )
         )
     return nodes
+
+
+def start_push(device: Device, dt: float) -> float:
+    """A force (N) that MBDyn cannot mistake for equilibrium at its first instant.
+
+    It must dwarf the weight: MBDyn holds the velocities there, so a stiff damper leaves a large residual.
+    """
+    return 1e11 * _tolerance(device, dt)
 
 
 def _tolerance(device: Device, dt: float) -> float:

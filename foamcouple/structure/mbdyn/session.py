@@ -10,7 +10,7 @@ from foamcouple._types import Array
 from foamcouple.errors import RunError
 from foamcouple.model import Case, Device
 from foamcouple.structure.mbdyn.checks import check_masses, node_labels
-from foamcouple.structure.mbdyn.model import Start, write_mbdyn_model
+from foamcouple.structure.mbdyn.model import Start, start_push, write_mbdyn_model
 from foamcouple.structure.mbdyn.program import MbdynProcess
 from foamcouple.structure.mbdyn.wire import DATA, LAST_DATA, NEXT_STEP, Wire, WireError
 
@@ -46,7 +46,11 @@ class Session:
             motion = self._in_plane(wire.receive())
             if settings.model is not None:
                 check_masses(self._case, model.with_suffix(".log"))
-            wire.send(LAST_DATA, (self._to_wire @ load).tobytes())
+            # A push across the tank, which the joints take, makes MBDyn solve for the load however small.
+            loads = self._to_wire @ load
+            wire.send(DATA, (loads + start_push(self._device, self._dt) * np.eye(len(loads))[1]).tobytes())
+            wire.receive()
+            wire.send(LAST_DATA, loads.tobytes())
             # The first accelerations show only in the first step's prediction.
             motion[2] = self._in_plane(wire.receive())[2]
         except WireError as error:

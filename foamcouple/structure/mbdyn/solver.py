@@ -6,9 +6,7 @@ are taken from its velocities, through the formula of its integrator. PTO forces
 momentum balance leaves over, whichever elements of the model make them.
 """
 
-import math
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +15,7 @@ from foamcouple._types import Array
 from foamcouple.coupling.interfaces import Motion
 from foamcouple.errors import InputError
 from foamcouple.model import GRAVITY, Case, Device
-from foamcouple.structure.builtin import BuiltinStructure
+from foamcouple.structure.builtin import BuiltinStructure, starting_rate
 from foamcouple.structure.linkage import Linkage
 from foamcouple.structure.mbdyn.checks import check_mbdyn_case
 from foamcouple.structure.mbdyn.model import MOST_ITERATIONS, NUDGE, RADIUS
@@ -34,6 +32,7 @@ _TRAPEZOID = (1.0, 0.0, 0.5, 0.0), 0.5
 _TOLERANCE = 1e-5
 """On accelerations, as a part of the largest."""
 _HASTY_ITERATIONS = 8
+_MOST_STARTS = 30
 
 _Frame = tuple[Array, Array, Array]
 """As `Linkage.move` gives it."""
@@ -72,7 +71,8 @@ class MbdynStructure:
         if position[~self._loose].any():
             raise InputError("MBDyn holds a locked joint as drawn. Start it from a position of zero.")
         self._step = 0
-        return self._begin(position, self._creeping(position, np.where(self._loose, rate, 0.0), load), load)
+        rate = starting_rate(self._device, self._added_mass, self._dt, position, rate, load)
+        return self._begin(position, rate, load)
 
     def advance(self, load: Array) -> Motion:
         if self._still:
@@ -108,18 +108,6 @@ class MbdynStructure:
 
     def close(self) -> None:
         self._session.close()
-
-    def _creeping(self, position: Array, rate: Array, load: Array) -> Array:
-        """`rate`, with each damper that is too stiff for the step at the rate that its load sustains."""
-        device, modes = self._device, self._device.modes.reshape(-1, len(rate))
-        inertia = np.diag(device.mass_matrix + modes.T @ self._added_mass @ modes)
-        stiff = self._damping * self._dt > 10 * inertia
-        if not stiff.any():
-            return rate
-        joints = (replace(j, damping=math.inf) if s else j for j, s in zip(device.joints, stiff, strict=True))
-        held = BuiltinStructure(replace(device, joints=tuple(joints)), self._added_mass, self._dt)
-        force = held.start(position, rate, load).pto_force + self._stiffness * position
-        return np.divide(-force, self._damping, out=rate, where=stiff)
 
     def _begin(self, position: Array, rate: Array, load: Array) -> Motion:
         """MBDyn answers only one load at its first instant, so each iteration here is a fresh start of it."""
@@ -186,7 +174,8 @@ class MbdynStructure:
         iterations. If that fails, as it may at an impact, MBDyn converges for each load before the next.
         """
         inverse, found, before = relaxation, assumed, None
-        for count in range(MOST_ITERATIONS // 2 - 10):
+        starting = self._method is _TRAPEZOID
+        for count in range(_MOST_STARTS if starting else MOST_ITERATIONS - 50):
             last, (nodes, found) = found, respond(assumed)
             misfit = found - assumed
             size, change, error = np.abs(np.array([found, found - last, misfit]) * self._lengths).max(axis=1)
