@@ -1,5 +1,6 @@
 """Strict JSON from results that hold numpy values, infinities or NaN."""
 
+import datetime
 import json
 import math
 from pathlib import Path
@@ -16,7 +17,7 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None
-    return str(value) if isinstance(value, Path) else value
+    return str(value) if isinstance(value, Path | datetime.time) else value
 
 
 def dumps(document: Any) -> str:

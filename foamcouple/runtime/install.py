@@ -23,11 +23,15 @@ from foamcouple.runtime.openfoam import OpenFoam
 VERSION = "1912.200626-1"
 PACKAGES = {
     "x86_64": {
-        f"libopenfoam_{VERSION}_amd64.deb": "c7091a53ac9e568a2f6677a4841265d7aa94067764f2164008ca5f7883d80606",
+        f"libopenfoam_{VERSION}_amd64.deb": (
+            "c7091a53ac9e568a2f6677a4841265d7aa94067764f2164008ca5f7883d80606"
+        ),
         f"openfoam_{VERSION}_amd64.deb": "daa207cbbd4057fc571194ecfaeea4eb95807eec03f512dd2e071e139e0da785",
     },
     "aarch64": {
-        f"libopenfoam_{VERSION}_arm64.deb": "68a60b289312f0fca725bf85b754cbb63937e9d4d2aeefb1b0aa00d19e32d786",
+        f"libopenfoam_{VERSION}_arm64.deb": (
+            "68a60b289312f0fca725bf85b754cbb63937e9d4d2aeefb1b0aa00d19e32d786"
+        ),
         f"openfoam_{VERSION}_arm64.deb": "a4d192d117acee191fbb17a34ad63116701e48aa82e9bdef450576bb351c9674",
     },
 }
@@ -119,11 +123,11 @@ def _fetch(name: str, digest: str, target: Path, progress: Progress) -> None:
         try:
             found = _download(address, target, progress)
         except (OSError, ValueError, HTTPException) as error:
-            failures.append(f"{_public(address)}: {getattr(error, 'reason', error)}")
+            failures.append(f"{public(address)}: {getattr(error, 'reason', error)}")
             continue
         if found == digest:
             return
-        failures.append(f"{_public(address)}: its SHA-256 is not Debian's, so it was thrown away")
+        failures.append(f"{public(address)}: its SHA-256 is not Debian's, so it was thrown away")
     raise MissingToolError(
         f"Cannot fetch {name}. {'; '.join(failures) or 'apt names no Debian mirror on this machine'}. Set "
         "FOAMCOUPLE_MIRROR to a Debian mirror or archive that holds Debian 11 (the address that ends in "
@@ -131,7 +135,7 @@ def _fetch(name: str, digest: str, target: Path, progress: Progress) -> None:
     )
 
 
-def _public(address: str) -> str:
+def public(address: str) -> str:
     return re.sub(r"//[^/@]*@", "//", address)
 
 

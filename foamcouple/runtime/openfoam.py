@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from foamcouple.errors import MissingToolError
@@ -16,6 +16,15 @@ _MPI_SETTINGS = {
     "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
     "OMPI_MCA_hwloc_base_binding_policy": "none",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    # All ranks share one machine, so they need no ssh, no scheduler and no network.
+    "OMPI_MCA_plm": "^slurm",
+    "OMPI_MCA_plm_rsh_agent": "false",
+    "OMPI_MCA_ras": "^slurm",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    # A rank that waits leaves its core to the coupling.
+    "OMPI_MCA_mpi_yield_when_idle": "1",
 }
 
 
@@ -27,6 +36,8 @@ class OpenFoam:
     """The variables that run it, on top of the user's own."""
     parallel_environment: dict[str, str]
     """What changes under MPI."""
+    versions: dict[str, str] = field(default_factory=dict)
+    """What the results should name beside the solver's own version."""
 
     def which(self, program: str) -> str | None:
         return shutil.which(program, path=self.environment.get("PATH"))
@@ -35,6 +46,12 @@ class OpenFoam:
         self, program: str, case: Path, log: Path, ranks: int = 1, options: Sequence[str] = ()
     ) -> Program:
         """Start `program` in `case`, a folder inside a scratch folder."""
+        return Program(program, *self.prepare(program, case, ranks, options), log)
+
+    def prepare(
+        self, program: str, case: Path, ranks: int, options: Sequence[str]
+    ) -> tuple[list[str], Path, dict[str, str]]:
+        """The command that runs `program`, its working folder and its whole environment."""
         environment = {
             **os.environ,
             **self.environment,
@@ -48,21 +65,22 @@ class OpenFoam:
                 link.symlink_to(project)
             environment["WM_PROJECT_DIR"] = str(link)
         command = [self._find(program), *options]
-        if ranks > 1:
-            environment = {
-                **_MPI_SETTINGS,
-                **environment,
-                **self.parallel_environment,
-                "TMPDIR": str(case.parent),
-            }
-            command = [self._find("mpirun"), "-np", str(ranks), *command, "-parallel"]
-        return Program(program, command, case, environment, log)
+        if ranks == 1:
+            return command, case, environment
+        temporary = dict.fromkeys(("TMPDIR", "OMPI_MCA_btl_vader_backing_directory"), str(case.parent))
+        environment = {**_MPI_SETTINGS, **environment, **self.parallel_environment, **temporary}
+        command = [self._find("mpirun"), "-np", str(ranks), *command, "-parallel", "-case", str(case)]
+        # In parallel, v1912 looks for ../constant/boundaryData from its working folder.
+        return command, case / "system", environment
+
+    def check_mpi(self) -> None:
+        self._find("mpirun")
 
     def _find(self, program: str) -> str:
         path = self.which(program)
         if path is None:
             remedy = (
-                "Install Open MPI (Debian: apt-get install openmpi-bin)"
+                "Install Open MPI (Debian: apt-get install openmpi-bin), or leave out --ranks"
                 if program == "mpirun"
                 else "Run `foamcouple doctor`"
             )

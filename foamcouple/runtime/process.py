@@ -2,9 +2,11 @@
 
 import contextlib
 import os
+import secrets
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -14,6 +16,15 @@ from foamcouple.errors import MissingToolError, RunError
 # Each waits for its standard input to close, which the kernel does however Python ends.
 _STOP_GROUP = 'read -r _; kill -TERM "-$1" && kill -CONT "-$1" && sleep 2; kill -KILL "-$1"'
 _REMOVE_FOLDER = 'read -r _; sleep 3; rm -rf -- "$1"'
+_START_WHEN_GUARDED = 'read -r _ && exec "$@" </dev/null'
+
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+"""Runs go side by side, and their matrices are small."""
+
+
+def python_environment() -> dict[str, str]:
+    """With these, `python -P` imports what this process does, and nothing from its working folder."""
+    return {**ONE_THREAD, "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)}
 
 
 class Guardian:
@@ -41,20 +52,35 @@ class Program:
         self, name: str, command: Sequence[str], folder: Path, environment: Mapping[str, str], log: Path
     ) -> None:
         self.name, self.log = name, log
-        with log.open("wb") as output:
-            try:
+        if (
+            shutil.which(
+                folder / command[0] if "/" in command[0] else command[0], path=environment.get("PATH")
+            )
+            is None
+        ):
+            raise MissingToolError(f"Cannot start {command[0]}: it is missing, or is not executable.")
+        gate, release = os.pipe()
+        try:
+            with log.open("wb") as output:
                 self._process = subprocess.Popen(
-                    command,
+                    ["/bin/sh", "-c", _START_WHEN_GUARDED, name, *command],
                     cwd=folder,
                     env={**environment, "PWD": str(folder)},
-                    stdin=subprocess.DEVNULL,
+                    stdin=gate,
                     stdout=output,
                     stderr=subprocess.STDOUT,
                     start_new_session=True,
                 )
-            except OSError as error:
-                raise MissingToolError(f"Cannot start {command[0]}: {error.strerror}.") from None
-        self._guardian: Guardian | None = Guardian(_STOP_GROUP, str(self._process.pid))
+            self._guardian: Guardian | None = Guardian(_STOP_GROUP, str(self._process.pid))
+            os.write(release, b"\n")
+        finally:
+            os.close(gate)
+            os.close(release)
+
+    def has_ended(self, patience: float = 0.0) -> bool:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(patience)
+        return self._process.returncode is not None
 
     def check(self) -> None:
         """Raise if it has ended."""
@@ -84,8 +110,7 @@ class Program:
             return
         for sent in (signal.SIGTERM, signal.SIGCONT):
             self._signal(sent)
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self._process.wait(3)
+        self.has_ended(3)
         self._signal(signal.SIGKILL)
         self._process.wait()
         self._guardian.dismiss()
@@ -126,8 +151,15 @@ class Scratch:
                 f"No temporary folder has {size // 10**6} MB free. Set FOAMCOUPLE_SCRATCH to a local one "
                 "that has, with only letters, digits and /._- in its path."
             )
-        self.path = Path(tempfile.mkdtemp(prefix="foamcouple-", dir=Path(place).resolve()))
+        self.path = Path(place).resolve() / f"foamcouple-{secrets.token_hex(8)}"
         self._guardian = Guardian(_REMOVE_FOLDER, str(self.path))
+        self.path.mkdir(mode=0o700)
+
+    def __enter__(self) -> Path:
+        return self.path
+
+    def __exit__(self, *_: object) -> None:
+        self.remove()
 
     def remove(self) -> None:
         if self.path.exists():

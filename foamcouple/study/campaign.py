@@ -7,7 +7,6 @@ never be mixed with old data, while the runs that it shares with the earlier cas
 import contextlib
 import hashlib
 import json
-import shutil
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -67,7 +66,7 @@ class Campaign:
     ) -> Iterator["Campaign"]:
         """Check the case's runs (or these `runs`), lock the folder and write their definitions into it."""
         singles = single_runs(case) if runs is None else runs
-        for labels, single in singles:
+        for labels, single in {_flume_key(single): (labels, single) for labels, single in singles}.values():
             _check(labels, single)
         _check_folder(path)
         path.mkdir(parents=True, exist_ok=True)
@@ -87,9 +86,7 @@ class Campaign:
         for entry, (_, single) in zip(entries, singles, strict=True):
             entry.run.define(single.data)
             for file in _inputs(single):
-                copy = entry.run.path / file.relative_to(single.folder)
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(file, copy)
+                entry.run.provide(entry.run.path / file.relative_to(single.folder), file.read_bytes())
         left = before - {entry.run for entry in entries}
         return Campaign(
             self.path,
@@ -113,6 +110,17 @@ def _one_wave(case: Case, wave: Wave) -> Case:
     )
     vars(single)["device"] = case.device
     return single
+
+
+def _flume_key(single: Case) -> str:
+    """Runs that differ only in the size of a damping can be meshed and run alike."""
+    bodies = [
+        {**body, "damping": True}
+        if isinstance(body.get("damping"), int | float) and body["damping"]
+        else body
+        for body in single.data.get("body", ())
+    ]
+    return repr({**single.data, "body": bodies})
 
 
 def _check(labels: Row, single: Case) -> None:

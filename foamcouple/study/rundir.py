@@ -55,6 +55,11 @@ def locked(folder: Path, patience: float = 2.0) -> Iterator[None]:
                         "`foamcouple status` shows how far it is."
                     ) from None
                 time.sleep(0.1)
+            except OSError as error:
+                raise InputError(
+                    f"{folder} cannot be locked ({error.strerror}), so two commands could mix their data. "
+                    "Use --out on a file system with locks (Lustre needs the mount option flock)."
+                ) from None
         yield
 
 
@@ -64,23 +69,41 @@ class RunFolder:
 
     def define(self, data: Mapping[str, Any]) -> None:
         """`data` is a case with one wave and no sweep. Its relative paths start in this folder."""
-        self.path.mkdir(parents=True, exist_ok=True)
-        file = self.path / "run.json"
-        if not file.exists() or read_document(file)["case"] != data:
-            write_document(file, {"case": data})
+        self.provide(self.path / "run.json", (dumps({"format": FORMAT, "case": data}) + "\n").encode())
+
+    @staticmethod
+    def provide(file: Path, content: bytes) -> None:
+        """Write an input. Every command provides it anew, so it need not wait for the disk."""
+        if not file.exists() or file.read_bytes() != content:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            write_whole(file, content, durable=False)
+
+    def data(self) -> dict[str, Any]:
+        return read_document(self.path / "run.json")["case"]
 
     def case(self) -> Case:
-        return Case.from_data(read_document(self.path / "run.json")["case"], self.path)
+        return Case.from_data(self.data(), self.path)
 
     def status(self) -> dict[str, Any]:
         """`state` is queued, running, interrupted, done or failed. Progress and any `error` come with it."""
+        status = self._stored_status()
+        if status["state"] == "running" and not self.is_busy():
+            status = self._stored_status()  # It may have ended since the first look.
+            if status["state"] == "running":
+                status["state"] = "interrupted"
+        return status
+
+    def _stored_status(self) -> dict[str, Any]:
         try:
-            status = json.loads((self.path / "status.json").read_bytes())
+            return json.loads((self.path / "status.json").read_bytes())
         except (FileNotFoundError, ValueError):
             return {"state": "queued"}
-        if status["state"] == "running" and not self.is_busy():
-            status["state"] = "interrupted"
-        return status
+
+    def stored_periods(self) -> int:
+        """Those that the last checkpoint holds."""
+        with contextlib.suppress(InputError):
+            return (self.facts() or {"periods": 0})["periods"]
+        return 0
 
     def set_status(self, state: str, **details: Any) -> None:
         write_whole(

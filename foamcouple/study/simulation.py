@@ -121,7 +121,7 @@ class Simulation:
 
     def _checkpoint(self, rows: Array, coupler: Coupler, fluid: InterFoam) -> None:
         self._facts |= fluid.health.as_dict() | {"periods": self._facts["periods"] + 1, "ranks": self._ranks}
-        self._facts["versions"] |= fluid.versions
+        self._facts["versions"] |= fluid.versions | self._openfoam.versions
         self._recent = np.vstack([self._recent, rows])
         self._judge()
         arrays = {f"state.{key}": value for key, value in coupler.state().items()}

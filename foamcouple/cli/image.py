@@ -1,0 +1,57 @@
+"""The command that builds the container image."""
+
+import shutil
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from foamcouple.cli.common import JsonOption, print_json, say
+from foamcouple.cli.progress import Meter
+
+Builder = StrEnum("Builder", ["podman", "docker"])
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(image)
+
+
+def image(
+    runtime: Annotated[
+        Builder | None, typer.Option(help="The engine.  [default: podman if installed, else docker]")
+    ] = None,
+    base: Annotated[
+        str | None, typer.Option(metavar="IMAGE", help="Start from this image.  [default: a new Debian 12]")
+    ] = None,
+    tag: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The image's name.  [default: the one that run uses]")
+    ] = None,
+    export: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write a .sif for Apptainer, or a .tar archive.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Build and test the container image, with OpenFOAM and foamcouple. Nothing is pulled."""
+    from foamcouple.runtime.docker_engine import Docker
+    from foamcouple.runtime.engines import Podman
+    from foamcouple.runtime.image import DEFAULT_IMAGE, build_image, check_export, export_image
+    from foamcouple.study.images import examine_image
+
+    engine = Podman() if runtime == "podman" or (runtime is None and shutil.which("podman")) else Docker()
+    name = tag or DEFAULT_IMAGE
+    engine.version()
+    if export is not None:
+        check_export(export)
+    with Meter() as meter:
+        build_image(engine, base, name, meter.say, meter.show_bytes)
+    contents = examine_image(engine.name, name, afresh=True)
+    has = [program for program in ("mpi", "mbdyn", "waves2foam") if program not in contents.lacks]
+    say(f"{name} is ready, with {', '.join(['a sound OpenFOAM', *has])}. Its id is {contents.image.id}.")
+    if export is not None:
+        export_image(engine, name, export)
+        say(f"Wrote {export}.")
+    if as_json:
+        print_json(
+            {"image": name, "id": contents.image.id, "runtime": engine.name, "has": has, "export": export}
+        )
