@@ -1,0 +1,59 @@
+"""CFD points on the curves of linear theory."""
+
+import math
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from foamcouple.analysis.settling import quantities
+from foamcouple.model import Device
+from foamcouple.report.canvas import COLOURS, Picture, as_svg, logarithmic, panels
+from foamcouple.report.wording import settings, short, with_unit
+from foamcouple.study.comparison import FREQUENCIES, Comparison, Curve, is_logarithmic
+
+MOST_PANELS = 12
+
+
+def curves_picture(comparison: Comparison, devices: Sequence[Device]) -> Picture:
+    curves, axis = comparison.curves, comparison.axis
+    rows = [row for curve in curves for _, row in curve.points]
+    names = list(dict.fromkeys(name for row in rows for name in quantities(row)))[:MOST_PANELS]
+    named = [short(settings(curve.labels), 64) for curve in curves]
+    top = 0.22 * math.ceil(len(curves) / 2) + 0.1 if any(named) else 0.0
+    figure, plots = panels(len(names), 2 if len(names) == 4 else 3, top=top)
+    for name, axes in zip(names, plots, strict=True):
+        for curve, colour in zip(curves, COLOURS, strict=False):
+            _draw(axes, name, curve, colour)
+        if is_logarithmic([x for curve in curves for x, _ in curve.points]):
+            logarithmic(axes, "x")
+        highest = axes.dataLim.y1 if "." in name else max(axes.dataLim.y1, 0.96)
+        axes.set_ylim(min(0.0, 1.05 * axes.dataLim.y0), 1.08 * highest if highest > 1e-9 else 1.0)
+        axes.set_title(short(with_unit(name, *devices), 38))
+        axes.set_xlabel(with_unit(axis) if axis in FREQUENCIES else short(axis, 38))
+    if any(named):
+        handles = [Line2D([], [], color=colour, marker="o") for colour in COLOURS[: len(named)]]
+        figure.legend(handles, named, loc="upper center", ncols=2)
+
+    caption = "Lines are linear potential theory and points are CFD. A hollow point had not settled."
+    if any("uncertainty" in row for row in rows):
+        caption += " Bars are the combined numerical uncertainty; a dashed one is a guide, not a bound."
+    if comparison.left_out:
+        caption += f" {comparison.left_out} more curves are left out; results.csv has their runs."
+    return as_svg(figure, "CFD and linear theory", caption)
+
+
+def _draw(axes: Axes, name: str, curve: Curve, colour: str) -> None:
+    line = [(x, values[name]) for x, values in curve.linear if name in values]
+    if not line:
+        return
+    axes.plot(*zip(*line, strict=True), color=colour, alpha=0.75)
+    for settled in (True, False):
+        points = [(x, quantities(row)[name]) for x, row in curve.points if row["settled"] == settled]
+        if points:
+            face = colour if settled else "white"
+            axes.plot(*zip(*points, strict=True), "o", color=colour, mfc=face, ms=5, zorder=3, clip_on=False)
+    for x, row in curve.points:
+        if bar := row.get("uncertainty", {}).get(name):
+            drawn = axes.errorbar(x, bar["value"], bar["U"], color=colour, capsize=4, lw=1.1, zorder=4)
+            drawn.lines[2][0].set_linestyle("-" if bar["bounded"] else "--")

@@ -1,0 +1,93 @@
+"""report.html: what goes on the page, and in which order."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import jinja2
+
+from foamcouple._resources import resource
+from foamcouple._types import Row
+from foamcouple.report import flow, series, tables
+from foamcouple.report.canvas import Picture, styled
+from foamcouple.report.curves import curves_picture
+from foamcouple.report.tables import Table
+from foamcouple.report.wording import as_toml, run_name
+from foamcouple.study.comparison import compare, spread
+from foamcouple.study.frames import load_frames
+from foamcouple.study.outcome import load_record
+from foamcouple.study.rundir import RunFolder
+
+MOST_DETAILED = 5
+"""Runs whose own pictures are drawn: all of so few, or else three."""
+NO_ERROR_BAR = (
+    "These results have no error bar. The uncertainty from the mesh and the time step is unknown until "
+    "`foamcouple converge` is run on this case."
+)
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: list[Table | Picture | str | None]
+    """Text is a paragraph."""
+
+
+def render_page(folder: Path, results: Row) -> str:
+    rows = results["rows"]
+    done = {index: row for index, row in enumerate(rows, start=1) if "error" not in row}
+    points = {str(row.get("sweep", {}).get("variant")): row for row in done.values()}
+    devices = [RunFolder(folder / row["folder"]).case().device for row in points.values()]
+    detailed = spread(list(done), MOST_DETAILED if len(done) <= MOST_DETAILED else 3)
+    with styled():
+        overview: list[Section] = []
+        if done:
+            comparison = compare(folder, results["case"], list(done.values()))
+            overview.append(Section("Comparison", [curves_picture(comparison, devices)]))
+        details = [
+            _details(folder, f"Run {index}: {run_name(done[index])}", done[index]) for index in detailed
+        ]
+    warnings = tables.gathered([row.get("warnings", ()) for row in rows])
+    if any("uncertainty" not in row for row in done.values()):
+        warnings.append(("", NO_ERROR_BAR))
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(resource("templates") / "report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("page.html.j2").render(
+        title=results["case"].get("title") or folder.name,
+        count=len(rows),
+        failed=len(rows) - len(done),
+        unsettled=sum(not row["settled"] for row in done.values()),
+        headline=tables.headline(rows, devices),
+        errors=tables.gathered([[row["error"]] if "error" in row else [] for row in rows]),
+        warnings=warnings,
+        overview=overview,
+        details=details,
+        undrawn=len(done) - len(detailed),
+        versions=results["versions"],
+        case=as_toml(results["case"]),
+    )
+
+
+def _details(folder: Path, title: str, row: Row) -> Section:
+    run = RunFolder(folder / row["folder"])
+    record, frames = load_record(run), load_frames(run)
+    assert record is not None, "a row with results has a record"
+    return Section(
+        title,
+        [
+            tables.parts(row, record.device),
+            tables.numerics(row),
+            flow.mesh_picture(frames, record),
+            series.time_series(record),
+            flow.flow_picture(frames),
+            flow.animation(frames),
+            flow.vorticity_picture(frames, record.wave.omega),
+            series.pto_loads(record),
+            series.trajectories(record),
+            f"Its record and its OpenFOAM case are in `{row['folder']}`.",
+        ],
+    )

@@ -1,0 +1,54 @@
+"""Results as flat columns, and as results.csv."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from foamcouple._types import Row
+from foamcouple.report.linear_table import flat
+
+_LAST = ("linear.", "run.", "folder", "warnings", "error")
+
+
+def columns(rows: Sequence[Row]) -> tuple[list[str], list[Row]]:
+    """The dotted names that occur in `rows`, the swept keys first, and each row under those names."""
+    lines = [flat(_joined(row) | {"warnings": row.get("warnings", [])}) for row in rows]
+    names = dict.fromkeys(name for line in lines for name in line)
+
+    def place(name: str) -> int:
+        late = (index for index, start in enumerate(_LAST, start=1) if name.startswith(start))
+        return -1 if name.startswith("sweep.") else next(late, 0)
+
+    return sorted(names, key=place), lines
+
+
+def _joined(value: Any) -> Any:
+    """With each list of warnings as one text, so that it takes one column."""
+    if not isinstance(value, dict):
+        return value
+    return {
+        key: " ".join(item) if key == "warnings" and isinstance(item, list) else _joined(item)
+        for key, item in value.items()
+    }
+
+
+def as_csv(results: Row) -> bytes:
+    """UTF-8 with a byte order mark, without which Excel garbles accents."""
+    names, lines = columns(results["rows"])
+    stamp = {"format": results["format"], "foamcouple": results["versions"]["foamcouple"]}
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, [*names, *stamp]))
+    writer.writerows(map(_cell, [*map(line.get, names), *stamp.values()]) for line in lines)
+    return text.getvalue().encode("utf-8-sig", "replace")
+
+
+def _cell(value: Any) -> Any:
+    """Text gets an apostrophe wherever a spreadsheet could see a formula start: also after a semicolon,
+    at which many split a line whatever its quotes."""
+    if isinstance(value, str):
+        return re.sub(r"""(^|;)(?=[ "]*[=+\-@＝＋－＠])""", r"\1'", re.sub(r"[\s\0]+", " ", value))
+    return None if isinstance(value, float) and math.isnan(value) else value

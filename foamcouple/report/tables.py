@@ -1,0 +1,126 @@
+"""The page's tables and its list of warnings."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from foamcouple._types import Row
+from foamcouple.analysis.settling import quantities
+from foamcouple.model import Device
+from foamcouple.report.wording import label, number, result, setting, unit
+from foamcouple.study.comparison import linear_quantities
+from foamcouple.study.observer import duration
+
+_OF_PARTS = ("rao", "surge", "pitch", "drift", "pressure", "flux", "power", "eta", "damping", "turbine")
+_LOADS = ("pto_force", "reaction_x", "reaction_z", "reaction_moment")
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    note: str = ""
+    """Set small, under the text."""
+    kind: str = ""
+    """A class of the style sheet: text, good, doubt or bad."""
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[Cell]
+    lines: list[list[Cell]]
+    caption: str = ""
+
+
+def headline(rows: Sequence[Row], devices: Sequence[Device]) -> Table:
+    swept = list(dict.fromkeys(key for row in rows for key in row.get("sweep", ())))
+    found = dict.fromkeys(name for row in rows if "error" not in row for name in quantities(row))
+    names = ["Hi", "Kt", "Kr", "eta", "loss", *(name for name in found if "." in name), "beach_reflection"]
+    header = [Cell("run"), *map(Cell, swept), *(Cell(label(n), unit(n, *devices)) for n in ("omega", *names))]
+    lines = [
+        [
+            Cell(str(index)),
+            *(Cell(setting(row["sweep"].get(key, "")), kind="text") for key in swept),
+            Cell(number(row["omega"], 4)),
+            *_results(row, names),
+        ]
+        for index, row in enumerate(rows, start=1)
+    ]
+    caption = (
+        "Linear theory is in brackets, and so is the target height. All results refer to the measured "
+        "incident height Hi. η is absorbed over incident power, and loss is 1 − Kt² − Kr² − η. Motions and "
+        "pressures are per unit wave amplitude."
+    )
+    return Table([*header, Cell("state")], lines, caption)
+
+
+def _results(row: Row, names: list[str]) -> list[Cell]:
+    if "error" in row:
+        return [*(Cell("–") for _ in names), Cell("no result", kind="bad")]
+    values, linear = row | quantities(row), linear_quantities(row["linear"]) | {"Hi": row["height"]}
+    cells = []
+    for name in names:
+        text = result(name, values.get(name))
+        if bar := row.get("uncertainty", {}).get(name):
+            text += f" ± {number(bar['U'], 2)}{'' if bar['bounded'] else '?'}"
+        cells.append(Cell(text, f"({result(name, linear[name])})" if name in linear else ""))
+    state = ("settled", "good") if row["settled"] else ("not settled", "doubt")
+    return [*cells, Cell(state[0], f"{row['periods']} periods", state[1])]
+
+
+def parts(row: Row, device: Device) -> Table | None:
+    """What each body and chamber does in one run."""
+    entries = {f"{kind}.{name}": part for kind in ("bodies", "chambers") for name, part in row[kind].items()}
+    keys = [key for key in (*_OF_PARTS, *_LOADS) if any(key in part for part in entries.values())]
+    lines = [
+        [
+            Cell(owner.partition(".")[2], kind="text"),
+            *(
+                Cell(result(f".{key}", part[key]), unit(f"{owner}.{key}", device))
+                if key in part
+                else Cell("")
+                for key in keys
+            ),
+        ]
+        for owner, part in entries.items()
+    ]
+    caption = "For the whole span. Forces and reactions are half their range over the periods analysed."
+    return (
+        Table([Cell("part", kind="text"), *(Cell(label(key)) for key in keys)], lines, caption)
+        if lines
+        else None
+    )
+
+
+def numerics(row: Row) -> Table:
+    run = row["run"]
+    cells = {
+        "quality": run["quality"],
+        "cells": f"{run['cells']:,}",
+        "steps a period": str(run["steps_per_period"]),
+        "time step": f"{run['time_step']:g} s",
+        "Courant number": number(run["courant"], 2),
+        "non-orthogonality": f"{run['non_orthogonality']:.0f}°",
+        "wall time": duration(run["seconds"]),
+    }
+    cells |= {label(key): f"{row[key]:.3f}" for key in ("Kr_two_point", "Kt_single_gauge") if key in row}
+    return Table([*map(Cell, cells)], [[*map(Cell, cells.values())]])
+
+
+def gathered(texts: Sequence[Sequence[str]]) -> list[tuple[str, str]]:
+    """Each kind of message once, however its figures vary, with the runs (from 1) that it concerns."""
+    kinds: dict[str, dict[int, str]] = {}
+    for index, messages in enumerate(texts, start=1):
+        for message in messages:
+            kinds.setdefault(re.sub(r"-?\d+(\.\d+)?(e[-+]?\d+)?", "0", message), {})[index] = message
+    found = []
+    for runs in kinds.values():
+        first, listed = next(iter(runs)), ", ".join(map(str, list(runs)[:12]))
+        where = (
+            f"Run {first}" if len(runs) == 1 else "All runs" if len(runs) == len(texts) else f"Runs {listed}"
+        )
+        if 12 < len(runs) < len(texts):
+            where += f" and {len(runs) - 12} more"
+        if len(set(runs.values())) > 1:
+            where += f" (figures of run {first})"
+        found.append((where if len(texts) > 1 else "", runs[first]))
+    return found

@@ -1,0 +1,125 @@
+"""The names, units and numbers that the page and its pictures show."""
+
+import json
+import math
+import re
+from typing import Any
+
+from foamcouple._types import Row
+from foamcouple.model import Device
+
+_SYMBOLS = {"eta": "η", "omega": "ω", "rao": "RAO", "pto_force": "PTO force", "power": "mean power"}
+_UNITS = {
+    "omega": "rad/s",
+    "period": "s",
+    "height": "m",
+    "Hi": "m",
+    "surge": "m/m",
+    "pitch": "rad/m",
+    "drift": "m a period",
+    "power": "W",
+    "pressure": "Pa/m",
+    "flux": "m³/s per m",
+    "turbine": "m³/s per Pa",
+    "reaction_x": "N",
+    "reaction_z": "N",
+    "reaction_moment": "N m",
+}
+_JOINT_UNITS = {"rao": ("m/m", "rad/m"), "damping": ("N s/m", "N m s/rad"), "pto_force": ("N", "N m")}
+
+
+def label(name: str) -> str:
+    """For a result's dotted name, such as "floater RAO" for bodies.floater.rao."""
+    *owner, last = name.split(".")
+    return " ".join([*owner[1:], _SYMBOLS.get(last, last.replace("_", " "))])
+
+
+def unit(name: str, *devices: Device) -> str:
+    """Of a result's dotted name. Variants may give one body different joints, and so two units."""
+    *owner, last = name.split(".")
+    if last not in _JOINT_UNITS:
+        return _UNITS.get(last, "")
+    joints = [body.joint for device in devices for body in device.bodies if body.name == owner[-1]]
+    return " or ".join(
+        dict.fromkeys(_JOINT_UNITS[last][kind == "hinge"] for kind in joints if kind != "fixed")
+    )
+
+
+def with_unit(name: str, *devices: Device) -> str:
+    text = unit(name, *devices)
+    return f"{label(name)} ({text})" if text else label(name)
+
+
+def number(value: Any, digits: int = 3) -> str:
+    """So many significant digits, but no exponent for an everyday size."""
+    if value is None or math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞"
+    return f"{value:.0f}" if 10**digits <= abs(value) + 0.5 < 1e7 else f"{value:.{digits}g}"
+
+
+def result(name: str, value: float | None) -> str:
+    """Ratios have three decimals, so that their columns line up."""
+    if value == math.inf and name.endswith((".damping", ".turbine")):
+        return "locked"
+    ratio = name.rpartition(".")[2] in ("Kt", "Kr", "eta", "loss", "beach_reflection")
+    if value is None or not math.isfinite(value):
+        return number(value)
+    if ratio or (name.endswith((".rao", ".surge", ".pitch")) and value >= 0.1):
+        return f"{value:z.3f}"
+    return number(value, 4)
+
+
+def setting(value: Any) -> str:
+    """A swept value, as the user would write it."""
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def settings(labels: Row) -> str:
+    return ", ".join(
+        setting(value) if key == "variant" else f"{'ω' if key == 'omega' else key} = {setting(value)}"
+        for key, value in labels.items()
+    )
+
+
+def run_name(row: Row) -> str:
+    return ", ".join(filter(None, [settings(row.get("sweep", {})), f"ω = {row['omega']:.4g} rad/s"]))
+
+
+def short(text: str, most: int = 48) -> str:
+    """Users' text for a picture: on one line, and with room left for the picture."""
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-(most // 2 - 1) :]}"
+
+
+def as_toml(case: Row) -> str:
+    """A case file that gives `case` again."""
+    top: list[str] = []
+    tables: list[str] = []
+    for key, value in case.items():
+        if isinstance(value, dict):
+            tables += ["", f"[{_key(key)}]", *_pairs(value)]
+        elif isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
+            tables += [line for item in value for line in ("", f"[[{_key(key)}]]", *_pairs(item))]
+        else:
+            top += _pairs({key: value})
+    return "\n".join(top + tables).strip() + "\n"
+
+
+def _pairs(table: Row) -> list[str]:
+    return [f"{_key(key)} = {_value(value)}" for key, value in table.items() if value is not None]
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(_pairs(value))} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
