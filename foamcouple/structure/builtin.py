@@ -132,12 +132,16 @@ class BuiltinStructure:
         """There is no program to stop."""
 
 
-def starting_rate(device: Device, added_mass: Array, dt: float, position: Array, rate: Array, load: Array) -> Array:
-    """`rate`, except that a damper which forgets it within a step starts at the rate that its load sustains."""
+def starting_rate(
+    device: Device, added_mass: Array, dt: float, position: Array, rate: Array, load: Array
+) -> Array:
+    """`rate`, but a damper that forgets it within a step starts at the rate that its load sustains."""
     damping = np.array([float(joint.damping) for joint in device.joints])
     rate = np.where(np.isinf(damping), 0.0, rate)
     modes = device.modes.reshape(len(added_mass), len(rate))
-    stiff = np.isfinite(damping) & (damping * dt > 10 * np.diag(device.mass_matrix + modes.T @ added_mass @ modes))
+    stiff = np.isfinite(damping) & (
+        damping * dt > 10 * np.diag(device.mass_matrix + modes.T @ added_mass @ modes)
+    )
     if not stiff.any():
         return rate
     joints = (replace(j, damping=np.inf) if s else j for j, s in zip(device.joints, stiff, strict=True))

@@ -62,7 +62,9 @@ def test_stable_with_a_wrong_added_mass(make, estimate):
     coarse, fine = (run(make, hinged(), n, periods, estimate=estimate) for n, periods in ((60, 6), (120, 1)))
     errors = misfit(coarse.position[:61], exact("hinged")[0]), misfit(fine.position[::2], exact("hinged")[0])
     assert errors[1] < 0.6 * errors[0]
-    assert np.abs(np.diff(coarse.acceleration[-60:], 4, axis=0)).max() < 0.01 * np.abs(coarse.acceleration).max()
+    assert (
+        np.abs(np.diff(coarse.acceleration[-60:], 4, axis=0)).max() < 0.01 * np.abs(coarse.acceleration).max()
+    )
 
 
 @pytest.mark.parametrize("estimate", [0.7, 1.3])
@@ -150,6 +152,7 @@ def test_resuming_changes_nothing(make, name):
 
     whole, broken = (couple(make(case, water.added_mass, dt), water, dt, 200, swap=s) for s in (None, swap))
     assert misfit(broken.position, whole.position) < 1e-4
+    assert_allclose(broken.pto_force, whole.pto_force, atol=1e-3 * np.abs(whole.pto_force).max())
 
 
 def test_reactions_at_rest_are_those_of_statics(make):

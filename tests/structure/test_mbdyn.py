@@ -72,7 +72,7 @@ def test_forces_of_both_solvers_against_the_output_files(name, tmp_path):
         if joint.damping:
             pto = joints[10001 + joint.body]
             along = pto.local_force[:, 2] if joint.kind == "heave" else pto.local_moment[:, 1]
-            assert misfit(mbdyn.pto_force[late, j], -along[late] - device.preloads[j]) < 0.002
+            assert misfit(mbdyn.pto_force[:, j], -along[:241] - device.preloads[j]) < 1e-4
             assert misfit(builtin.pto_force[late, j], -along[late] - device.preloads[j]) < 0.01
 
 

@@ -53,6 +53,7 @@ def test_includes_and_data_files_go_with_the_model(tmp_path):
         (EXAMPLE.replace('include: "foamcouple.elm"', '# include: "foamcouple.elm"'), {}, "lacks the line"),
         (EXAMPLE.replace("gravity:", "#"), {}, "no gravity"),
         (EXAMPLE + "structural: 5, dynamic, null;", {}, "one dynamic node for each"),
+        (EXAMPLE + "structural: 5, static, null;", {}, "no other node"),
         (EXAMPLE + 'include: "../x";', {}, "outside the model's folder"),
         (EXAMPLE + 'include: "gone";', {}, "no such file"),
         (EXAMPLE, {"files": ["gone.dat"]}, "mbdyn.files: cannot read"),

@@ -60,13 +60,12 @@ def _check_own_model(case: Case, count: int) -> None:
             raise InputError(f'{key} lacks the line include: "{name}";. {_RECIPE}')
     if not re.search(r"\bgravity\s*:", text, re.IGNORECASE):
         raise InputError(f"{key} has no gravity, but the water's load includes buoyancy. {_RECIPE}")
-    dynamic = len(re.findall(r"\bstructural\s*:[^,;]*,\s*(?:dynamic|modal)", text, re.IGNORECASE))
-    if dynamic != count or re.search(
-        r"\b(abstract|electric|hydraulic|thermal)\s*nodes\s*:", text, re.IGNORECASE
-    ):
+    kinds = re.findall(r"\bstructural\s*:[^,;]*,\s*(static|dynamic|modal)", text.lower())
+    others = re.search(r"\b(abstract|electric|hydraulic|thermal)\s*nodes\s*:", text.lower())
+    if others or sorted(kinds) != ["dynamic"] * count + ["static"]:
         raise InputError(
-            f"{key} must have one dynamic node for each of the {count} moving bodies and no other node with "
-            "a state, as a checkpoint holds the bodies alone. Make any other mass a body of the case."
+            f"{key} must have one dynamic node for each of the {count} moving bodies, the static GROUND, and "
+            "no other node, as a checkpoint holds the bodies alone. Make any other part a body of the case."
         )
 
 

@@ -87,11 +87,12 @@ def _nodes(device: Device, labels: dict[int, int]) -> list[_Node]:
     for index, label in labels.items():
         body = device.bodies[index]
         own = [j for j, joint in enumerate(device.joints) if joint.body == index]
+        preloads = device.preloads[own].round(10)
         locked = any(device.joints[j].damping == math.inf for j in own)
         has_pto = len(own) == 1 and not locked
         values = {"MASS": body.mass, "INERTIA": body.inertia, "X": body.centre[0], "Z": body.centre[1]}
         if has_pto:
-            joint, preload = device.joints[own[0]], device.preloads[own[0]]
+            joint, preload = device.joints[own[0]], preloads[0]
             values |= {"DAMPING": float(joint.damping), "STIFFNESS": joint.stiffness, "PRELOAD": preload}
         parent: int | str = "GROUND"
         origin: Array = np.zeros(2)
@@ -116,7 +117,7 @@ def _nodes(device: Device, labels: dict[int, int]) -> list[_Node]:
                 on_body=body.pivot - body.centre,
                 held=["inactive" if axis in free else "active" for axis in range(6)],
                 has_pto=has_pto,
-                preloads=device.preloads[own],
+                preloads=preloads,
                 numbers=values,
                 moorings=moorings,
             )

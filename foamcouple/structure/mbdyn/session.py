@@ -2,7 +2,6 @@
 
 import math
 from pathlib import Path
-from typing import NoReturn
 
 import numpy as np
 
@@ -33,7 +32,7 @@ class Session:
         """Whether the prediction that opens a step has been read."""
 
     def open(self, time: float, pose: Array, velocity: Array, load: Array) -> Array:
-        """Start MBDyn afresh under `load`. Returns the poses, velocities and accelerations that it starts with."""
+        """Start MBDyn afresh under `load`. Returns its first poses, velocities and accelerations."""
         self.close(0.0)
         settings = self._case.spec.mbdyn
         self._angles = pose[:, 2].tolist()
@@ -54,7 +53,7 @@ class Session:
             # The first accelerations show only in the first step's prediction.
             motion[2] = self._in_plane(wire.receive())[2]
         except WireError as error:
-            self.fail(str(error))
+            raise self.failure(str(error)) from None
         except BaseException as error:
             self.close(0.0)
             if isinstance(error, OSError):
@@ -73,14 +72,14 @@ class Session:
             wire.send(DATA, (self._to_wire @ load).tobytes())
             return self._in_plane(wire.receive())
         except WireError as error:
-            self.fail(str(error))
+            raise self.failure(str(error)) from None
 
     def end_step(self, pose: Array) -> None:
         self._angles, self._in_step = pose[:, 2].tolist(), False
         try:
             self._open_wire().send(NEXT_STEP)
         except WireError as error:
-            self.fail(str(error))
+            raise self.failure(str(error)) from None
 
     def _in_plane(self, numbers: Array) -> Array:
         motion = (numbers.reshape(3, -1) @ self._to_wire).reshape(3, -1, 3) - self._drawn
@@ -91,15 +90,15 @@ class Session:
 
     def check(self) -> None:
         if self._process is not None and (how := self._process.ending()):
-            self.fail(how)
+            raise self.failure(how)
 
-    def fail(self, what: str, patience: float = 0.5) -> NoReturn:
-        """Stop MBDyn, and raise with what its log held before that."""
+    def failure(self, what: str, patience: float = 0.5) -> RunError:
+        """Stop MBDyn, and tell what its log held before that."""
         assert self._process is not None
         how = self._process.ending(patience)
         error = self._process.failure(what if how in (None, what) else f"{what}, and {how}")
         self.close(0.0)
-        raise error from None
+        return error
 
     def close(self, patience: float = 1.0) -> None:
         """MBDyn takes a closed socket as its cue to finish its files and leave."""

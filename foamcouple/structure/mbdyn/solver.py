@@ -1,8 +1,8 @@
 """MBDyn as a `Structure`. Its model is the dry device, so the added mass is iterated over the socket.
 
 At each step foamcouple assumes the joints' acceleration, sends the water's load for it, and corrects the
-assumption by the acceleration that comes back. MBDyn's own accelerations lag an iteration on the wire, so they
-are taken from its velocities, through the formula of its integrator. PTO forces and reactions are then what
+assumption by the acceleration that comes back. Accelerations lag an iteration on the wire, so that one is
+taken from the velocities, through the formula of MBDyn's integrator. PTO forces and reactions are then what
 momentum balance leaves over, whichever elements of the model make them.
 """
 
@@ -26,7 +26,7 @@ from foamcouple.structure.moorings import Moorings
 _BETA = (3 * (1 - RADIUS) ** 2 + 4 * (2 * RADIUS - 1)) / (4 - (1 - RADIUS) ** 2)
 _DELTA = (1 - RADIUS) ** 2 / (8 - 2 * (1 - RADIUS) ** 2)
 _TWO_STEP = (1 - _BETA, _BETA, (1 + _BETA) / 2 - 2 * _DELTA, _BETA / 2 + _DELTA), 0.5 + _DELTA
-"""MBDyn's `ms` method: the weights of v[n-1], v[n-2], dt a[n-1] and dt a[n-2] in v[n], and that of dt a[n]."""
+"""MBDyn's `ms` method: the weights in v[n] of v[n-1], v[n-2], dt a[n-1] and dt a[n-2], and of dt a[n]."""
 _TRAPEZOID = (1.0, 0.0, 0.5, 0.0), 0.5
 """Its first step."""
 _TOLERANCE = 1e-5
@@ -136,18 +136,20 @@ class MbdynStructure:
         nodes, assumed, found = self._agree(
             lambda assumed: exchange(steady - water @ assumed), guess, self._relaxation(frame, water, lead)
         )
-        pose, velocity, _ = nodes
+        pose, velocity, momentum_rate = nodes[0], nodes[1], self._masses * nodes[2].ravel()
         position, rate = self._linkage.locate(pose, velocity)
         position, rate = position * self._loose, rate * self._loose
         if self._own_model:
             self._check_pose(pose, self._linkage.move(position, rate)[0])
         self._position, self._load = position, np.array(load).ravel()
         self._history = np.array([rate, self._history[0], self._dt * found, self._history[2]])
-        needed = self._masses * (jacobian @ found + bias) - steady + water @ assumed - self._weights
+        applied = steady - water @ assumed + self._weights
         if self._moorings.count:
             tension, gradient, _ = self._moorings.pull(pose, velocity)
-            needed += tension @ gradient
-        along, reaction = self._linkage.transmit(pose, needed)
+            applied -= tension @ gradient
+        # The nodes' accelerations are exact along the joints, but ring across them after a start.
+        held, reaction = self._linkage.transmit(pose, self._masses * (jacobian @ found + bias) - applied)
+        along = np.where(self._loose, self._linkage.transmit(pose, momentum_rate - applied)[0], held)
         pto_force = (along - self._device.preloads) * self._has_pto
         acceleration = (jacobian @ assumed + bias).reshape(-1, 3)
         return Motion(pose, velocity, acceleration, position, rate, pto_force, reaction)
@@ -193,7 +195,7 @@ class MbdynStructure:
                     inverse = inverse + np.outer(step - response, weighted @ inverse) / (weighted @ response)
             before = (assumed, misfit) if count else None
             assumed = assumed + inverse @ misfit
-        self._session.fail(
+        raise self._session.failure(
             f"did not converge with the water's load at t = {self._step * self._dt:g} s. Raise "
             "run.steps_per_period, or soften the model's stiffest element",
             0.0,
@@ -207,5 +209,6 @@ class MbdynStructure:
             name = self._device.bodies[int(gaps.argmax())].name
             raise InputError(
                 f"mbdyn.model: at t = {self._step * self._dt:g} s the node of body.{name} is not where the "
-                "case puts it. Start it in its frame, START + its label, and give it the case's joint and pivot."
+                "case puts it. Start it in its frame, START + its label, and give it the case's joint "
+                "and pivot."
             )

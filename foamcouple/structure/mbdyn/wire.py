@@ -73,7 +73,7 @@ class Wire:
         self._fill(self._buffer, DATA)
         numbers = np.frombuffer(self._buffer, offset=1)
         if not np.abs(numbers).max() < 1e30:
-            raise WireError("sent a motion that is not finite")
+            raise WireError("diverged: it sent a motion that is not finite")
         return numbers
 
     def send(self, command: int, loads: bytes = b"") -> None:
