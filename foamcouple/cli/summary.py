@@ -2,6 +2,9 @@
 
 from foamcouple._types import Row
 from foamcouple.cli.common import print_table
+from foamcouple.report import studies
+from foamcouple.report.tables import Table
+from foamcouple.report.wording import run_name
 
 _RATIOS = ("Kt", "Kr", "eta")
 
@@ -15,6 +18,26 @@ def print_results(results: Row) -> None:
     print_table(
         header, ([*(row.get("sweep", {}).get(key) for key in swept), *_cells(row, bodies)] for row in rows)
     )
+    for row in rows:
+        if "uncertainty" in row:
+            tables = [studies.error_bars(row), studies.orders(row)]
+            _print_study(row, tables, [studies.gap_verdict(row), studies.recommendation(row)])
+        elif "optimisation" in row:
+            _print_study(row, [studies.trials(row)], [studies.optimum_verdict(row)])
+
+
+def _print_study(row: Row, tables: list[Table], verdicts: list[str]) -> None:
+    print(_spelt(f"\nAt {run_name(row)}:"))
+    for table in tables:
+        header, *lines = ([_spelt(cell.text) for cell in line] for line in (table.header, *table.lines))
+        print_table(header, lines)
+        print()
+    print(_spelt("\n".join(verdicts)))
+
+
+def _spelt(text: str) -> str:
+    """With the names that results.json uses, which any terminal can show."""
+    return text.translate(str.maketrans({"η": "eta", "ω": "omega", "±": "+-", "–": "-", "∞": "inf"}))
 
 
 def _cells(row: Row, bodies: list[str]) -> list[object]:

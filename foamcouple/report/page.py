@@ -7,7 +7,7 @@ import jinja2
 
 from foamcouple._resources import resource
 from foamcouple._types import Row
-from foamcouple.report import flow, series, tables
+from foamcouple.report import flow, series, studies, study_plots, tables
 from foamcouple.report.canvas import Picture, styled
 from foamcouple.report.curves import curves_picture
 from foamcouple.report.tables import Table
@@ -40,9 +40,11 @@ def render_page(folder: Path, results: Row) -> str:
     detailed = spread(list(done), MOST_DETAILED if len(done) <= MOST_DETAILED else 3)
     with styled():
         overview: list[Section] = []
-        if done:
+        if done and results.get("study") != "optimisation":
             comparison = compare(folder, results["case"], list(done.values()))
             overview.append(Section("Comparison", [curves_picture(comparison, devices)]))
+        if "study" in results:
+            overview += [_study(folder, index, row, index in detailed) for index, row in done.items()]
         details = [
             _details(folder, f"Run {index}: {run_name(done[index])}", done[index]) for index in detailed
         ]
@@ -69,6 +71,27 @@ def render_page(folder: Path, results: Row) -> str:
         undrawn=len(done) - len(detailed),
         versions=results["versions"],
         case=as_toml(results["case"]),
+    )
+
+
+def _study(folder: Path, index: int, row: Row, drawn: bool) -> Section:
+    single, name = RunFolder(folder / row["folder"]).case(), f"run {index}: {run_name(row)}"
+    if "optimisation" in row:
+        picture = study_plots.optimum_picture(row, single) if drawn else None
+        return Section(
+            f"Optimisation of {name}",
+            [studies.optimum_verdict(row), studies.trials(row, single.device), picture],
+        )
+    return Section(
+        f"Error bars of {name}",
+        [
+            studies.gap_verdict(row),
+            studies.recommendation(row),
+            studies.error_bars(row, single.device),
+            studies.orders(row),
+            studies.five_runs(row),
+            study_plots.convergence_picture(row, single.device) if drawn else None,
+        ],
     )
 
 

@@ -34,6 +34,12 @@ def label(name: str) -> str:
     return " ".join([*owner[1:], _SYMBOLS.get(last, last.replace("_", " "))])
 
 
+def result_name(key: str) -> str:
+    """The result that repeats a case key: bodies.floater.damping for body.floater.damping."""
+    section, _, rest = key.partition(".")
+    return f"{'bodies' if section == 'body' else 'chambers'}.{rest}"
+
+
 def unit(name: str, *devices: Device) -> str:
     """Of a result's dotted name. Variants may give one body different joints, and so two units."""
     *owner, last = name.split(".")

@@ -6,21 +6,20 @@ from importlib.metadata import version
 from foamcouple._types import Row
 from foamcouple._version import __version__
 from foamcouple.study.campaign import Campaign
-from foamcouple.study.outcome import result_row
+from foamcouple.study.convergence_rows import convergence_rows
+from foamcouple.study.optimisation_rows import optimisation_rows
+from foamcouple.study.rows import run_row
 from foamcouple.study.rundir import FORMAT
+
+_STUDIES = {"convergence": convergence_rows, "optimisation": optimisation_rows}
 
 
 def collect(campaign: Campaign) -> Row:
-    """A row for each of `campaign.entries`, in their order."""
-    rows = [
-        {
-            **({"sweep": entry.labels} if entry.labels else {}),
-            **result_row(entry.run),
-            "folder": f"runs/{entry.run.path.name}",
-        }
-        for entry in campaign.entries
-    ]
+    """A row for each wave at each point of the sweep. In a study, several runs make one row."""
+    kind = campaign.study.get("kind")
+    rows = _STUDIES[kind](campaign) if kind else [run_row(e.run, e.labels) for e in campaign.entries]
     versions = {name: text for row in rows for name, text in row.get("run", {}).get("versions", {}).items()}
     versions |= {"foamcouple": __version__, "python": platform.python_version()}
     versions |= {name: version(name) for name in ("numpy", "scipy", "shapely")}
-    return {"format": FORMAT, "rows": rows, "versions": versions, "case": campaign.case}
+    study = {"study": kind} if kind else {}
+    return {"format": FORMAT, **study, "rows": rows, "versions": versions, "case": campaign.case}

@@ -1,0 +1,187 @@
+"""The Python API (docs/api.md). Frames have the dotted columns of results.csv; units are SI."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
+
+import pandas as pd
+
+from foamcouple._types import Row
+from foamcouple.errors import InputError
+from foamcouple.model import Case as Case
+from foamcouple.model import load_case as load_case
+from foamcouple.report.spreadsheet import columns
+
+if TYPE_CHECKING:
+    from foamcouple.study.campaign import Campaign
+    from foamcouple.study.execution import Resources
+
+_log = logging.getLogger("foamcouple")
+
+
+class _Where(TypedDict, total=False):
+    """The command line's options of the same names."""
+
+    ranks: int
+    jobs: int
+    runtime: Literal["local", "docker", "podman", "apptainer"]
+    slurm: bool
+    image: str
+
+
+def solve_linear(case: Case | str | Path, *, method: str = "auto") -> pd.DataFrame:
+    """Linear theory: a row for each wave at each point of the sweep."""
+    from foamcouple import linear
+
+    return _frame(linear.solve(_case(case), method))
+
+
+def sea_state(case: Case | str | Path, *, method: str = "auto") -> pd.DataFrame:
+    """Linear theory in the case's irregular [sea]: a row for each point of the sweep."""
+    from foamcouple import linear
+
+    return _frame(linear.sea_state(_case(case), method))
+
+
+def run(case: Case | str | Path, out: str | Path, **where: Unpack[_Where]) -> pd.DataFrame:
+    """Run each wave two-way coupled in the folder `out`, and write its report. The same call resumes.
+
+    A run that fails raises nothing: its row has an `error` and no numbers.
+    """
+    from foamcouple.study.campaign import Campaign
+    from foamcouple.study.execution import execute
+
+    resources = _resources(where)
+    with Campaign.claim(Path(out), _case(case)) as campaign:
+        execute(campaign, resources, _Log())
+        return _conclude(campaign)
+
+
+def converge(
+    case: Case | str | Path,
+    out: str | Path,
+    *,
+    ratio: float = 1.5,
+    tolerance: float = 0.02,
+    **where: Unpack[_Where],
+) -> pd.DataFrame:
+    """As `run`, on three meshes and at three time steps. Adds `uncertainty.*` and `recommendation.*`."""
+    from foamcouple.study.convergence import claim_convergence
+    from foamcouple.study.execution import execute
+
+    resources = _resources(where)
+    with claim_convergence(Path(out), _case(case), ratio, tolerance) as campaign:
+        execute(campaign, resources, _Log())
+        return _conclude(campaign)
+
+
+def optimise(
+    case: Case | str | Path,
+    out: str | Path,
+    *,
+    pto: str | Sequence[str] = (),
+    factor: float = 2.0,
+    tolerance: float = 0.001,
+    max_runs: int = 10,
+    **where: Unpack[_Where],
+) -> pd.DataFrame:
+    """As `run`, at the best settings that CFD finds for one or two PTOs. Adds `optimisation.*`."""
+    from foamcouple.study.optimisation import Goal, Optimisation
+
+    resources = _resources(where)
+    study = Optimisation(
+        _case(case), Goal([pto] if isinstance(pto, str) else pto, factor, tolerance, max_runs)
+    )
+    with study.claim(Path(out)) as campaign:
+        return _conclude(study.carry_out(campaign, resources, _Log()))
+
+
+def write_report(folder: str | Path) -> pd.DataFrame:
+    """Redo the analysis of a folder of runs, and write report.html, results.csv and results.json."""
+    from foamcouple.study.campaign import Campaign
+    from foamcouple.study.rundir import locked
+
+    campaign = Campaign.open(Path(folder))
+    with locked(campaign.path):
+        return _conclude(campaign)
+
+
+def gauges(
+    file: str | Path, depth: float, positions: Sequence[float] | None = None, **options: Any
+) -> pd.DataFrame:
+    """Incident and reflected waves in a gauge file, as one row. `options` are those of `foamcouple gauges`:
+    rate, band, columns, lee, lee_positions, unit, start, end, waves and method."""
+    from foamcouple._json import plain
+    from foamcouple.analysis.gauge_file import analyse_gauge_file
+
+    found = plain(analyse_gauge_file(file, depth, None if positions is None else list(positions), **options))
+    return _frame([found | {"notes": " ".join(found["notes"])}])
+
+
+def gci(
+    values: Sequence[float],
+    sizes: Sequence[float] | None = None,
+    *,
+    cells: Sequence[float] | None = None,
+    dimensions: int | None = None,
+    formal_order: float | None = None,
+) -> pd.DataFrame:
+    """The grid convergence index of (fine, medium, coarse) `values`, as one row."""
+    from foamcouple._json import plain
+    from foamcouple.analysis.gci import grid_convergence, sizes_from_cells
+
+    if sizes is None and cells is not None and dimensions is not None:
+        sizes = sizes_from_cells(list(cells), dimensions)
+    elif sizes is None or cells is not None or dimensions is not None:
+        raise InputError("Give either sizes alone, or cells together with dimensions.")
+    found = grid_convergence(list(values), list(sizes), formal_order=formal_order)
+    return _frame([plain(asdict(found)) | {"bounded": found.bounded}])
+
+
+class _Log:
+    """A study's messages go to the logger, and its progress too at the level DEBUG."""
+
+    def say(self, message: str) -> None:
+        _log.info("%s", message)
+
+    def show(self, label: str, done: float, total: float, detail: str) -> None:
+        _log.debug("%s: %s", label, detail)
+
+    def show_bytes(self, label: str, done: int, total: int) -> None:
+        _log.debug("%s: %d of %d bytes", label, done, total)
+
+
+def _case(case: Case | str | Path) -> Case:
+    return case if isinstance(case, Case) else load_case(case)
+
+
+def _resources(where: _Where) -> "Resources":
+    from foamcouple.study.execution import Resources
+
+    if where.get("runtime", "local") not in ("local", "docker", "podman", "apptainer"):
+        raise InputError(f"runtime: {where['runtime']!r} is unknown. Use local, docker, podman or apptainer.")
+    return Resources(**where)
+
+
+def _conclude(campaign: "Campaign") -> pd.DataFrame:
+    from foamcouple.report import writing
+    from foamcouple.study.results import collect
+
+    results = collect(campaign)
+    writing.write_report(campaign, results)
+    frame = _frame([row | {"error": row.get("error", "")} for row in results["rows"]])
+    frame.attrs |= {"versions": results["versions"], "case": results["case"]}
+    return frame
+
+
+def _frame(rows: Sequence[Row]) -> pd.DataFrame:
+    """What is amiss is logged too, so that a script that never reads those columns still hears of it."""
+    for text in dict.fromkeys(text for row in rows for text in row.get("warnings", ())):
+        _log.warning("%s", text)
+    for text in dict.fromkeys(row["error"] for row in rows if row.get("error")):
+        _log.error("%s", text)
+    names, lines = columns(rows)
+    known = [{name: value for name, value in line.items() if value is not None} for line in lines]
+    return pd.DataFrame(known, columns=names)

@@ -1,0 +1,26 @@
+"""`foamcouple export`: meshes and fields for ParaView."""
+
+import typer
+
+from foamcouple.cli.common import JsonOption, print_json, print_table, say
+from foamcouple.cli.run import FolderArgument
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(export)
+
+
+def export(folder: FolderArgument, as_json: JsonOption = False) -> None:
+    """Write each run's last period as a series that ParaView opens."""
+    from foamcouple.report import paraview
+    from foamcouple.report.wording import run_name
+    from foamcouple.study.campaign import Campaign
+
+    campaign = Campaign.open(folder)
+    written = paraview.export(campaign)
+    if missing := len(campaign.entries) - len(written):
+        say(f"warning: {missing} of {len(campaign.entries)} runs have no whole period, and are left out.")
+    if as_json:
+        print_json({"runs": written})
+    else:
+        print_table(["run", "open in ParaView"], ([run_name(one), str(one["series"])] for one in written))

@@ -1,0 +1,83 @@
+"""The commands that make a study of several runs for each wave: converge and optimise."""
+
+from typing import Annotated
+
+import typer
+
+from foamcouple.cli import run
+from foamcouple.cli.common import CaseArgument, JsonOption, SetOption, SweepOption, read_case
+from foamcouple.cli.progress import Meter
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(converge)
+    app.command()(optimise)
+
+
+def converge(
+    case: CaseArgument,
+    out: run.OutOption,
+    ratio: Annotated[float, typer.Option(help="Between one cell size or time step and the next.")] = 1.5,
+    tolerance: Annotated[
+        float,
+        typer.Option(help="Recommend settings for this error bar: in Kt, Kr and eta, relative in RAOs."),
+    ] = 0.02,
+    sets: SetOption = None,
+    sweeps: SweepOption = None,
+    quality: run.QualityOption = None,
+    structure: run.StructureOption = None,
+    waves: run.WavesOption = None,
+    ranks: run.RanksOption = None,
+    jobs: run.JobsOption = None,
+    runtime: run.RuntimeOption = run.Runtime.local,
+    slurm: run.SlurmOption = False,
+    image: run.ImageOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Put error bars on the results, from three meshes and three time steps."""
+    from foamcouple.study.convergence import claim_convergence
+    from foamcouple.study.execution import Resources, execute
+
+    resources = Resources(ranks, jobs, runtime, slurm, image)
+    given = read_case(case, sets, sweeps, run.run_keys(quality, structure, waves))
+    with claim_convergence(out, given, ratio, tolerance) as campaign:
+        with Meter() as meter:
+            execute(campaign, resources, meter)
+        run.conclude(campaign, as_json)
+
+
+def optimise(
+    case: CaseArgument,
+    out: run.OutOption,
+    pto: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help='A body or chamber to tune.  [default: those marked "optimal"]'),
+    ] = None,
+    factor: Annotated[float, typer.Option(help="The first trials lie this factor from the start.")] = 2.0,
+    tolerance: Annotated[float, typer.Option(help="Stop when no more than this is to be gained.")] = 0.001,
+    max_runs: Annotated[int, typer.Option(metavar="N", help="The most runs for each wave.")] = 10,
+    sets: SetOption = None,
+    sweeps: SweepOption = None,
+    quality: run.QualityOption = None,
+    structure: run.StructureOption = None,
+    waves: run.WavesOption = None,
+    ranks: run.RanksOption = None,
+    jobs: run.JobsOption = None,
+    runtime: run.RuntimeOption = run.Runtime.local,
+    slurm: run.SlurmOption = False,
+    image: run.ImageOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Refine the linear optimum of one or two PTOs in a few CFD runs."""
+    from foamcouple.study.execution import Resources
+    from foamcouple.study.optimisation import Goal, Optimisation
+
+    goal, resources = (
+        Goal(pto or (), factor, tolerance, max_runs),
+        Resources(ranks, jobs, runtime, slurm, image),
+    )
+    study = Optimisation(read_case(case, sets, sweeps, run.run_keys(quality, structure, waves)), goal)
+    with study.claim(out) as campaign:
+        with Meter() as meter:
+            campaign = study.carry_out(campaign, resources, meter)
+        run.conclude(campaign, as_json)

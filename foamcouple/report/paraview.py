@@ -1,0 +1,70 @@
+"""Each run's last period as a series of VTK files, for ParaView."""
+
+from pathlib import Path
+from xml.etree import ElementTree
+
+import meshio
+import numpy as np
+
+from foamcouple._files import write_whole
+from foamcouple._types import Array, Row
+from foamcouple.errors import InputError
+from foamcouple.study.campaign import Campaign
+from foamcouple.study.frames import Frame, load_frames
+
+
+def export(campaign: Campaign) -> list[Row]:
+    """Write paraview/RUN/flow.pvd for each run that has a checkpoint, finished or not, and list them."""
+    written = []
+    for entry in campaign.entries:
+        if frames := load_frames(entry.run):
+            series = _write_series(campaign.path / "paraview" / entry.run.path.name, frames)
+            found = {"omega": entry.run.case().waves[0].omega, "series": series, "frames": len(frames)}
+            written.append({"sweep": entry.labels, **found} if entry.labels else found)
+    if not written:
+        raise InputError(
+            f"No run in {campaign.path} has finished a period, so there is no flow to export. Run it first."
+        )
+    return written
+
+
+def _write_series(folder: Path, frames: list[Frame]) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
+    collection = ElementTree.SubElement(root, "Collection")
+    for index, frame in enumerate(frames):
+        meshes = {"flow": _flow(frame)} | ({"bodies": _bodies(frame)} if frame.outlines else {})
+        for part, (name, mesh) in enumerate(meshes.items()):
+            file = f"{name}_{index}.vtu"
+            mesh.write(folder / file)
+            place = {"timestep": f"{frame.time:.9g}", "part": str(part), "name": name, "file": file}
+            ElementTree.SubElement(collection, "DataSet", place)
+    ElementTree.indent(root)
+    write_whole(folder / "flow.pvd", ElementTree.tostring(root, "utf-8", xml_declaration=True) + b"\n")
+    return folder / "flow.pvd"
+
+
+def _in_space(pairs: Array) -> Array:
+    return np.insert(pairs, 1, 0, axis=1)
+
+
+def _flow(frame: Frame) -> meshio.Mesh:
+    fields = {
+        "U": _in_space(frame.velocity),
+        "alpha.water": frame.water,
+        "p_rgh": frame.p_rgh,
+        "vorticity_y": frame.vorticity.astype(np.float32),
+    }
+    cell_data = {name: [values] for name, values in fields.items()}
+    return meshio.Mesh(_in_space(frame.points), [("quad", frame.quads)], cell_data=cell_data)
+
+
+def _bodies(frame: Frame) -> meshio.Mesh:
+    """A polygon for each body and a line for each plate, numbered in file order."""
+    starts = np.cumsum([0, *map(len, frame.outlines)])
+    cells = [
+        ("line" if end - start == 2 else "polygon", np.arange(start, end)[None])
+        for start, end in zip(starts, starts[1:], strict=False)
+    ]
+    numbers = [np.array([index], dtype=np.int32) for index in range(len(cells))]
+    return meshio.Mesh(_in_space(np.vstack(frame.outlines)), cells, cell_data={"body": numbers})

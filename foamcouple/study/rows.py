@@ -1,0 +1,15 @@
+"""What the rows of every kind of campaign share."""
+
+from foamcouple._types import Row
+from foamcouple.study.outcome import result_row
+from foamcouple.study.rundir import RunFolder
+
+
+def run_row(run: RunFolder, labels: Row) -> Row:
+    """A run's results, with its place in the sweep and in the campaign's folder."""
+    return {**({"sweep": labels} if labels else {}), **result_row(run), "folder": f"runs/{run.path.name}"}
+
+
+def without_result(failed: Row, preface: str) -> Row:
+    """The row of a study that lacks the run whose row is `failed`."""
+    return failed | {"error": preface + failed["error"]}
