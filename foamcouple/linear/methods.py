@@ -4,6 +4,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
+from foamcouple.linear.air import dry_areas
 from foamcouple.linear.bem.solver import OPEN_WATER
 from foamcouple.linear.boundary import SURFACE, touching_distance, wet_edges, wet_ranges
 from foamcouple.linear.series.layout import has_sealed_water, lay_out
@@ -106,7 +107,7 @@ def _check_flap(device: Device, method: str) -> None:
 def assumptions(device: Device) -> list[str]:
     """What the method takes for granted beyond the case file."""
     if not in_channel(device):
-        return []
+        return list(dry_areas(device)[1])
     lowest = min(low.imag for body in device.bodies for low, _ in wet_edges(body.outline))
     gap = lowest + device.tank.depth
     if gap <= touching_distance(device):

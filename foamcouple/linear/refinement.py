@@ -61,7 +61,8 @@ def _refine(device: Device, omega: Array, method: str, tolerance: float) -> Solu
             finer = level(omega[active])
         except InputError:  # too many nodes; the last level stands, with its error
             break
-        error[active] = change(device, latest, finer) / 2
+        # Two levels can agree by chance, so the estimate may fall only so fast.
+        error[active] = np.fmax(change(device, latest, finer) / 2, error[active] / 12)
         done = error[active] <= tolerance
         parts.append(finer[done])
         places.append(active[done])

@@ -10,6 +10,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
+from foamcouple.linear.air import dry_areas
 from foamcouple.linear.coefficients import Coefficients, port_map
 from foamcouple.model import Device
 
@@ -29,6 +30,10 @@ class System:
         ports, joints, omega = port_map(device), len(device.joints), hydro.omega[:, None, None]
         impedance = ports.T @ hydro.impedance @ ports
         impedance[:, :joints, :joints] += 1j * (device.stiffness_matrix / omega - omega * device.mass_matrix)
+        areas = dry_areas(device)[0]
+        dry = ports[: len(areas), :joints].T @ areas
+        impedance[:, :joints, joints:] -= dry
+        impedance[:, joints:, :joints] += dry.T
         air = device.air.density * device.air.sound_speed**2
         impedance[:, joints:, joints:] -= 1j * omega * np.diag([c.air_volume / air for c in device.chambers])
         return cls(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from foamcouple._types import Array, Row
+from foamcouple.linear.air import dry_areas
 from foamcouple.linear.coefficients import moving_bodies, port_map
 from foamcouple.linear.methods import assumptions
 from foamcouple.linear.refinement import Solution
@@ -52,7 +53,10 @@ def make_rows(
         return {"power": power[:, index] * amplitude**2, "eta": power[:, index] / hydro.incident_power}
 
     motion = 1j * unknowns[:, :joints] / omega[:, None]
-    reactions = joint_reactions(device, omega, motion, returned)
+    areas = dry_areas(device)[0]
+    reactions = joint_reactions(
+        device, omega, motion, returned[:, : len(areas)] + unknowns[:, joints:] @ areas.T
+    )
     for j, joint in enumerate(device.joints):
         body = device.bodies[joint.body]
         entry = columns["bodies"].setdefault(body.name, {})
@@ -114,7 +118,7 @@ def shortfall(error: float, tolerance: float) -> list[str]:
     ]
 
 
-def joint_reactions(device: Device, omega: Array, motion: Array, returned: Array) -> Array:
+def joint_reactions(device: Device, omega: Array, motion: Array, loads: Array) -> Array:
     """The oscillating force (x, z) with which each joint holds all it carries: (frequencies, joints, 2)."""
     reactions = np.zeros((len(omega), len(device.joints), 2), dtype=complex)
     step = 1e-6 * device.tank.depth
@@ -128,7 +132,7 @@ def joint_reactions(device: Device, omega: Array, motion: Array, returned: Array
             )
         pose = motion @ device.modes[index].T
         needed = -(omega[:, None] ** 2) * device.inertias[index] * pose + pose @ stiffness.T
-        needed -= returned[:, 3 * slot : 3 * slot + 3]
+        needed -= loads[:, 3 * slot : 3 * slot + 3]
         reactions[:, list(device.chains[index])] += needed[:, None, :2]
     return reactions
 

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from foamcouple._files import write_whole
 from foamcouple._types import Row
@@ -73,24 +74,32 @@ def draw(path: Path, panels: Sequence[Panel], title: str) -> None:
     style = {"text.parse_math": False, "font.size": 8, "svg.fonttype": "none", "svg.hashsalt": "foamcouple"}
     with rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.simplefilter("ignore", UserWarning)  # glyphs that the font lacks, labels too long to fit
-        figure = Figure(figsize=(3.6 * columns, 2.6 * count + 0.3), layout="constrained")
+        figure = Figure(figsize=(3.6 * columns, 2.6 * count + 0.6), layout="constrained")
         figure.suptitle(title)
+        shared = all(list(panel.curves) == list(panels[0].curves) for panel in panels)
+        key: dict[str, Any] = {}
         for index, panel in enumerate(panels):
             axes = figure.add_subplot(count, columns, index + 1)
-            drawn = [
-                axes.plot(x, y, "o-" if len(x) < 20 else "-", lw=1.2, ms=3)[0]
-                for x, y in panel.curves.values()
-            ]
-            names = list(panel.curves)
+            lines = {
+                name: axes.plot(x, y, "o-" if len(x) < 20 else "-", lw=1.2, ms=3)[0]
+                for name, (x, y) in panel.curves.items()
+            }
+            lines = {name: line for name, line in lines.items() if name and len(lines) <= MOST_LABELS}
+            if shared:
+                key |= lines
+            elif lines:
+                axes.legend(lines.values(), lines, fontsize=6.5, framealpha=0.6)
             if panel.marks:
-                drawn += axes.plot(*zip(*panel.marks, strict=True), "ko", mfc="none", ms=5)
-                names.append("quoted in the paper")
+                key["quoted in the paper"] = axes.plot(
+                    *zip(*panel.marks, strict=True), "ko", mfc="none", ms=5
+                )[0]
             axes.set(xlabel=panel.x_label, ylabel=panel.y_label, title=panel.title)
             axes.grid(alpha=0.3)
-            repeated = index and not panel.marks and names == list(panels[index - 1].curves)
-            shown = [(line, name) for line, name in zip(drawn, names, strict=True) if name]
-            if 0 < len(shown) <= MOST_LABELS and not repeated:
-                axes.legend(*zip(*shown, strict=True), fontsize=6.5, framealpha=0.6)
+        if key:
+            across = max(1, 55 * columns // (max(map(len, key)) + 8))
+            figure.legend(
+                key.values(), key, loc="outside lower center", ncols=across, fontsize=7, frameon=False
+            )
         picture = io.BytesIO()
         figure.savefig(picture, format=check_format(path), dpi=100)
     write_whole(path, picture.getvalue())

@@ -43,8 +43,11 @@ def with_back_wall(ratios, kh, method="galerkin"):
     ],
 )
 def test_peaks_and_spread_of_transmission(name, places, heights, spread):
-    curves = study(name)
-    found = np.array([highest(column(rows, "kh"), column(rows, "eta")) for rows in curves])
+    curves, fine = (
+        study(name),
+        by_point(solve(paper(name, {"waves.kh": {"from": 2, "to": 10, "count": 401}}))),
+    )
+    found = np.array([highest(column(rows, "kh"), column(rows, "eta")) for rows in fine])
     assert found[:, 0] == approx(places, abs=0.02)
     assert found[:, 1] == approx(heights, abs=5e-4)
     assert np.abs(column(curves[0], "Kt") - column(curves[-1], "Kt")).max() == approx(spread, abs=5e-4)

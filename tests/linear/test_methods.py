@@ -201,6 +201,13 @@ def test_long_stretches_of_open_water(tank):
     assert imbalance(elements) < 1e-4
 
 
+def test_an_outline_with_very_many_sides():
+    bottom = np.linspace([-0.4, -0.2], [0.4, -0.2], 200).tolist()
+    keys, waves = {"joint": "heave", "damping": 300.0}, {"kh": [1.0, 4.0, 9.9]}
+    rows = solve(make([{"name": "b", "outline": [[-0.4, 0.2], *bottom, [0.4, 0.2]], **keys}], waves), "bem")
+    assert largest_gap(rows, solve(make([block("b", -0.4, 0.4, -0.2, **keys)], waves), "eigen")) < 1e-4
+
+
 def test_a_chamber_exactly_at_its_sloshing_resonance():
     case = two_walls({"kh": [np.pi, 2 * np.pi]}, 0.05, 1.0)
     assert largest_gap(solve(case, "eigen"), solve(case, "bem")) < 1e-3

@@ -2,11 +2,23 @@
 
 import numpy as np
 import pytest
-from linear.devices import block, column, hinged_baffle, make, paper, random_row, two_walls
+from linear.devices import (
+    block,
+    column,
+    hinged_baffle,
+    imbalance,
+    largest_gap,
+    make,
+    owc,
+    paper,
+    random_row,
+    two_walls,
+)
 from pytest import approx
 
 from foamcouple.errors import InputError
 from foamcouple.linear import level_strategy, linear_flow, pto, sea_state, solve
+from foamcouple.linear.air import dry_areas
 from foamcouple.linear.coefficients import port_map
 from foamcouple.linear.optimise import merit, natural_scale, optimise
 from foamcouple.linear.regular import solution_of
@@ -80,6 +92,31 @@ def test_hinge_reactions_match_the_constraint_form():
     assert found == approx(np.abs(unknowns[[2, 4, 5]]) * (1 / omega, 0.25, 0.25), rel=1e-6)
     assert row["chambers"]["owc"]["pressure"] == approx(0.25 * abs(unknowns[3]), rel=1e-6)
     assert port_map(case.device)[:3, 0] == approx([-height, reach, 1])
+
+
+@pytest.mark.parametrize("joint", [{"joint": "heave"}, {"joint": "hinge", "pivot": [0.6, 0.1]}])
+def test_a_floating_chamber_that_is_shut_carries_its_water(joint):
+    """With a narrow slot, that is nearly the solid box of the same weight and waterplane."""
+    keys = joint | {"damping": 100.0, "centre": [0.0, -0.15], "inertia": 2.0}
+    slot = [[-0.01, -0.3], [-0.01, 0.1], [0.01, 0.1], [0.01, -0.3]]
+    hull = {"name": "b", "outline": [[-0.2, 0.2], [-0.2, -0.3], *slot, [0.2, -0.3], [0.2, 0.2]], **keys}
+    solid = solve(make([block("b", -0.2, 0.2, -0.3, **keys)]))
+    shut, vented = (
+        solve(make([hull], chambers=[owc(-0.01, 0.01, turbine=value)])) for value in ("locked", 1.0)
+    )
+    assert largest_gap(shut, solid) < 3e-3 < largest_gap(vented, solid)
+    assert column(shut, "bodies.b.rao") == approx(column(solid, "bodies.b.rao"), rel=0.02)
+    assert not shut[0]["warnings"]
+
+
+def test_a_hinged_wall_feels_the_air_up_to_an_assumed_roof():
+    bodies = [block("flap", 0, 0, -1, 0.5, joint="hinge", pivot=[0, -1], damping=50.0)]
+    case = make([*bodies, block("wall", 0.4, 0.5, -0.3, 0.3)], chambers=[owc(0, 0.4)], tank={"span": 2.0})
+    torque = dry_areas(case.device)[0].T @ port_map(case.device)[:3, 0]
+    assert torque == approx([-2 * 0.3 * 1.15], rel=1e-5)
+    rows = solve(case)
+    assert "roof at rest is assumed at z = 0.3 m" in rows[0]["warnings"][0]
+    assert imbalance(rows) < 1e-6
 
 
 def test_an_orifice_absorbs_the_mean_of_its_quadratic_law():

@@ -51,9 +51,10 @@ class Mesh:
 
 def build_mesh(pool: Pool, deep_wavenumber: float, tolerance: float, sources: Array) -> Mesh:
     """Elements for waves up to ω²/g = `deep_wavenumber`, refined round the points `sources` too."""
-    order = max(3, round(1 - math.log10(tolerance)))
-    if len(pool.edges) > 150:
-        order = max(3, order - 2)
+    # Outlines with very many sides get fewer nodes on each, and shorter elements elsewhere to make up.
+    wanted = round(1 - math.log10(tolerance))
+    order = max(3, wanted - 2 * (len(pool.edges) > 150))
+    radians = 0.55 * (order - 1) * 0.6 ** (wanted - order)
     corners, smallest = _corner_sizes(pool, deep_wavenumber, tolerance)
     edge = np.arange(len(pool.edges))
     span = np.tile([0.0, 1.0], (len(edge), 1))
@@ -75,7 +76,7 @@ def build_mesh(pool: Pool, deep_wavenumber: float, tolerance: float, sources: Ar
         at_start = (touched & (np.abs(corners - start[:, None]) < 1e-6 * length[:, None])).any(axis=1)
         at_end = (touched & (np.abs(corners - end[:, None]) < 1e-6 * length[:, None])).any(axis=1)
         split = coarse.any(axis=1) | (length[:, None] > _distance(start, end, sources)).any(axis=1)
-        split |= length > _wave_size(pool, edge, start, end, deep_wavenumber) * 0.55 * (order - 1)
+        split |= length > _wave_size(pool, edge, start, end, deep_wavenumber) * radians
         done.append((edge[~split], span[~split]))
         part = (0.5 - 0.25 * at_start + 0.25 * at_end)[split]
         low, high = span[split].T

@@ -64,11 +64,10 @@ def bessel_ladder(nu: float, count: int, x: Array) -> Array:
     """J_(ν+m)(x) for m < `count`, as (count, len(x)), by recurrence in whichever direction is stable."""
     values = np.empty((count + 1, len(x)))
     upward = x > max(count, 25)
-    high, low = x[upward], x[~upward]
-    ladder = [_hankel(nu, high), _hankel(nu + 1, high)]
+    high, low = np.maximum(x, max(count, 25)), x[~upward]
+    values[0], values[1] = _hankel(nu, high), _hankel(nu + 1, high)
     for m in range(1, count):
-        ladder.append(2 * (nu + m) / high * ladder[-1] - ladder[-2])
-    values[:, upward] = ladder
+        values[m + 1] = 2 * (nu + m) / high * values[m] - values[m - 1]
     ladder = [special.jv(nu + count, low), special.jv(nu + count - 1, low)]
     for m in range(count - 1, 0, -1):
         ladder.append(2 * (nu + m) / low * ladder[-1] - ladder[-2])
