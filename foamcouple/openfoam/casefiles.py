@@ -12,11 +12,11 @@ from foamcouple._types import Array
 from foamcouple._version import __version__
 from foamcouple.model import GRAVITY
 from foamcouple.openfoam import overrides
-from foamcouple.openfoam.exchange import DISPLACEMENT, GATES, time_name
+from foamcouple.openfoam.exchange import DISPLACEMENT, GO, READY, time_name
 from foamcouple.openfoam.flume import Flume
 from foamcouple.openfoam.foamfile import header, nonuniform
 from foamcouple.openfoam.mesh import Mesh
-from foamcouple.openfoam.polymesh import SIDES, write_polymesh
+from foamcouple.openfoam.polymesh import SIDES, write_cell_set, write_polymesh
 
 _MOVING_ONLY = ("constant/dynamicMeshDict", "0/pointDisplacement")
 _FACE_FIELDS = {
@@ -57,7 +57,7 @@ def dictionaries(flume: Flume, first: int, last: int, ranks: int) -> dict[str, s
         "start": time_name(first * flume.dt),
         "end": time_name(last * flume.dt),
         "ranks": ranks,
-        "gates": [Path(gate).name for gate in GATES[flume.solver]],
+        "gates": (READY, GO),
         "waves2foam": flume.solver == "waveFoam",
         "reach": min(0.9 * flume.layout.top, 0.9 * flume.layout.depth),
         "displacement": DISPLACEMENT,
@@ -84,6 +84,10 @@ def write_case(
         target.parent.mkdir(parents=True, exist_ok=True)
         target.write_text(text)
     write_polymesh(folder / "constant/polyMesh", mesh, flume.thickness)
+    if flume.layout.zones:
+        x = mesh.centres[:, 0]
+        inside = np.any([(low < x) & (x < high) for low, high in flume.layout.zones.values()], axis=0)
+        write_cell_set(folder / "constant/polyMesh", "relaxationZones", np.flatnonzero(inside))
     (start / "values").mkdir()
     for name in cell_fields(flume):
         if name not in fields:

@@ -1,7 +1,7 @@
 """Stepping an unmodified solver from outside, through files in its case folder.
 
 After each step two `writeObjects` function objects write the fields that we read, and then two small
-objects that nothing else uses. Those two files are named pipes, and opening a pipe waits for a reader:
+dictionaries. Their two files are named pipes, and opening a pipe waits for a reader:
 the first tells us that the fields are whole, and the second holds the solver until its next boundary
 values are. No shell command runs, so this also works for root.
 
@@ -14,6 +14,7 @@ import re
 import select
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from time import sleep
 
 import numpy as np
 
@@ -23,11 +24,9 @@ from foamcouple.openfoam.foamfile import FieldFile, header, read_labels, spatial
 from foamcouple.openfoam.mesh import Mesh
 from foamcouple.openfoam.polymesh import SIDES
 
-GATES = {
-    "interFoam": ("constant/MRFProperties", "constant/hRef"),
-    "waveFoam": ("constant/MRFProperties", "system/fvOptions"),
-}
-"""For each solver, two objects that it does without reading, in the order in which it writes them."""
+READY, GO = "MRFProperties", "turbulenceProperties"
+"""Two dictionaries in constant/, in the order in which the solver writes them. It does without the
+first, and reads the second only as it starts."""
 DISPLACEMENT = "meshDisplacement"
 POLL_MS = 200
 
@@ -53,20 +52,17 @@ class Part:
 
 
 class Exchange:
-    def __init__(self, case: Path, mesh: Mesh, ranks: int, times: list[float], dt: float, solver: str) -> None:
+    def __init__(self, case: Path, mesh: Mesh, ranks: int, times: list[float], dt: float) -> None:
         """`times` are the start and the end of every step that the solver will take."""
         self._case, self._mesh = case, mesh
         folders = [case / f"processor{rank}" for rank in range(ranks)] if ranks > 1 else [case]
         self._parts = [Part(folder, mesh, ranks > 1) for folder in folders]
         self._dates = [time_name(times[0])] + [f"{time + 1e-5 * dt:.15g}" for time in times[1:]]
         self._before = f"{times[0] + 1e-5 * dt:.15g}"
-        self._ready, self._go = GATES[solver]
         self._latest = ""
         self._displacements: list[tuple[Array, Array]] = []
         for folder in folders:
-            for gate in GATES[solver]:
-                (folder / gate).parent.mkdir(exist_ok=True)
-                os.mkfifo(folder / gate)
+            os.mkfifo(folder / "constant" / READY)
 
     def drive_patch(self, name: str) -> None:
         """Prepare for `write_patch`."""
@@ -123,13 +119,27 @@ class Exchange:
         if self._latest:
             for part in self._parts:
                 os.rename(f"{part.folder}/{self._latest}", f"{part.folder}/{name}")  # noqa: PTH104
-            self._pass(self._go, waiting)
-        self._pass(self._ready, waiting)
+            self._pass(GO, waiting)
+        else:
+            self._lay_second_pipe(name, waiting)
+        self._pass(READY, waiting)
         self._latest = name
+
+    def _lay_second_pipe(self, first_time: str, waiting: Callable[[], None]) -> None:
+        """Once the first step's folders show that every rank has read its dictionaries."""
+        polls = 0
+        while not all((part.folder / first_time).exists() for part in self._parts):
+            sleep(POLL_MS / 20_000)
+            polls += 1
+            if polls % 20 == 0:
+                waiting()
+        for part in self._parts:
+            (part.folder / "constant" / GO).unlink(missing_ok=True)
+            os.mkfifo(part.folder / "constant" / GO)
 
     def _pass(self, gate: str, waiting: Callable[[], None]) -> None:
         pipes = [
-            os.open(f"{part.folder}/{gate}", os.O_RDONLY | os.O_NONBLOCK) for part in self._parts
+            os.open(f"{part.folder}/constant/{gate}", os.O_RDONLY | os.O_NONBLOCK) for part in self._parts
         ]
         try:
             for pipe in pipes:

@@ -86,7 +86,7 @@ class InterFoam:
             fluxes = np.array([exchange.read_patch("phi", lid).sum() for lid in self._lids])
             self._chambers.measured(fluxes * flume.device.tank.span / flume.thickness)
         reading = self._reading(water, shape)
-        if flume.solver == "waveFoam":
+        if flume.solver == "waveFoam" and self._step >= flume.first_sampled_step:
             count = len(self._elevations)
             reading.signals[:count] = self._solver.gauge_readings(self._step, count)
         if not math.isfinite(reading.load.sum() + reading.signals.sum()):

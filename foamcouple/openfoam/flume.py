@@ -120,3 +120,18 @@ class Flume:
     @property
     def ramp(self) -> float:
         return 1.5 * self.wave.period if self.case.spec.run.start == "rest" else 0.0
+
+    @property
+    def crossing_periods(self) -> int:
+        """Until the start of the run can have been felt at every gauge."""
+        path = (self.layout.right - self.layout.left) * (2 if self.layout.closed else 1)
+        path -= sum(high - low for low, high in self.layout.zones.values()) / 2
+        return math.ceil((path / self.wave.group_velocity + self.ramp) / self.wave.period)
+
+    @property
+    def first_sampled_step(self) -> int:
+        """waves2Foam's gauges triple the cost of a step on a moving mesh, so they wait for the periods that
+        can count. Until then the record holds the water's height in columns of cells."""
+        run = self.case.spec.run
+        periods = min(self.crossing_periods, run.periods or run.max_periods)
+        return max(periods - 3, 0) * self.steps_per_period + 1

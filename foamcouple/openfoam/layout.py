@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
-from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.model import Case, Device, Wave
+from foamcouple.model import Case, Device, Wave, geometry
 from foamcouple.model.waves import evanescent_wavenumbers
 
 
@@ -20,14 +20,14 @@ class Preset:
     growth: float
     steps_per_period: int
     courant: float
-    """The most that the linear flow may reach."""
+    """The most that the linear flow may reach. Vortices at corners about double it."""
     tolerance: float
 
 
 PRESETS = {
-    "draft": Preset(32, 3, 20, 1.35, 64, 0.5, 0.01),
-    "standard": Preset(48, 4, 40, 1.25, 96, 0.4, 0.004),
-    "fine": Preset(96, 8, 80, 1.12, 192, 0.4, 0.002),
+    "draft": Preset(32, 3, 20, 1.35, 64, 0.45, 0.01),
+    "standard": Preset(48, 4, 40, 1.25, 96, 0.3, 0.004),
+    "fine": Preset(96, 8, 80, 1.12, 192, 0.25, 0.002),
 }
 
 NEAR_FIELD = 3.5
@@ -117,7 +117,7 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: Expected) -> Layou
     far_size = wave.length / (settings.cells_per_wavelength or preset.cells_per_wavelength)
     surface_size = wave.height / (settings.cells_per_height or preset.cells_per_height)
     if settings.cells_per_height is None:
-        surface_size = max(surface_size, far_size / 30)
+        surface_size = min(max(surface_size, far_size / 30), far_size / 5)
     band = max(1.15 * expected.surface, surface_size)
     corner_size = min([far_size / 2, *(size / preset.cells_per_body for size in _wetted_sizes(device))])
     return Layout(
@@ -144,14 +144,11 @@ def _drifts(device: Device) -> bool:
 
 
 def _wetted_sizes(device: Device) -> list[float]:
-    """The diagonal of each body under water, counted together with all bodies on the same root."""
-    families: dict[int, list[Array]] = {}
-    for index, body in enumerate(device.bodies):
-        while (parent := device.bodies[index].parent) is not None:
-            index = parent
-        if body.outline[:, 1].min() < 0:
-            families.setdefault(index, []).append(np.minimum(body.outline, (np.inf, 0)))
-    return [math.hypot(*np.ptp(np.vstack(parts), axis=0)) for parts in families.values()]
+    """The diagonal, under water, of each group of bodies that touch."""
+    hair = 1e-7 * device.tank.depth
+    groups = shapely.union_all([geometry.shape(body.outline).buffer(hair) for body in device.bodies])
+    bounds = shapely.bounds(shapely.get_parts(groups))
+    return [math.hypot(right - left, min(top, 0) - low) for left, low, right, top in bounds if low < -2 * hair]
 
 
 def _lid(device: Device, height: float, band: float) -> float:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from foamcouple._types import Array
 from foamcouple.openfoam.foamfile import header, spatial, text_list
 from foamcouple.openfoam.mesh import Mesh
 
@@ -37,6 +38,11 @@ def write_polymesh(folder: Path, mesh: Mesh, thickness: float) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name, (kind, body) in files.items():
         (folder / name).write_text(header(kind, name) + body)
+
+
+def write_cell_set(folder: Path, name: str, cells: Array) -> None:
+    (folder / "sets").mkdir(exist_ok=True)
+    (folder / "sets" / name).write_text(header("cellSet", name) + text_list(cells, "%d"))
 
 
 def _kind(patch: str) -> str:

@@ -21,9 +21,9 @@ from foamcouple.openfoam.waves2foam import UTILITIES, latest_elevations
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.runtime.process import Program, Scratch
 
-STRETCH = 2000
-"""Steps, rounded down to whole periods."""
-PATIENCE = 15.0
+STRETCH = {"interFoam": 2000, "waveFoam": 0}
+"""Steps, rounded down to whole periods but at least one. waveFoam lists all time folders at every step."""
+PATIENCE = 10.0
 """Seconds after which a silent solver counts as hung, unless its steps are slow anyway."""
 
 
@@ -40,11 +40,11 @@ class Solver:
     ) -> None:
         self._openfoam, self._flume, self._ranks, self._logs = openfoam, flume, ranks, logs
         period = flume.steps_per_period
-        self.last = (first // period + max(1, STRETCH // period)) * period
+        self.last = (first // period + max(1, STRETCH[flume.solver] // period)) * period
         self._scratch = Scratch(10**7 + 3000 * len(mesh.quads))
         self._case = self._scratch.path / "case"
         self._program: Program | None = None
-        self._slowest = 1 + len(mesh.quads) / 20_000
+        self._slowest = 3 + len(mesh.quads) / 10_000
         try:
             write_case(self._case, flume, mesh, fields, first, self.last + 1, ranks)
             self._check_mesh()
@@ -54,7 +54,7 @@ class Solver:
             if ranks > 1:
                 self._decompose(time_name(first * flume.dt))
             times = [step * flume.dt for step in range(first, self.last + 2)]
-            self.exchange = Exchange(self._case, mesh, ranks, times, flume.dt, flume.solver)
+            self.exchange = Exchange(self._case, mesh, ranks, times, flume.dt)
         except BaseException:
             self.close()
             raise
@@ -99,11 +99,11 @@ class Solver:
                 raise program.failure("runs on without the handshake: its function objects did not load")
             # Polls are counted, not seconds, so that a suspended machine is no hang.
             waited += POLL_MS / 1000
-            if waited > max(PATIENCE, 100 * self._slowest):
+            if waited > max(PATIENCE, 30 * self._slowest):
                 raise program.failure(f"hangs: it has not finished a step in {waited:.0f} s")
 
         self.exchange.step(number * self._flume.dt, watch)
-        self._slowest = max(time.monotonic() - began, 0.95 * self._slowest)
+        self._slowest = max(time.monotonic() - began, 0.0 if is_first else 0.9 * self._slowest)
 
     def gauge_readings(self, step: int, count: int) -> Array:
         """Those of waves2Foam's own gauges."""

@@ -1,6 +1,5 @@
 """From a case and one of its waves to the flume that will be run, with linear theory as the guide."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -51,13 +50,8 @@ class Plan:
 
     @property
     def least_periods(self) -> int:
-        """No run counts as settled before its start can have been felt at every gauge."""
-        flume = self.flume
-        layout, wave = flume.layout, flume.wave
-        path = (layout.right - layout.left) * (2 if layout.closed else 1)
-        return math.ceil((path / wave.group_velocity + flume.ramp) / wave.period) + (
-            COMPARED - 1 if flume.ramp else 0
-        )
+        """No run counts as settled sooner. One from rest needs whole periods of waves to compare."""
+        return self.flume.crossing_periods + (COMPARED - 1 if self.flume.ramp else 0)
 
     @property
     def estimated_seconds(self) -> float:
@@ -90,8 +84,6 @@ def check_runnable(single: Case) -> None:
             )
     check_contacts(device)
     for path, table in resolve_paths(single.spec.openfoam).items():
-        if path.endswith("/fvOptions") and single.spec.run.waves == "waves2foam":
-            raise InputError(f"openfoam.{path}: waveFoam's handshake uses this file. Use --waves native.")
         apply(path, "", table)
     layout = lay_out(single, device, wave, Expected(wave.amplitude, 0.0))
     Mesher(layout, [body.outline for body in device.bodies], []).cell_count()
@@ -112,7 +104,7 @@ def check_programs(single: Case, openfoam: OpenFoam) -> None:
 
 
 def plan_run(case: Case, wave: Wave) -> Plan:
-    flow, amplitude = linear_flow(case.device, wave), wave.amplitude
+    flow, amplitude = linear_flow(case.device, wave, case.spec.linear), wave.amplitude
     device = with_ptos(case.device, flow.damping.tolist(), flow.turbine.tolist())
     compliance = np.array([c.air_volume for c in device.chambers]) / (
         device.air.density * device.air.sound_speed**2
