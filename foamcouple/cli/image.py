@@ -49,8 +49,8 @@ def image(
     has = [program for program in ("mpi", "mbdyn", "waves2foam") if program not in contents.lacks]
     say(f"{name} is ready, with {', '.join(['a sound OpenFOAM', *has])}. Its id is {contents.image.id}.")
     if export is not None:
+        say(f"Writing {export}. A .sif takes some minutes to compress.")
         export_image(engine, name, export)
-        say(f"Wrote {export}.")
     if as_json:
         print_json(
             {"image": name, "id": contents.image.id, "runtime": engine.name, "has": has, "export": export}

@@ -17,6 +17,7 @@ from foamcouple.cli.common import (
     say,
 )
 from foamcouple.cli.progress import Meter
+from foamcouple.errors import RunError
 
 if TYPE_CHECKING:
     from foamcouple.study.campaign import Campaign
@@ -127,7 +128,13 @@ def conclude(campaign: "Campaign", as_json: bool) -> None:
     from foamcouple.study.results import collect
 
     results = collect(campaign)
-    write_report(campaign, results)
+    try:
+        write_report(campaign, results)
+    except OSError as error:
+        raise RunError(
+            f"Cannot write the report into {campaign.path}: {error.strerror or error}. The runs are safe. "
+            "Make room or mend the cause, and give the same command again."
+        ) from None
     if as_json:
         print_json(results)
     else:

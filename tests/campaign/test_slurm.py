@@ -1,0 +1,127 @@
+"""A real one-node Slurm. Its partition "closed" takes jobs and starts none."""
+
+import json
+import os
+import signal
+
+import pytest
+from campaign.rig import ENDLESS, assert_alike, assert_whole_record, output, runs, stored_periods, tiny
+
+from foamcouple.study.slurm_queue import Ledger
+
+pytestmark = [pytest.mark.cfd, pytest.mark.usefixtures("slurm")]
+
+
+@pytest.fixture
+def out(tmp_path):
+    yield tmp_path
+    ledger = Ledger(tmp_path)
+    ledger.cancel(ledger.batches)
+
+
+def submitted(out):
+    batches = Ledger(out).batches
+    return batches and all(batch["whole"] for batch in batches.values()) and Ledger(out).active()
+
+
+def end_after_one_more_period(run):
+    """Shorten an endless run for its next job. The job that has it now has read its case already."""
+    data = run.data()
+    data["run"]["periods"] = run.stored_periods() + 3
+    run.define(data)
+    return data["run"]["periods"]
+
+
+def test_an_array_matches_the_serial_run_and_a_failed_run_is_a_row(foamcouple, serial, out):
+    schemes = 'openfoam.fvSchemes.ddtSchemes.default=["Euler", "noSuchScheme"]'
+    done = foamcouple(*tiny(out, "--slurm", "--set", "slurm.ranks=2", "--sweep", schemes), status=1)
+    good, bad = done.json["rows"]
+    assert_alike(good, serial())
+    assert "nProcs : 2" in (runs(out)[0].path / "log.interFoam").read_text()
+    assert "noSuchScheme" in bad["error"]
+    assert done.stderr.count("Submitted") == 1
+
+
+def test_the_same_command_finds_its_jobs_again(bench, foamcouple, serial, out):
+    settings = {"partition": "closed", "account": "waves", "time": "02:00:00", "array_size": 2}
+    options = [f"--set=slurm.{key}={value}" for key, value in settings.items()] + ["--set=waves.omega=4,5,6"]
+    process = bench.start(tiny(out, "--slurm", *options))
+    bench.await_(process, lambda: len(submitted(out) or ()) == 3, "the jobs")
+    os.killpg(process.pid, signal.SIGINT)
+    assert "jobs go on" in bench.finish(process, status=130)[1]
+    queued = foamcouple("status", out, "--json").json["runs"]
+    assert [run["state"] for run in queued] == ["queued"] * 3
+    assert (
+        output("squeue", "--noheader", "--format=%P %a %l", "--job", queued[2]["job"])
+        == "closed waves 2:00:00\n"
+    )
+    assert "Slurm still has jobs" in foamcouple(*tiny(out, *options), status=2).stderr
+
+    process = bench.start(tiny(out, "--slurm", *options))
+    assert any("waiting for them" in line for line in iter(process.stderr.readline, ""))
+    for run in queued:
+        output("scontrol", "update", f"JobId={run['job']}", "Partition=main")
+    results, said = bench.finish(process)
+    assert "Submitted" not in said
+    assert_alike(results["rows"][0], serial())
+
+
+def test_a_submission_that_was_cut_short_is_replaced(bench, serial, out):
+    process = bench.start(tiny(out, "--slurm", "--set=slurm.partition=closed"))
+    (job,) = bench.await_(process, lambda: submitted(out), "the job").values()
+    process.kill()
+    process.wait()
+    ledger = out / "slurm/jobs.json"
+    ledger.write_text(json.dumps(json.loads(ledger.read_text())).replace('"whole": true', '"whole": false'))
+    results, _ = bench.finish(bench.start(tiny(out, "--slurm")))
+    assert_alike(results["rows"][0], serial())
+    assert output("squeue", "--noheader", "--states=all", "--format=%T", "--job", job.id) == "CANCELLED\n"
+
+
+def test_a_job_that_is_warned_of_its_limit_requeues_itself(bench, serial, out):
+    """No command is waiting meanwhile."""
+    process = bench.start(tiny(out, "--slurm", periods=ENDLESS))
+    bench.await_(process, lambda: stored_periods(out), "a checkpoint")
+    process.kill()
+    ((run, job),) = Ledger(out).active().items()
+    output("scancel", "--batch", "--signal=STOP", job.id)
+    periods = end_after_one_more_period(run)
+    for name in ("USR2", "CONT"):
+        output("scancel", "--batch", f"--signal={name}", job.id)
+    results, said = bench.finish(bench.start(tiny(out, "--slurm", periods=periods)))
+    assert "Submitted" not in said
+    assert "The time limit is near" in job.log.read_text()
+    assert_alike(results["rows"][0], serial(periods))
+    assert_whole_record(run, periods)
+    bench.assert_clean()
+
+
+def test_a_run_resumes_after_slurms_own_time_limit(bench, serial, out):
+    """The job is held still, to spare the processor until Slurm next looks at its limits."""
+    process = bench.start(tiny(out, "--slurm", "--set=slurm.time=10", periods=ENDLESS))
+    bench.await_(process, lambda: stored_periods(out), "a checkpoint")
+    ((run, job),) = Ledger(out).active().items()
+    output("scancel", "--batch", "--signal=STOP", job.id)
+    periods = end_after_one_more_period(run)
+    output("scontrol", "update", f"JobId={job.id}", "EndTime=now+2")
+    results, _ = bench.finish(process)
+    assert "DUE TO TIME LIMIT" in job.log.read_text()
+    assert_alike(results["rows"][0], serial(periods))
+    assert_whole_record(run, periods)
+    bench.assert_clean()
+
+
+def test_a_cancelled_job_stays_cancelled_and_keeps_its_checkpoint(bench, foamcouple, out):
+    process = bench.start(tiny(out, "--slurm", periods=ENDLESS))
+    bench.await_(process, lambda: stored_periods(out), "a checkpoint")
+    assert len(foamcouple("cancel", out, "--json").json["cancelled"]) == 1
+    results, said = bench.finish(process, status=1)
+    assert "CANCELLED" in results["rows"][0]["error"]
+    assert said.count("Submitted") == 1
+    assert stored_periods(out) > 0
+    bench.assert_clean()
+
+
+def test_slurms_refusal_is_passed_on(foamcouple, out):
+    done = foamcouple(*tiny(out, "--slurm", "--set=slurm.partition=nowhere"), status=2)
+    assert "invalid partition" in done.stderr
