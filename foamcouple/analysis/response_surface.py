@@ -1,6 +1,6 @@
 """The maximum of a costly function of one or two settings, from few values and a cheap model of it.
 
-The surface is the model plus a quadratic, in the settings' logarithms, fitted to what the model misses.
+The surface is the model plus a correction, which is kriged from the trials in the settings' logarithms.
 """
 
 import itertools
@@ -14,6 +14,10 @@ from foamcouple._types import Array
 
 Model = Callable[[Array], Array]
 """Values (n,) at settings (n, keys)."""
+SMOOTH = 1.5
+"""The change in a setting's logarithm over which the correction bends."""
+NOISE = 1e-4
+"""The variance of a trial's noise over the correction's. It keeps close trials from making a cliff."""
 
 
 def first_trials(start: Array, factor: float, upper: Array) -> Array:
@@ -33,13 +37,16 @@ class Surface:
     factor: float
     """The surface is trusted this far beyond the trials."""
     upper: Array
+    proportional: bool = True
+    """Whether the model errs in proportion to its value, as it does for a power."""
 
     @property
     def best(self) -> Array:
         return self.trials[np.argmax(self.values)]
 
     def __call__(self, settings: Array) -> Array:
-        return self.model(settings) + self._terms(settings) @ self._coefficients
+        modelled = self.model(settings)
+        return modelled + self._unit(modelled) * (self._covariance(settings) @ self._weights)
 
     def axes(self, count: int, reach: float = 1.0) -> list[Array]:
         """For each setting, values from `reach` factors below its trials to as far above."""
@@ -56,25 +63,26 @@ class Surface:
 
     @property
     def promised_gain(self) -> float:
-        """Of the summit over the best trial."""
-        return float(np.ptp(self(np.array([self.summit, self.best]))))
+        """Of the summit over the best trial, be that as found or as fitted."""
+        summit, fitted = self(np.array([self.summit, self.best]))
+        return max(float(summit - max(fitted, self.values.max())), 0.0)
 
     def next_trial(self, tolerance: float) -> Array | None:
         """None once no more than `tolerance` is to be gained, or the summit has been tried."""
         nearest = np.abs(np.log(self.trials / self.summit)).max(axis=1).min()
-        return self.summit if self.promised_gain > tolerance and nearest > 0.03 else None
+        return self.summit if self.promised_gain > tolerance and nearest > 0.05 else None
 
-    def _terms(self, settings: Array) -> Array:
-        x = np.log(settings / self.best) / np.log(self.factor)
-        pairs = itertools.combinations_with_replacement(x.T, 2)
-        return np.column_stack([np.ones(len(x)), *x.T, *(first * second for first, second in pairs)])
+    def _unit(self, modelled: Array) -> Array:
+        return np.maximum(modelled, 1e-9) if self.proportional else np.ones(len(modelled))
+
+    def _covariance(self, settings: Array) -> Array:
+        """Of the correction at `settings` and at the trials: a level, a slope and a smooth remainder."""
+        x, tried = np.log(settings / self.best), np.log(self.trials / self.best)
+        distance = np.linalg.norm(x[:, None] - tried, axis=2)
+        return 100 + 0.3 * x @ tried.T + np.exp(-((distance / SMOOTH) ** 2) / 2)
 
     @cached_property
-    def _coefficients(self) -> Array:
-        """Trials near the best weigh most. Curvature that the trials do not fix is left to the model."""
-        terms, keys = self._terms(self.trials), self.trials.shape[1]
-        weights = 1 / (1 + (terms[:, 1 : keys + 1] ** 2).sum(axis=1))
-        ridge = 0.02 * np.eye(terms.shape[1])[keys + 1 :]
-        missed = (self.values - self.model(self.trials)) * weights
-        system = np.vstack([terms * weights[:, None], ridge])
-        return np.linalg.lstsq(system, np.concatenate([missed, np.zeros(len(ridge))]), rcond=None)[0]
+    def _weights(self) -> Array:
+        modelled = self.model(self.trials)
+        covariance = self._covariance(self.trials) + NOISE * np.eye(len(self.trials))
+        return np.linalg.solve(covariance, (self.values - modelled) / self._unit(modelled))

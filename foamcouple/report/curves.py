@@ -36,6 +36,9 @@ def curves_picture(comparison: Comparison, devices: Sequence[Device]) -> Picture
         figure.legend(handles, named, loc="upper center", ncols=2)
 
     caption = "Lines are linear potential theory and points are CFD. A hollow point had not settled."
+    settings_given = [(*(j.damping for j in d.joints), *(c.turbine for c in d.chambers)) for d in devices]
+    if any("optimal" in given for given in settings_given):
+        caption += ' Along a line, each "optimal" PTO is chosen anew at every point.'
     if any("uncertainty" in row for row in rows):
         caption += " Bars are the combined numerical uncertainty; a dashed one is a guide, not a bound."
     if comparison.left_out:

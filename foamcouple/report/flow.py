@@ -48,7 +48,8 @@ class View:
         points = np.vstack(corners or [np.array([middle, whole.bottom])])
         points = np.clip(points, (whole.left, whole.bottom), (whole.right, whole.top))
         (left, low), right = points.min(axis=0), points[:, 0].max()
-        height = max(min(1.35 * (whole.top - low), whole.top - whole.bottom), 1.5 * (right - left) / shape)
+        height = min(max(1.5 * (whole.top - low), 0.9 * (right - left)), whole.top - whole.bottom)
+        height = max(height, 1.5 * (right - left) / shape)
         bottom, half = max(whole.top - height, whole.bottom), height * shape / 2
         return cls((left + right) / 2 - half, (left + right) / 2 + half, bottom, bottom + height)
 
@@ -84,7 +85,7 @@ def mesh_picture(frames: Sequence[Frame], record: Record) -> Picture:
     )
     caption = (
         f"The {len(frame.quads):,} cells at the end of the run, to scale. Waves run to the right. Triangles "
-        "mark the gauges and rings the hinges. Moving bodies are amber and fixed ones grey."
+        "mark the gauges and rings the hinges. Bodies on joints are amber, fixed ones grey."
     )
     return as_png(figure, "The device and its mesh", caption)
 

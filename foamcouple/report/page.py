@@ -1,5 +1,6 @@
 """report.html: what goes on the page, and in which order."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import jinja2
 
 from foamcouple._resources import resource
 from foamcouple._types import Row
+from foamcouple.model import Device
 from foamcouple.report import flow, series, studies, study_plots, tables
 from foamcouple.report.canvas import Picture, styled
 from foamcouple.report.curves import curves_picture
@@ -35,8 +37,7 @@ class Section:
 def render_page(folder: Path, results: Row) -> str:
     rows = results["rows"]
     done = {index: row for index, row in enumerate(rows, start=1) if "error" not in row}
-    points = {str(row.get("sweep", {}).get("variant")): row for row in done.values()}
-    devices = [RunFolder(folder / row["folder"]).case().device for row in points.values()]
+    devices = _devices(folder, done.values())
     detailed = spread(list(done), MOST_DETAILED if len(done) <= MOST_DETAILED else 3)
     with styled():
         overview: list[Section] = []
@@ -72,6 +73,15 @@ def render_page(folder: Path, results: Row) -> str:
         versions=results["versions"],
         case=as_toml(results["case"]),
     )
+
+
+def _devices(folder: Path, rows: Iterable[Row]) -> list[Device]:
+    """One of each kind, for the units: a swept number changes no joint."""
+    kinds = {
+        repr([value for value in row.get("sweep", {}).values() if not isinstance(value, int | float)]): row
+        for row in rows
+    }
+    return [RunFolder(folder / row["folder"]).case().device for row in kinds.values()]
 
 
 def _study(folder: Path, index: int, row: Row, drawn: bool) -> Section:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from foamcouple._types import Row
 from foamcouple.analysis.settling import quantities
 from foamcouple.model import Device
-from foamcouple.report.wording import label, number, result, setting, unit
+from foamcouple.report.wording import label, number, result, result_name, setting, unit
 from foamcouple.study.comparison import linear_quantities
 from foamcouple.study.observer import duration
 
@@ -34,11 +34,25 @@ class Table:
 def headline(rows: Sequence[Row], devices: Sequence[Device]) -> Table:
     swept = list(dict.fromkeys(key for row in rows for key in row.get("sweep", ())))
     found = dict.fromkeys(name for row in rows if "error" not in row for name in quantities(row))
-    names = ["Hi", "Kt", "Kr", "eta", "loss", *(name for name in found if "." in name), "beach_reflection"]
-    header = [Cell("run"), *map(Cell, swept), *(Cell(label(n), unit(n, *devices)) for n in ("omega", *names))]
+    tuned = dict.fromkeys(
+        result_name(key) for row in rows for key in row.get("optimisation", {}).get("best", ())
+    )
+    names = [
+        *tuned,
+        "Hi",
+        "Kt",
+        "Kr",
+        "eta",
+        "loss",
+        *(name for name in found if "." in name),
+        "beach_reflection",
+    ]
+    header = [Cell("run"), Cell("state"), *(Cell(key, kind="text") for key in swept)]
+    header += [Cell(label(name), unit(name, *devices)) for name in ("omega", *names)]
     lines = [
         [
             Cell(str(index)),
+            _state(row),
             *(Cell(setting(row["sweep"].get(key, "")), kind="text") for key in swept),
             Cell(number(row["omega"], 4)),
             *_results(row, names),
@@ -50,21 +64,34 @@ def headline(rows: Sequence[Row], devices: Sequence[Device]) -> Table:
         "incident height Hi. η is absorbed over incident power, and loss is 1 − Kt² − Kr² − η. Motions and "
         "pressures are per unit wave amplitude."
     )
-    return Table([*header, Cell("state")], lines, caption)
+    if any("uncertainty" in row for row in rows):
+        caption += (
+            " After ± stands the numerical uncertainty; with a question mark it is a guide, not a bound."
+        )
+    return Table(header, lines, caption)
 
 
 def _results(row: Row, names: list[str]) -> list[Cell]:
     if "error" in row:
-        return [*(Cell("–") for _ in names), Cell("no result", kind="bad")]
-    values, linear = row | quantities(row), linear_quantities(row["linear"]) | {"Hi": row["height"]}
+        return [Cell("–")] * len(names)
+    values = row | quantities(row)
+    linear = linear_quantities(row["linear"]) | {"Hi": row["height"]}
+    for key, best in row.get("optimisation", {}).get("best", {}).items():
+        values[result_name(key)], linear[result_name(key)] = best, row["optimisation"]["linear_optimum"][key]
     cells = []
     for name in names:
         text = result(name, values.get(name))
         if bar := row.get("uncertainty", {}).get(name):
             text += f" ± {number(bar['U'], 2)}{'' if bar['bounded'] else '?'}"
         cells.append(Cell(text, f"({result(name, linear[name])})" if name in linear else ""))
-    state = ("settled", "good") if row["settled"] else ("not settled", "doubt")
-    return [*cells, Cell(state[0], f"{row['periods']} periods", state[1])]
+    return cells
+
+
+def _state(row: Row) -> Cell:
+    if "error" in row:
+        return Cell("no result", kind="bad")
+    text, kind = ("settled", "good") if row["settled"] else ("not settled", "doubt")
+    return Cell(text, f"at period {row['periods']}", kind)
 
 
 def parts(row: Row, device: Device) -> Table | None:

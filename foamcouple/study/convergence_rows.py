@@ -115,13 +115,16 @@ def _spoken(roles: list[str]) -> str:
 
 
 def _run_warnings(five: dict[str, Row]) -> list[str]:
-    """What is amiss in any of the runs is amiss in the error bar."""
-    own, others = five["fine_mesh"]["warnings"], dict[str, list[str]]()
-    for role, row in five.items():
-        for text in row["warnings"]:
-            if text not in own:
-                others.setdefault(text, []).append(role)
-    return own + [f"The study's {_spoken(roles)} a warning. {text}" for text, roles in others.items()]
+    """What is amiss in any of the runs is amiss in the error bar, but for advice to make this study."""
+    concerned: dict[str, list[str]] = {}
+    for role in reversed(ROLES):
+        for text in five[role]["warnings"]:
+            if "foamcouple converge" not in text:
+                concerned.setdefault(text, []).append(role)
+    return [
+        text if "fine_mesh" in roles else f"The study's {_spoken(roles)} a warning. {text}"
+        for text, roles in concerned.items()
+    ]
 
 
 def _warnings(bars: dict[str, ErrorBar]) -> list[str]:

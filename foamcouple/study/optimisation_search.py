@@ -92,7 +92,7 @@ class Search:
         """Of `sign` times the objective. Each trial has its `settings` and the objective's `value`."""
         tried = np.array([[trial["settings"][key] for key in self.keys] for trial in trials])
         found = self.sign * np.array([trial["value"] for trial in trials])
-        return Surface(self.linear, tried, found, self.factor, self._upper)
+        return Surface(self.linear, tried, found, self.factor, self._upper, proportional=self.sign > 0)
 
     def linear(self, trials: Array) -> Array:
         """`sign` times the objective by linear theory. An orifice keeps its equivalent turbine."""

@@ -1,0 +1,132 @@
+"""Error bars and recommendations, on manufactured results whose limit is known."""
+
+import math
+
+import numpy as np
+import pytest
+
+from foamcouple.analysis.uncertainty import COARSE, FINE, MEDIUM, ErrorBar, cheapest
+from foamcouple.report import studies
+from foamcouple.study.convergence_rows import study_row
+
+CELLS, STEPS, STABLE = (9000, 4000, 1600), (216, 144, 96), (144, 96, 96)
+SIZES = [(4000 / cells) ** 0.5 for cells in CELLS]
+RUNS = {
+    "coarse_mesh": (COARSE, MEDIUM),
+    "coarse_step": (MEDIUM, COARSE),
+    "medium": (MEDIUM, MEDIUM),
+    "fine_step": (MEDIUM, FINE),
+    "fine_mesh": (FINE, MEDIUM),
+}
+
+
+def bar_of(function, unsettled=0.0):
+    """`function` takes the cell size and the time step, each over its middle value."""
+    return ErrorBar.of(
+        [(size, function(size, 1), unsettled) for size in SIZES],
+        [(1 / steps, function(1, 144 / steps), unsettled) for steps in STEPS],
+    )
+
+
+def row_of(function, tolerance=0.02, settled=True):
+    """A study whose Kt is `function`, whose linear Kt is 0.5, and whose locked body does not move."""
+
+    def one(mesh, step):
+        still = {"Kr": 0.2, "eta": 0.0, "bodies": {"lid": {"rao": 0.0}}, "chambers": {}}
+        run = {
+            "cells": CELLS[mesh],
+            "steps_per_period": STEPS[step],
+            "time_step": 1 / STEPS[step],
+            "seconds": 1,
+        }
+        return still | {
+            "Kt": function(SIZES[mesh], 144 / STEPS[step]),
+            "linear": still | {"Kt": 0.5},
+            "unsettled": dict.fromkeys(("Kt", "Kr", "eta", "bodies.lid.rao"), 0.0),
+            "settled": settled or mesh != COARSE,
+            "warnings": ["Draft."] + ["Too coarse."] * (mesh == COARSE),
+            **{"run": run, "periods": 5, "folder": ""},
+        }
+
+    five = {role: one(*levels) for role, levels in RUNS.items()}
+    return study_row(five, {role: 1 / SIZES[mesh] for role, (mesh, _) in RUNS.items()}, STABLE, tolerance)
+
+
+def test_orders_limit_and_parts_are_those_of_the_manufactured_error():
+    bar = bar_of(lambda h, t: 0.5 - 0.03 * h**1.7 + 0.01 * t, unsettled=0.001)
+    assert (bar.mesh.order, bar.step.order, bar.extrapolated) == pytest.approx((1.7, 1.0, 0.5))
+    assert bar.value == pytest.approx(0.5 - 0.03 / 1.5**1.7 + 0.01)
+    parts = (1.25 * 0.03 / 1.5**1.7, 1.25 * 0.01, 0.001)
+    assert bar.parts() == pytest.approx(parts)
+    assert bar.total() == pytest.approx(math.sqrt(sum(part**2 for part in parts)))
+
+
+def test_each_part_covers_its_true_error_at_every_level():
+    for a, b, p, q in np.random.default_rng(3).uniform((-0.1, -0.1, 0.6, 0.6), (0.1, 0.1, 4, 4), (200, 4)):
+        bar = bar_of(lambda h, t, a=a, b=b, p=p, q=q: 0.5 + a * h**p + b * t**q)
+        for level, size, step in (
+            (COARSE, SIZES[2], 1.5),
+            (MEDIUM, 1, 1),
+            (FINE, 2 / 3, 2 / 3),
+            (-1, 4 / 9, 4 / 9),
+        ):
+            mesh_part, step_part, _ = bar.parts(level, level)
+            assert mesh_part > abs(a) * size**p and step_part > abs(b) * step**q
+
+
+def test_changes_smaller_than_what_is_unsettled_get_no_order():
+    bar = bar_of(lambda h, t: 0.5 + 0.03 * h**2 + 1e-4 * t**2, unsettled=0.002)
+    assert (bar.step.convergence, bar.step.order) == ("identical", None)
+    assert bar.extrapolated == pytest.approx(0.5001)
+
+
+def test_the_cheapest_settings_meet_the_tolerance_and_are_stable():
+    bars = {"Kt": bar_of(lambda h, t: 0.5 + 0.016 * h**2 + 1e-4 * t)}
+
+    def levels(tolerance):
+        choice = cheapest(bars, {"Kt": 1.0}, tolerance, CELLS, STEPS, STABLE)
+        return choice.mesh, choice.step
+
+    # U_G is 0.05, 0.02, 0.0089 and 0.004, and the time step needs only to be stable.
+    assert [levels(tolerance) for tolerance in (0.06, 0.03, 0.01, 0.005)] == [
+        (COARSE, COARSE),
+        (MEDIUM, COARSE),
+        (FINE, MEDIUM),
+        (-1, FINE),
+    ]
+
+
+def test_a_recommendation_beyond_the_study_says_so():
+    row = row_of(lambda h, t: 0.5 + 0.016 * h**2, tolerance=0.005)
+    found = row["recommendation"]
+    assert (found["met"], found["refinement"], found["steps_per_period"]) == (True, 2.25, 216)
+    assert found["relative_cost"] == pytest.approx(1.5**3)
+    assert "finer than any that were run" in studies.recommendation(row)
+
+
+@pytest.mark.parametrize(("limit", "exceeds"), [(0.5, False), (0.45, True)])
+def test_the_gap_to_linear_theory_is_judged_against_the_bar(limit, exceeds):
+    row = row_of(lambda h, t: limit + 0.02 * h**2)
+    assert row["uncertainty"]["Kt"]["gap_exceeds_U"] is exceeds
+    assert not row["uncertainty"]["bodies.lid.rao"]["gap_exceeds_U"]
+    assert ("exceeds the error bar in Kt." in studies.gap_verdict(row)) is exceeds
+
+
+def test_a_diverging_study_promises_nothing():
+    row = row_of(lambda h, t: 0.5 + 0.02 / h)
+    bar, found = row["uncertainty"]["Kt"], row["recommendation"]
+    assert (bar["mesh"]["convergence"], bar["mesh"]["order"], bar["extrapolated"]) == (
+        "diverging",
+        None,
+        None,
+    )
+    assert not (bar["bounded"] or found["met"] or found["bounded"] or found["beyond_the_study"])
+    assert any("As the mesh is refined, in Kt" in text for text in row["warnings"])
+    assert "only a guide for Kt" in studies.gap_verdict(row)
+    assert "higher mesh.refinement" in studies.recommendation(row)
+
+
+def test_any_of_the_five_runs_can_spoil_the_study():
+    row = row_of(lambda h, t: 0.5 + 0.02 * h**2, settled=False)
+    assert not row["settled"] and not row["uncertainty"]["Kt"]["bounded"]
+    assert row["warnings"] == ["Draft.", "The study's coarse mesh run has a warning. Too coarse."]
