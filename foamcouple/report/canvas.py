@@ -13,7 +13,7 @@ from matplotlib import rc_context, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter, MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from PIL import Image
 
 from foamcouple.report.wording import short
@@ -25,6 +25,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6
 """After Okabe and Ito: distinct for colour-blind readers."""
 
 _STYLE = {
+    "agg.path.chunksize": 20_000,  # a large mesh is one path, which would overflow the renderer
     "text.parse_math": False,
     "font.size": 9.5,
     "font.sans-serif": ["DejaVu Sans", "Segoe UI", "Helvetica", "Arial"],
@@ -85,11 +86,14 @@ def panels(count: int, across: int, height: float = 2.0, top: float = 0.0) -> tu
 
 
 def logarithmic(axes: Axes, which: str) -> None:
-    """With plain numbers at the ticks: the usual powers of ten are mathtext, which is off."""
+    """For a plot that is drawn. Its ticks are plain numbers, as the usual powers of ten are mathtext."""
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
     axis.set_major_formatter(lambda value, _: f"{value:g}")
-    axis.set_minor_formatter(LogFormatter(minor_thresholds=(-1, -1), labelOnlyBase=True))
+    axis.set_minor_locator(NullLocator())
+    low, high = axis.get_data_interval()
+    steps = (1, 2, 3, 5, 7) if high < 15 * low else (1, 2, 5) if high < 200 * low else (1,)
+    axis.set_major_locator(MaxNLocator(5) if high < 3 * low else LogLocator(subs=steps))
 
 
 def legend(axes: Axes, handles: Sequence[Any], names: Sequence[str]) -> None:

@@ -47,7 +47,7 @@ class View:
         middle = (whole.left + whole.right) / 2
         points = np.vstack(corners or [np.array([middle, whole.bottom])])
         points = np.clip(points, (whole.left, whole.bottom), (whole.right, whole.top))
-        (left, low), right = points.min(axis=0), points[:, 0].max()
+        left, right, low = points[:, 0].min(), points[:, 0].max(), min(points[:, 1].min(), 0.0)
         height = min(max(1.5 * (whole.top - low), 0.9 * (right - left)), whole.top - whole.bottom)
         height = max(height, 1.5 * (right - left) / shape)
         bottom, half = max(whole.top - height, whole.bottom), height * shape / 2

@@ -48,7 +48,11 @@ def orders(row: Row) -> Table:
             line += [Cell(kind, kind="bad" if kind.startswith("diverging") else "")]
             line += [Cell(number(triple["order"])), Cell(number(triple["extrapolated"], 4))]
         lines.append(line)
-    return Table(header, lines, "Only values that converge monotonically have an order and a limit.")
+    caption = (
+        "Only values that converge monotonically have an order and a limit. A difference within the "
+        "unsettled doubt counts as none, which makes a triple identical or indeterminate."
+    )
+    return Table(header, lines, caption)
 
 
 def five_runs(row: Row) -> Table:
@@ -121,9 +125,11 @@ def optimum_verdict(row: Row) -> str:
     def listed(values: Row) -> str:
         return " and ".join(f"{key} = {result(key, value)}" for key, value in values.items())
 
-    return (
-        f"The best of {len(found['trials'])} runs has {listed(found['best'])}, and {aim} = "
-        f"{row[found['objective']]:.4f}: {found['gain']:.4f} better than the first. Linear theory's "
-        f"optimum is {listed(found['linear_optimum'])}. The fitted surface is best at "
-        f"{listed(found['estimated_optimum'])}, by another {found['gain_left']:.4f}."
-    )
+    text = f"The best of {len(found['trials'])} runs has {listed(found['best'])}, and {aim} = "
+    text += f"{row[found['objective']]:.4f}. "
+    text += f"That is {found['gain']:.2g} better than the first. " if found["gain"] else "It is the first. "
+    text += f"Linear theory's optimum is {listed(found['linear_optimum'])}."
+    if found["estimated_optimum"] != found["best"]:
+        text += f" The fitted surface is best at {listed(found['estimated_optimum'])}, by another "
+        text += f"{found['gain_left']:.4f}."
+    return text

@@ -72,10 +72,10 @@ def _contours(plots: list[Axes], surface: Surface, sign: int) -> None:
     fitted, linear = (sign * values(grid).reshape(x.shape) for values in (surface, surface.model))
     scale = {"vmin": min(fitted.min(), linear.min()), "vmax": max(fitted.max(), linear.max())}
     for axes, values in zip(plots, (fitted, linear), strict=True):
-        for which in "xy":
-            logarithmic(axes, which)
         axes.grid(False)
         filled = axes.contourf(x, y, values, 12, cmap="YlGnBu_r", alpha=0.7, **scale)
+        for which in "xy":
+            logarithmic(axes, which)
         axes.clabel(axes.contour(filled, colors=INK, linewidths=0.4), fontsize=8, fmt="%.3f")
     plots[0].plot(*surface.trials.T, "o", color=INK, mfc="white", clip_on=False)
     plots[0].plot(*surface.best, "*", color=COLOURS[1], mec=INK, mew=0.5, ms=16, clip_on=False)

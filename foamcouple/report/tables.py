@@ -1,6 +1,5 @@
 """The page's tables and its list of warnings."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +9,7 @@ from foamcouple.model import Device
 from foamcouple.report.wording import label, number, result, result_name, setting, unit
 from foamcouple.study.comparison import linear_quantities
 from foamcouple.study.observer import duration
+from foamcouple.study.rows import kind_of
 
 _OF_PARTS = ("rao", "surge", "pitch", "drift", "pressure", "flux", "power", "eta", "damping", "turbine")
 _LOADS = ("pto_force", "reaction_x", "reaction_z", "reaction_moment")
@@ -138,7 +138,7 @@ def gathered(texts: Sequence[Sequence[str]]) -> list[tuple[str, str]]:
     kinds: dict[str, dict[int, str]] = {}
     for index, messages in enumerate(texts, start=1):
         for message in messages:
-            kinds.setdefault(re.sub(r"-?\d+(\.\d+)?(e[-+]?\d+)?", "0", message), {})[index] = message
+            kinds.setdefault(kind_of(message), {})[index] = message
     found = []
     for runs in kinds.values():
         first, listed = next(iter(runs)), ", ".join(map(str, list(runs)[:12]))

@@ -10,7 +10,7 @@ from foamcouple.openfoam.flume import FRAMES
 from foamcouple.study.campaign import Campaign
 from foamcouple.study.comparison import linear_quantities
 from foamcouple.study.convergence import MESHES, ROLES, STEPS
-from foamcouple.study.rows import run_row, without_result
+from foamcouple.study.rows import kind_of, run_row, without_result
 
 _PARTS = ("mesh", "time step", "unsettled periods")
 
@@ -116,15 +116,16 @@ def _spoken(roles: list[str]) -> str:
 
 def _run_warnings(five: dict[str, Row]) -> list[str]:
     """What is amiss in any of the runs is amiss in the error bar, but for advice to make this study."""
-    concerned: dict[str, list[str]] = {}
-    for role in reversed(ROLES):
+    kinds: dict[str, dict[str, str]] = {}
+    for role in ROLES[:-1]:
         for text in five[role]["warnings"]:
-            if "foamcouple converge" not in text:
-                concerned.setdefault(text, []).append(role)
-    return [
-        text if "fine_mesh" in roles else f"The study's {_spoken(roles)} a warning. {text}"
-        for text, roles in concerned.items()
-    ]
+            if text not in five["fine_mesh"]["warnings"]:
+                kinds.setdefault(kind_of(text), {})[role] = text
+    others = []
+    for texts in kinds.values():
+        what = "a warning" if len(set(texts.values())) == 1 else "warnings like this, from the first"
+        others.append(f"The study's {_spoken(list(texts))} {what}. {next(iter(texts.values()))}")
+    return [text for text in five["fine_mesh"]["warnings"] + others if "foamcouple converge" not in text]
 
 
 def _warnings(bars: dict[str, ErrorBar]) -> list[str]:
