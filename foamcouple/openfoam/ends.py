@@ -53,9 +53,12 @@ class Ends:
 
     def drive(self, exchange: Exchange, time: float, elevations: Array) -> None:
         """Set the next step's velocities. `elevations` begins with the readings of `gauges`."""
+        u: list[float] = []
         for index, (name, wall) in enumerate(self._walls.items()):
-            u = self._velocities[name] = wall.velocity(time, float(elevations[index]))
-            exchange.write_patch(name, "U", f"{len(u)}({'(%.7e 0 0)' * len(u) % tuple(u.tolist())})")
+            self._velocities[name] = wall.velocity(time, float(elevations[index]))
+            u += self._velocities[name].tolist()
+        if u:
+            exchange.write_patches("U", f"{len(u)}({'(%.7e 0 0)' * len(u) % tuple(u)})")
 
     @property
     def values(self) -> dict[str, Array]:

@@ -12,7 +12,7 @@ time comes. So every time folder is a link to one folder that we rewrite, dated 
 import os
 import re
 import select
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from time import sleep
 
@@ -64,19 +64,22 @@ class Exchange:
         for folder in folders:
             os.mkfifo(folder / "constant" / READY)
 
-    def drive_patch(self, name: str) -> None:
-        """Prepare for `write_patch`."""
-        folder = self._case / "constant/boundaryData" / name
+    def drive_patches(self, field: str, names: Sequence[str]) -> None:
+        """Prepare for `write_patches`. The patches share a folder, and each finds its own faces in it."""
+        if not names:
+            return
+        folder = self._case / "constant/boundaryData" / field
         (folder / "next").mkdir(parents=True)
-        (folder / "points").write_text(text_list(spatial(self._mesh.face_centres[self._mesh.patches[name]])))
+        centres = np.vstack([self._mesh.face_centres[self._mesh.patches[name]] for name in names])
+        (folder / "points").write_text(text_list(spatial(centres)))
         _link(folder, self._dates)
+        for name in names:
+            folder.with_name(name).symlink_to(folder.name)
 
-    def write_patch(self, name: str, field: str, text: str) -> None:
-        descriptor = os.open(
-            f"{self._case}/constant/boundaryData/{name}/next/{field}",
-            os.O_WRONLY | os.O_CREAT | os.O_TRUNC,
-            0o644,
-        )
+    def write_patches(self, field: str, text: str) -> None:
+        """`text` lists a value for every face of the driven patches, in their order."""
+        path = f"{self._case}/constant/boundaryData/{field}/next/{field}"
+        descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o644)
         try:
             os.write(descriptor, text.encode())
         finally:

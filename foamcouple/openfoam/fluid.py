@@ -16,6 +16,7 @@ from foamcouple.openfoam.deformation import Deformation, coefficients
 from foamcouple.openfoam.ends import Ends
 from foamcouple.openfoam.exchange import Exchange
 from foamcouple.openfoam.flume import FRAMES, Flume
+from foamcouple.openfoam.foamfile import text_list
 from foamcouple.openfoam.health import Health
 from foamcouple.openfoam.initial import initial_fields
 from foamcouple.openfoam.loads import Loads
@@ -68,11 +69,9 @@ class InterFoam:
             self._solver = self._new_stretch()
         exchange, shape = self._solver.exchange, coefficients(pose)
         self._ends.drive(exchange, self._step * flume.dt, self._elevations)
-        for lid, pressure in zip(
-            self._lids, self._chambers.next_pressure() if self._lids else (), strict=True
-        ):
-            faces = self._mesh.patches[lid]
-            exchange.write_patch(lid, "p_rgh", f"{faces.stop - faces.start}{{{pressure:.12e}}}")
+        if self._lids:
+            counts = [len(self._mesh.owner[self._mesh.patches[lid]]) for lid in self._lids]
+            exchange.write_patches("p_rgh", text_list(np.repeat(self._chambers.next_pressure(), counts)))
         exchange.write_points(shape - self._stretch_origin)
         self._step, self._pose = self._step + 1, pose
         self._solver.step(self._step, waiting)
@@ -149,8 +148,8 @@ class InterFoam:
         solver = self._solver = Solver(
             self._openfoam, self._flume, self._moved, self._fields, self._step, self._ranks, self._logs
         )
-        for name in (*self._ends.patches, *self._lids):
-            solver.exchange.drive_patch(name)
+        solver.exchange.drive_patches("U", self._ends.patches)
+        solver.exchange.drive_patches("p_rgh", self._lids)
         if self._flume.moves:
             solver.exchange.drive_points(self._deformation.basis)
         self._stretch_origin = coefficients(self._pose)

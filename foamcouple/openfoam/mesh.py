@@ -52,34 +52,38 @@ class Mesh:
         return replace(self, points=self.points + displacement)
 
     @cached_property
-    def areas(self) -> Array:
-        return quad_areas(self.points[self.quads])
+    def _complex(self) -> Array:
+        """The points as x + iz, which numpy gathers faster than rows."""
+        return np.ascontiguousarray(self.points).view(complex)[:, 0]
 
     @cached_property
+    def _halves(self) -> tuple[Array, Array]:
+        """Each cell's area, and its centroid from those of the two triangles beside a diagonal."""
+        first, second, third, fourth = self._complex[self.quads.T]
+        diagonal = third - first
+        one, other = ((second - first).conj() * diagonal).imag, (diagonal.conj() * (fourth - first)).imag
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return (one + other) / 2, (first + third + fourth + (second - fourth) * (one / (one + other))) / 3
+
+    @property
+    def areas(self) -> Array:
+        return self._halves[0]
+
+    @property
     def centres(self) -> Array:
-        start = self.points[self.quads]
-        middle = start.mean(axis=1)
-        start = start - middle[:, None]
-        end = np.roll(start, -1, axis=1)
-        cross = start[..., 0] * end[..., 1] - start[..., 1] * end[..., 0]
-        return middle + (cross[..., None] * (start + end)).sum(axis=1) / (6 * self.areas[:, None])
+        return self._halves[1].view(float).reshape(-1, 2)
 
     @cached_property
     def face_centres(self) -> Array:
         return self.points[self.edges].mean(axis=1)
 
     @cached_property
-    def normals(self) -> Array:
-        """Out of the owner, as long as the face."""
-        along = self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]]
-        return along[:, ::-1] * (1.0, -1.0)
-
-    @cached_property
     def non_orthogonality(self) -> float:
         """The largest angle (degrees) between an inner face's normal and the line between its cells."""
-        inner = len(self.neighbour)
-        between = (self.centres[self.neighbour] - self.centres[self.owner[:inner]]) @ (1, 1j)
-        return float(np.degrees(np.abs(np.angle(between / (self.normals[:inner] @ (1, 1j)))).max()))
+        inner, centres = len(self.neighbour), self._halves[1]
+        along = self._complex[self.edges[:inner, 1]] - self._complex[self.edges[:inner, 0]]
+        turn = along * (centres[self.neighbour] - centres[self.owner[:inner]]).conj()
+        return float(np.degrees(np.arccos(min((turn.imag / np.abs(turn)).min(), 1.0))))
 
     def arrays(self) -> dict[str, Array]:
         """The mesh for storage. `from_arrays` reads it back."""
@@ -97,8 +101,3 @@ class Mesh:
 
 
 _STORED = ("points", "quads", "edges", "owner", "neighbour")
-
-
-def quad_areas(corners: Array) -> Array:
-    first, second = corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]
-    return (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) / 2

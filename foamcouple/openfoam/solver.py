@@ -40,7 +40,7 @@ class Solver:
     ) -> None:
         self._openfoam, self._flume, self._ranks, self._logs = openfoam, flume, ranks, logs
         period = flume.steps_per_period
-        self.last = (first // period + max(1, STRETCH[flume.solver] // period)) * period
+        self.last = (first // period + max(1, min(STRETCH[flume.solver] // period, flume.crossing_periods + 4))) * period
         self._scratch = Scratch(10**7 + 3000 * len(mesh.quads))
         self._case = self._scratch.path / "case"
         self._program: Program | None = None
@@ -93,7 +93,12 @@ class Solver:
 
         def watch() -> None:
             nonlocal waited
-            program.check()
+            try:
+                program.check()
+            except RunError as error:
+                if "sigFpe::" not in str(error):
+                    raise
+                raise self.divergence(number, "it met a floating-point error") from None
             waiting()
             if is_first and program.log.read_bytes().count(b"\nTime = ") > 1:
                 raise program.failure("runs on without the handshake: its function objects did not load")

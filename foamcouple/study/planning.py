@@ -17,6 +17,7 @@ from foamcouple.openfoam.mesher import Mesher
 from foamcouple.openfoam.overrides import apply, resolve_paths
 from foamcouple.openfoam.waves2foam import check_waves2foam
 from foamcouple.runtime.openfoam import OpenFoam
+from foamcouple.study.added_mass import coupling_added_mass
 from foamcouple.study.outcome import with_ptos
 
 SECONDS_PER_CELL_STEP = 3.5e-6
@@ -27,15 +28,18 @@ SECONDS_PER_CELL_STEP = 3.5e-6
 class Plan:
     flume: Flume
     linear: Row
+    expected: Expected
 
     @cached_property
     def impulse_response(self) -> Array:
         return infinite_frequency(self.flume.device)
 
-    @property
+    @cached_property
     def added_mass(self) -> Array:
-        size = 3 * len(self.flume.device.bodies)
-        return self.impulse_response[:size, :size]
+        device, expected = self.flume.device, self.expected
+        size = 3 * len(device.bodies)
+        rise = expected.surface + 0.3 * expected.travel
+        return coupling_added_mass(device, self.impulse_response[:size, :size], rise)
 
     @property
     def mobility(self) -> Array:
@@ -118,7 +122,7 @@ def plan_run(case: Case, wave: Wave) -> Plan:
         velocity=lambda points: amplitude * flow.velocity(points),
     )
     expected = _expect(device, wave, guess, abs(flow.reflection))
-    return Plan(Flume(case, device, wave, lay_out(case, device, wave, expected), guess), flow.row)
+    return Plan(Flume(case, device, wave, lay_out(case, device, wave, expected), guess), flow.row, expected)
 
 
 def _expect(device: Device, wave: Wave, guess: Guess, reflection: float) -> Expected:
