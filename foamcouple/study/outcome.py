@@ -63,6 +63,7 @@ def result_row(run: RunFolder) -> Row:
     try:
         facts = run.facts()
         if status["state"] == "done" and facts is not None:
+            facts["tolerance"] = status.get("tolerance", facts["tolerance"])
             row = analyse(make_record(run.case(), facts, *run.read_record(facts)), facts)
             row |= {"linear": facts["linear"], "run": {name: facts[name] for name in REPORTED}}
             return row | {"warnings": wave_warnings(wave) + run_warnings(row, facts)}

@@ -85,7 +85,8 @@ class Simulation:
                 self._facts["coupling_seconds"] += time.process_time() - own
                 self._checkpoint(np.array(rows), coupler, fluid)
                 rows = []
-        self._run.set_status("done", periods=self._facts["periods"], settled=self._settled)
+        verdict = {name: self._facts[name] for name in ("periods", "tolerance")}
+        self._run.set_status("done", settled=self._settled, **verdict)
 
     def _structure(self) -> Structure:
         from foamcouple import structure

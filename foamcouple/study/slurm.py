@@ -66,7 +66,8 @@ class Array:
             jobs = self._ask_patiently()
             again = [task for run, task in list(waiting.items()) if self._review(run, jobs.get(run), waiting)]
             self._submit(again)
-            self._tally.show()
+            if waiting:
+                self._tally.show()
         self._ledger.forget_ended()
 
     def _ask_patiently(self) -> dict[RunFolder, Job]:

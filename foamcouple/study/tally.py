@@ -20,14 +20,15 @@ class Tally:
 
     def progress(self, run: RunFolder, status: Row) -> None:
         self._going[run] = status
-        if len(self._numbers) > 1:
-            self.show()
-            return
-        done, expected = status["periods"], status["expected_periods"]
-        detail = f"period {done:.1f} of {expected}, about {duration(status['seconds_left'])} left"
-        self.observer.show(self._label(run), done, expected, detail)
+        self.show()
 
     def show(self) -> None:
+        if len(self._numbers) == 1 and self._going:
+            ((run, status),) = self._going.items()
+            done, expected = status["periods"], status["expected_periods"]
+            detail = f"period {done:.1f} of {expected}, about {duration(status['seconds_left'])} left"
+            self.observer.show(self._label(run), done, expected, detail)
+            return
         total, going = len(self._numbers), self._going.values()
         done = self._ended + sum(status["periods"] / status["expected_periods"] for status in going)
         detail = f"{self._ended} ended, {len(going)} running, {total - self._ended - len(going)} waiting"

@@ -26,7 +26,7 @@ class Task:
 
 
 def is_done(run: RunFolder) -> bool:
-    """Whether it has ended, and its case asks for no more periods and no tighter tolerance since."""
+    """Whether it has ended, and its case asks for no more periods and no other tolerance since."""
     status = run.status()
     if status["state"] != "done":
         return False
@@ -35,8 +35,7 @@ def is_done(run: RunFolder) -> bool:
     except InputError:
         return False
     tolerance = case.spec.run.tolerance or PRESETS[case.spec.run.quality].tolerance
-    judged = facts is not None and facts["tolerance"] <= tolerance
-    return is_finished(case, facts, status["settled"] and judged)
+    return status.get("tolerance", tolerance) == tolerance and is_finished(case, facts, status["settled"])
 
 
 def attempt(task: Task, watch: Watcher = lambda _: None) -> str | None:

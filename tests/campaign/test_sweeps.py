@@ -69,6 +69,19 @@ def test_a_changed_case_gets_new_runs_and_the_old_are_kept(foamcouple, openfoam,
 
 
 @pytest.mark.cfd
+def test_a_new_tolerance_judges_a_finished_run_again(foamcouple, openfoam, tmp_path):
+    def settled(tolerance):
+        command = tiny(tmp_path, "--set", f"run.tolerance={tolerance}", periods=12)
+        return foamcouple(*command).json["rows"][0]["settled"]
+
+    assert settled(0.5)
+    before = stamps(runs(tmp_path)[0])["checkpoint.npz"]
+    assert not settled(1e-9)
+    assert stamps(runs(tmp_path)[0])["checkpoint.npz"] == before
+    assert unfinished(Campaign.open(tmp_path)) == []
+
+
+@pytest.mark.cfd
 def test_only_the_record_grows_with_the_run(foamcouple, bench, monkeypatch, tmp_path):
     """Short stretches stand for the thousands of steps after which a solver starts afresh."""
     from foamcouple.openfoam import solver
