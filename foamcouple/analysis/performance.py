@@ -98,8 +98,9 @@ def _chambers(record: Record, amplitude: float) -> dict[str, Row]:
         first = abs(_amplitudes(record, pressure)[1])
         power = float(pressure @ flux) / len(flux)
         chambers[chamber.name] = {
-            "pressure": first / amplitude,
-            "flux": abs(_amplitudes(record, flux)[1]) / amplitude,
+            "pressure": first,
+            "pressure_rao": first / amplitude,
+            "flux": abs(_amplitudes(record, flux)[1]),
             "power": power,
             "turbine": 2 * power / max(first, 1e-100) ** 2 if chamber.orifice else chamber.turbine,
         }

@@ -13,11 +13,12 @@ AVERAGED = 2
 
 
 def quantities(row: Row) -> dict[str, float]:
-    """The results that must settle and that get error bars, by their dotted names."""
+    """The results that must settle and that get error bars, by their dotted names. Linear rows do too."""
     values = {name: row[name] for name in ("Kt", "Kr", "eta")}
     for name, body in row["bodies"].items():
         values |= {f"bodies.{name}.{key}": body[key] for key in ("rao", "surge", "pitch") if key in body}
-    values |= {f"chambers.{name}.pressure": chamber["pressure"] for name, chamber in row["chambers"].items()}
+    for name, chamber in row["chambers"].items():
+        values[f"chambers.{name}.pressure_rao"] = 2 * chamber["pressure"] / row.get("Hi", row["height"])
     return values
 
 
@@ -45,7 +46,7 @@ def scales(record: Record, row: Row) -> dict[str, float]:
     """What a tolerance is a part of: 1 for Kt, Kr and eta, and else twice the quantity's own size,
     or twice the size that the wave alone would give it if that is more."""
     wave = record.wave
-    natural = {"rao": 0.5, "surge": 0.5, "pitch": 0.5 * wave.wavenumber, "pressure": 1e3}
+    natural = {"rao": 0.5, "surge": 0.5, "pitch": 0.5 * wave.wavenumber, "pressure_rao": 1e3}
     return {
         name: 2 * max(value, natural[name.rpartition(".")[2]]) if "." in name else 1.0
         for name, value in quantities(row).items()

@@ -10,8 +10,8 @@ def wave_warnings(wave: Wave) -> list[str]:
     found = []
     if wave.height > 0.7 * wave.breaking_height:
         found.append(
-            f"The wave is {wave.height / wave.breaking_height:.0%} of its breaking height (above 70 %) and may "
-            "break where it meets its reflection. Look at the flow picture, or lower waves.height."
+            f"The wave is {wave.height / wave.breaking_height:.0%} of its breaking height (above 70 %) and "
+            "may break where it meets its reflection. Look at the flow picture, or lower waves.height."
         )
     if wave.ursell > 8 * math.pi**2 / 3:
         found.append(

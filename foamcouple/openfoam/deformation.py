@@ -37,14 +37,14 @@ class Deformation:
 def spread(
     mesh: Mesh, device: Device, poses: Array, drawn: Array, moving: tuple[float, float]
 ) -> Deformation:
-    """For a mesh round bodies at `poses`. `drawn` is where its boundary points lie with the bodies as drawn."""
+    """For a mesh round bodies at `poses`. `drawn` is where its points lie on the bodies as drawn."""
     shares = np.zeros((len(mesh.points), len(device.bodies)))
     basis = np.zeros((len(mesh.points), 2 * len(device.bodies)), dtype=complex)
-    if device.joints and "bodies" in mesh.patches:
+    if "bodies" in mesh.patches:
         skin = np.unique(mesh.edges[mesh.patches["bodies"]])
         shares[skin] = body_shares(device, drawn[skin])
         arms = (drawn[:, None] - [body.centre for body in device.bodies]) @ (1, 1j)
-        basis[:] = np.hstack([shares, shares * arms])
+        basis[:] = np.hstack([shares, shares * arms]) * np.tile([body.moves for body in device.bodies], 2)
         held = (mesh.points[:, 0] <= moving[0]) | (mesh.points[:, 0] >= moving[1])
         for name, faces in mesh.patches.items():
             held[mesh.edges[faces]] |= name != "atmosphere" and not name.startswith("chamber")
@@ -75,7 +75,7 @@ def _extend(mesh: Mesh, basis: Array, held: Array, driven: Array) -> None:
 
 
 def body_shares(device: Device, points: Array) -> Array:
-    """(points, bodies) for points of the outlines as drawn. Bodies that stay still get no share.
+    """(points, bodies) for points of the outlines as drawn.
 
     Where a hinged body touches what carries it, its corner would swing into its neighbour, so its
     rotation is blended in over twice the corner's distance from the pivot.
@@ -93,7 +93,7 @@ def body_shares(device: Device, points: Array) -> Array:
         shares[:, index] -= given
         if other is not None:
             shares[:, other] += given
-    return shares * [body.moves for body in device.bodies]
+    return shares
 
 
 def check_contacts(device: Device) -> None:

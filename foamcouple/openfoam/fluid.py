@@ -78,7 +78,7 @@ class InterFoam:
 
         water = exchange.read_cells("alpha.water")
         # The pressure that first makes a mapped flow divergence-free is no load of the water's.
-        if flume.moves and not remeshed:
+        if "bodies" in self._mesh.patches and not remeshed:
             on_faces = exchange.read_patch("p_rgh", "bodies")
             self._wave_load = self._loads.on_bodies(on_faces, water, pose, shape - self._deformation.origin)
         if self._lids:
@@ -136,7 +136,9 @@ class InterFoam:
         old, (mesh, deformation) = self._moved, remesh(flume, self._pose)
         cells = {name: self._fields[name] for name in cell_fields(flume) if name in self._fields}
         self._fields = map_fields(old, mesh, cells, flume.device)
-        self.health.remeshed(float(old.areas @ cells["alpha.water"]), float(mesh.areas @ self._fields["alpha.water"]))
+        self.health.remeshed(
+            float(old.areas @ cells["alpha.water"]), float(mesh.areas @ self._fields["alpha.water"])
+        )
         self._use_mesh(mesh, deformation)
         self._moved = mesh
         self._fields |= self._ends.values_beside(mesh, self._fields["U"])

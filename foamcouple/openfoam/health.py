@@ -19,7 +19,7 @@ class Health:
         self.remeshes = 0
 
     def observe(self, mesh: Mesh, water: Array, flux: Array, dt: float) -> str | None:
-        """Returns what is wrong if the run cannot go on. `flux` is relative to the faces, per metre of span."""
+        """Returns what is wrong, if the run cannot go on. `flux` is relative, per metre of span."""
         if mesh.areas.min() <= 0:
             x, z = mesh.points[mesh.quads[mesh.areas.argmin()]].mean(axis=0)
             return f"the bodies' motion has turned cells inside out near ({x:.3g}, {z:.3g})"
@@ -28,7 +28,8 @@ class Health:
         total += np.bincount(mesh.neighbour, through[: len(mesh.neighbour)], len(water))
         courant = float((total / mesh.areas).max()) * dt / 2
         if not (courant < 10 and water.min() > -0.2 and water.max() < 1.2):
-            return f"its Courant number is {courant:.3g} and its water fraction {water.min():.3g} to {water.max():.3g}"
+            bounds = f"{water.min():.3g} to {water.max():.3g}"
+            return f"its Courant number is {courant:.3g} and its water fraction {bounds}"
         lids = [
             mesh.owner[faces] for name, faces in mesh.patches.items() if name.startswith(("atmos", "chamber"))
         ]
@@ -49,7 +50,7 @@ class Health:
         self._worst |= {name: max(self._worst[name], float(value)) for name, value in values.items()}
 
     def as_dict(self) -> dict[str, float]:
-        """The worst values so far, and `level_change`: the rise of the mean level since the first period (m)."""
+        """The worst values so far, and the rise of the mean level since the first period (m)."""
         rise = float(np.mean(self._levels[-FRAMES:]) - np.mean(self._levels[:FRAMES]))
         return self._worst | {"level_change": rise, "remeshes": self.remeshes}
 

@@ -148,7 +148,9 @@ def _wetted_sizes(device: Device) -> list[float]:
     hair = 1e-7 * device.tank.depth
     groups = shapely.union_all([geometry.shape(body.outline).buffer(hair) for body in device.bodies])
     bounds = shapely.bounds(shapely.get_parts(groups))
-    return [math.hypot(right - left, min(top, 0) - low) for left, low, right, top in bounds if low < -2 * hair]
+    return [
+        math.hypot(right - left, min(top, 0) - low) for left, low, right, top in bounds if low < -2 * hair
+    ]
 
 
 def _lid(device: Device, height: float, band: float) -> float:

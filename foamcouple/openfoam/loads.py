@@ -24,7 +24,7 @@ class Loads:
         self._centres = np.array([complex(*body.centre) for body in device.bodies])
 
     def on_bodies(self, p_rgh: Array, water: Array, poses: Array, coefficients: Array) -> Array:
-        """(bodies, 3) without buoyancy, from p_rgh on the bodies' faces and the water fraction of all cells."""
+        """(bodies, 3) without buoyancy, from p_rgh on their faces and every cell's water fraction."""
         start, end = self._ends + self._basis @ coefficients
         middle = (start + end) / 2
         z = middle.imag

@@ -97,8 +97,8 @@ class Mesher:
         columns, rows = (sum(axis.counts(self.layout.refinement)) for axis in self.axes)
         if columns * rows > self.layout.max_cells:
             raise InputError(
-                f"mesh: it would have {columns * rows:,} cells ({columns:,} columns, {rows:,} rows), past the "
-                f"limit of {self.layout.max_cells:,}. Lower run.quality, mesh.refinement or "
+                f"mesh: it would have {columns * rows:,} cells ({columns:,} columns, {rows:,} rows), past "
+                f"the limit of {self.layout.max_cells:,}. Lower run.quality, mesh.refinement or "
                 "mesh.cells_per_wavelength, enlarge mesh.corner_size, or raise mesh.max_cells."
             )
         return columns * rows

@@ -40,7 +40,9 @@ class Solver:
     ) -> None:
         self._openfoam, self._flume, self._ranks, self._logs = openfoam, flume, ranks, logs
         period = flume.steps_per_period
-        self.last = (first // period + max(1, min(STRETCH[flume.solver] // period, flume.crossing_periods + 4))) * period
+        self.last = (
+            first // period + max(1, min(STRETCH[flume.solver] // period, flume.crossing_periods + 4))
+        ) * period
         self._scratch = Scratch(10**7 + 3000 * len(mesh.quads))
         self._case = self._scratch.path / "case"
         self._program: Program | None = None

@@ -7,7 +7,6 @@ from foamcouple._types import Row
 from foamcouple.analysis.settling import quantities
 from foamcouple.model import Device
 from foamcouple.report.wording import label, number, result, result_name, setting, unit
-from foamcouple.study.comparison import linear_quantities
 from foamcouple.study.observer import duration
 from foamcouple.study.rows import kind_of
 
@@ -62,7 +61,7 @@ def headline(rows: Sequence[Row], devices: Sequence[Device]) -> Table:
     caption = (
         "Linear theory is in brackets, and so is the target height. All results refer to the measured "
         "incident height Hi. η is absorbed over incident power, and loss is 1 − Kt² − Kr² − η. Motions and "
-        "pressures are per unit wave amplitude."
+        "pressure RAOs are per unit wave amplitude."
     )
     if any("uncertainty" in row for row in rows):
         caption += (
@@ -75,7 +74,7 @@ def _results(row: Row, names: list[str]) -> list[Cell]:
     if "error" in row:
         return [Cell("–")] * len(names)
     values = row | quantities(row)
-    linear = linear_quantities(row["linear"]) | {"Hi": row["height"]}
+    linear = quantities(row["linear"]) | {"Hi": row["height"]}
     for key, best in row.get("optimisation", {}).get("best", {}).items():
         values[result_name(key)], linear[result_name(key)] = best, row["optimisation"]["linear_optimum"][key]
     cells = []

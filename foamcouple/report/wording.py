@@ -8,7 +8,14 @@ from typing import Any
 from foamcouple._types import Row
 from foamcouple.model import Device
 
-_SYMBOLS = {"eta": "η", "omega": "ω", "rao": "RAO", "pto_force": "PTO force", "power": "mean power"}
+_SYMBOLS = {
+    "eta": "η",
+    "omega": "ω",
+    "rao": "RAO",
+    "pressure_rao": "pressure RAO",
+    "pto_force": "PTO force",
+    "power": "mean power",
+}
 _UNITS = {
     "omega": "rad/s",
     "period": "s",
@@ -18,8 +25,9 @@ _UNITS = {
     "pitch": "rad/m",
     "drift": "m a period",
     "power": "W",
-    "pressure": "Pa/m",
-    "flux": "m³/s per m",
+    "pressure": "Pa",
+    "pressure_rao": "Pa/m",
+    "flux": "m³/s",
     "turbine": "m³/s per Pa",
     "reaction_x": "N",
     "reaction_z": "N",

@@ -22,14 +22,6 @@ MOST_CURVES = 8
 _CFD_ONLY = ("mesh.", "run.", "gauges.", "openfoam.", "mbdyn.", "slurm.")
 
 
-def linear_quantities(linear: Row) -> dict[str, float]:
-    """`quantities` of a row of linear theory, in the units of a run's row."""
-    values = quantities(linear)
-    for name, chamber in linear["chambers"].items():
-        values[f"chambers.{name}.pressure"] = chamber["pressure"] / (linear["height"] / 2)
-    return values
-
-
 @dataclass(frozen=True)
 class Curve:
     """The runs that differ only in the abscissa, and linear theory along it."""
@@ -99,4 +91,4 @@ def _linear(single: Case, axis: str, points: list[tuple[float, Row]]) -> list[tu
         except InputError:  # between two valid devices may lie one that is not
             continue
         found |= {row[axis] if place is None else place: row for row in solved}
-    return [(place, linear_quantities(found[place])) for place in sorted(found)]
+    return [(place, quantities(found[place])) for place in sorted(found)]

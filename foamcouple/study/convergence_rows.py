@@ -8,7 +8,6 @@ from foamcouple.analysis.settling import quantities
 from foamcouple.analysis.uncertainty import FINE, MEDIUM, ErrorBar, at_level, cheapest
 from foamcouple.openfoam.flume import FRAMES
 from foamcouple.study.campaign import Campaign
-from foamcouple.study.comparison import linear_quantities
 from foamcouple.study.convergence import MESHES, ROLES, STEPS
 from foamcouple.study.rows import kind_of, run_row, without_result
 
@@ -42,7 +41,7 @@ def study_row(
         )
         for name in quantities(reported)
     }
-    linear = linear_quantities(reported["linear"])
+    linear = quantities(reported["linear"])
     runs = {
         role: {"refinement": refinements[role]}
         | {key: row["run"][key] for key in ("cells", "steps_per_period", "time_step", "seconds")}

@@ -10,7 +10,10 @@ from foamcouple.errors import InputError
 
 def _files() -> dict[str, Path]:
     folder = resource("cases")
-    files = sorted(folder.rglob("*.toml"), key=lambda file: (len(file.parts), file))
+    files = sorted(
+        (file for file in folder.rglob("*.toml") if file.name != "figures.toml"),
+        key=lambda file: (len(file.parts), file),
+    )
     return {file.relative_to(folder).with_suffix("").as_posix(): file for file in files}
 
 

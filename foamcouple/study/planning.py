@@ -20,7 +20,7 @@ from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.study.added_mass import coupling_added_mass
 from foamcouple.study.outcome import with_ptos
 
-SECONDS_PER_CELL_STEP = 3.5e-6
+SECONDS_PER_CELL_STEP = 3.3e-6
 """On a moving mesh and one core of the machine in docs/performance.md."""
 
 
@@ -61,7 +61,7 @@ class Plan:
     def estimated_seconds(self) -> float:
         periods = self.flume.case.spec.run.periods or self.least_periods + 1
         cells = len(self.flume.mesh.quads)
-        each = SECONDS_PER_CELL_STEP * (1 if self.flume.moves else 0.5) * max(1, cells / 5000) ** 0.25
+        each = SECONDS_PER_CELL_STEP * (1 if self.flume.moves else 0.5) * max(1, cells / 5000) ** 0.1
         return periods * self.flume.steps_per_period * cells * each
 
 
@@ -76,15 +76,16 @@ def check_runnable(single: Case) -> None:
         )
     if wave.height >= wave.breaking_height:
         raise InputError(
-            f"waves.height: a wave of {wave.height:g} m at omega = {wave.omega:.4g} rad/s breaks; in this depth "
-            f"the limit is {wave.breaking_height:.3g} m. Lower the height or lengthen the period."
+            f"waves.height: a wave of {wave.height:g} m at omega = {wave.omega:.4g} rad/s breaks; in this "
+            f"depth the limit is {wave.breaking_height:.3g} m. Lower the height or lengthen the period."
         )
     for body in device.bodies:
         top = body.outline[:, 1].max()
         if abs(top) < 0.05 * wave.height and (body.outline[:, 1] < 0).any():
             raise InputError(
-                f"body.{body.name}.outline ends at still water level, so every wave would wash over it, which "
-                f"linear theory ignores. Draw its freeboard too (at least {2 * wave.height:g} m), or submerge it."
+                f"body.{body.name}.outline ends at still water level, so every wave would wash over it, "
+                f"which linear theory ignores. Draw its freeboard too (at least {2 * wave.height:g} m), "
+                "or submerge it."
             )
     check_contacts(device)
     for path, table in resolve_paths(single.spec.openfoam).items():

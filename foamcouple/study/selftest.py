@@ -91,9 +91,9 @@ def _test(openfoam: OpenFoam) -> Verdict:
         scratch.remove()
     if not speed < FASTEST:
         reason = (
-            f"it is miscompiled. Water round a slowly rising wedge reaches {speed:.3g} times its speed (the limit is "
-            f"{FASTEST:g}), so its results are wrong on any mesh that is not axis-aligned. Debian 12's build "
-            "does this (OpenFOAM issue 2434)."
+            f"it is miscompiled. Water round a slowly rising wedge reaches {speed:.3g} times its speed (the "
+            f"limit is {FASTEST:g}), so its results are wrong on any mesh that is not axis-aligned. "
+            "Debian 12's build does this (OpenFOAM issue 2434)."
         )
         return Verdict(openfoam, False, reason, version)
     return Verdict(openfoam, True, "it passes a short coupled run on a sloping, moving mesh.", version)

@@ -104,8 +104,9 @@ class Simulation:
             stored[key] != self._facts[key] for key in ("time_step", "cells", "gauges")
         ):
             raise RunError(
-                f"{run.path} was begun by foamcouple {stored['versions']['foamcouple']} on another mesh or time "
-                "step than this release chooses. Finish it with that release, or delete it to start again."
+                f"{run.path} was begun by foamcouple {stored['versions']['foamcouple']} on another mesh or "
+                "time step than this release chooses. Finish it with that release, or delete it to start "
+                "again."
             )
         if stored is not None:
             self._recent = run.read_record(stored)[1]

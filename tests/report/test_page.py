@@ -38,12 +38,12 @@ def test_the_headline_shows_the_stored_results_with_units(menagerie, page):
             assert float(cfd) == pytest.approx(row[name], abs=5.1e-4)
             assert float(linear.strip("()")) == pytest.approx(row["linear"][name], abs=5.1e-4)
     header = page.tables[0][0]
-    for heading in (["_flap RAO", "rad/m"], ["raft RAO", "m/m"], ["owc pressure", "Pa/m"], ["Hi", "m"]):
+    for heading in (["_flap RAO", "rad/m"], ["raft RAO", "m/m"], ["owc pressure RAO", "Pa/m"], ["Hi", "m"]):
         assert heading in header
 
 
 def test_chamber_pressures_are_compared_in_one_unit(page):
-    cfd, linear = (float(text.strip("()")) for text in page.table(0)[2]["owc pressure"])
+    cfd, linear = (float(text.strip("()")) for text in page.table(0)[2]["owc pressure RAO"])
     assert cfd == pytest.approx(linear, rel=0.25)
     assert 0.02 < cfd / (1000 * 9.81) < 2.5  # in units of the incident wave's own head
 
