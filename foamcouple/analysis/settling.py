@@ -26,7 +26,7 @@ def unsettled(record: Record) -> dict[str, float]:
     """For each quantity, how far it may still be from its periodic value; infinite in too short a record.
 
     That is half its range over the last periods. Where it still creeps one way, it is at least the rest
-    of a geometric series with the last two changes' ratio, taken as no more than 0.8.
+    of a geometric series with the last two changes' ratio, taken as no more than 0.7.
     """
     if record.periods < COMPARED:
         return dict.fromkeys(quantities(performance(record.window(1))), math.inf)
@@ -36,7 +36,7 @@ def unsettled(record: Record) -> dict[str, float]:
         last, before, first = values = [period[name] for period in history]
         doubt = (max(values) - min(values)) / 2
         if (last - before) * (before - first) > 0:
-            ratio = min((last - before) / (before - first), 0.8)
+            ratio = min((last - before) / (before - first), 0.7)
             doubt = max(doubt, abs(last - before) * ratio / (1 - ratio))
         doubts[name] = doubt
     return doubts

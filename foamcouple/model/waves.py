@@ -93,6 +93,11 @@ class Wave:
         k, h = self.wavenumber, self.depth
         return self.omega * (np.exp(k * z) + np.exp(-k * (z + 2 * h))) / (1 - exp(-2 * k * h))
 
+    def rise_profile(self, z: Array) -> Array:
+        """Vertical velocity per unit rate of rise of the surface, sinh k(z+h) / sinh kh."""
+        k, h = self.wavenumber, self.depth
+        return (np.exp(k * z) - np.exp(-k * (z + 2 * h))) / (1 - exp(-2 * k * h))
+
     def bound_velocity_profile(self, z: Array) -> Array:
         """The second harmonic's velocity over a², ¾ ω k cosh 2k(z+h) / sinh⁴ kh (1/(m s))."""
         k, h = self.wavenumber, self.depth

@@ -7,6 +7,7 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.openfoam.exchange import Exchange
 from foamcouple.openfoam.flume import Flume
+from foamcouple.openfoam.foamfile import spatial
 from foamcouple.openfoam.mesh import Mesh
 from foamcouple.openfoam.wavemaker import EndWall
 
@@ -58,16 +59,16 @@ class Ends:
             self._velocities[name] = wall.velocity(time, float(elevations[index]))
             u += self._velocities[name].tolist()
         if u:
-            exchange.write_patches("U", f"{len(u)}({'(%.7e 0 0)' * len(u) % tuple(u)})")
+            exchange.write_patches("U", f"{len(u) // 2}({'(%.6e 0 %.6e)' * (len(u) // 2) % tuple(u)})")
 
     @property
     def values(self) -> dict[str, Array]:
         """The patches' latest velocities, as fields for a restart."""
-        return {f"U.{name}": np.outer(u, (1, 0, 0)) for name, u in self._velocities.items()}
+        return {f"U.{name}": spatial(u.reshape(-1, 2)) for name, u in self._velocities.items()}
 
     def values_beside(self, mesh: Mesh, velocity: Array) -> dict[str, Array]:
         """The same from the cells next to the walls, for a flow that the walls have not driven yet."""
-        return {f"U.{name}": velocity[mesh.owner[mesh.patches[name]]] * (1, 0, 0) for name in self.patches}
+        return {f"U.{name}": velocity[mesh.owner[mesh.patches[name]]] for name in self.patches}
 
     def state(self) -> dict[str, Array]:
         return {name: wall.state() for name, wall in self._walls.items()}

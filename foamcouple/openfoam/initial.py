@@ -34,7 +34,7 @@ def initial_fields(flume: Flume, poses: Array) -> dict[str, Array]:
     }
     for patch in ("inlet", "outlet"):
         if patch in mesh.patches:
-            fields[f"U.{patch}"] = fields["U"][mesh.owner[mesh.patches[patch]]] * (1, 0, 0)
+            fields[f"U.{patch}"] = fields["U"][mesh.owner[mesh.patches[patch]]]
     return fields
 
 

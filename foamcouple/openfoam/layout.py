@@ -25,9 +25,9 @@ class Preset:
 
 
 PRESETS = {
-    "draft": Preset(32, 3, 20, 1.35, 64, 0.45, 0.01),
-    "standard": Preset(48, 4, 40, 1.25, 96, 0.3, 0.004),
-    "fine": Preset(96, 8, 80, 1.12, 192, 0.25, 0.002),
+    "draft": Preset(32, 3, 24, 1.35, 64, 0.45, 0.01),
+    "standard": Preset(48, 4, 48, 1.25, 96, 0.3, 0.005),
+    "fine": Preset(96, 8, 96, 1.12, 192, 0.25, 0.003),
 }
 
 NEAR_FIELD = 3.5
@@ -119,7 +119,7 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: Expected) -> Layou
     if settings.cells_per_height is None:
         surface_size = min(max(surface_size, far_size / 30), far_size / 5)
     band = max(1.15 * expected.surface, surface_size)
-    corner_size = min([far_size / 2, *(size / preset.cells_per_body for size in _wetted_sizes(device))])
+    corner_size = min([far_size / 3, *(size / preset.cells_per_body for size in _wetted_sizes(device))])
     return Layout(
         left=float(left),
         right=float(right),

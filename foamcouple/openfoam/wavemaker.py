@@ -39,7 +39,13 @@ class EndWall:
         first = wave.velocity_profile(level)
         free = Wave(2 * wave.omega, wave.height, wave.depth).velocity_profile(np.minimum(z, 0))
         bound = wave.bound_velocity_profile(level)
-        self._profiles = self._inward * np.column_stack([first, free - first, bound, np.ones_like(z)])
+        self._profiles = np.zeros((len(z), 2, 5))
+        self._profiles[:, 0, :4] = self._inward * np.column_stack(
+            [first, free - first, bound, np.ones_like(z)]
+        )
+        # Water that flowed in without its vertical velocity would roll up into vortices.
+        self._profiles[:, 1, 4] = wave.rise_profile(level)
+        self._profiles = self._profiles.reshape(-1, 5)
         # Two readings a step apart give a sinusoid's value `ahead` radians later.
         step, ahead = wave.omega * dt, wave.omega * lead - self._offset
         self._taps = math.sin(step + ahead) / math.sin(step), -math.sin(ahead) / math.sin(step)
@@ -52,7 +58,7 @@ class EndWall:
         self._last = (outgoing * cmath.exp(1j * self._wave.omega * self._dt)).real
 
     def velocity(self, time: float, elevation: float) -> Array:
-        """The wall's next x velocity at each face, after the gauge read `elevation` at `time`."""
+        """The wall's next velocities, x and z for each face in turn, after the gauge read `elevation` at `time`."""
         wave = self._wave
         turn = cmath.exp(-1j * wave.omega * time)
         incoming = self._target(time, self._offset)
@@ -74,6 +80,7 @@ class EndWall:
             -free.real,
             (incoming**2 - leaving**2).real,
             -drift / wave.depth,
+            wave.omega * (incoming + leaving).imag,
         )
 
     def _target(self, time: float, offset: float) -> complex:
