@@ -8,7 +8,6 @@ import shapely
 
 from foamcouple.errors import InputError
 from foamcouple.model import Case, Device, Wave, geometry
-from foamcouple.model.waves import evanescent_wavenumbers
 
 
 @dataclass(frozen=True)
@@ -30,8 +29,6 @@ PRESETS = {
     "fine": Preset(96, 8, 96, 1.12, 192, 0.25, 0.003),
 }
 
-NEAR_FIELD = 3.5
-"""Gauges stand this many decay lengths of the slowest evanescent mode from the device."""
 DRIFT_ROOM = 0.5
 """Wavelengths of extra water behind a body that nothing holds."""
 GAUGES = 7
@@ -46,6 +43,8 @@ class Expected:
     """The largest amplitude of the surface, relative to the ground or to a body that pierces it."""
     travel: float
     """The largest amplitude of any point of a body."""
+    near_field: tuple[float, float] = (0.0, 0.0)
+    """How far before and behind the device the surface differs from plane waves."""
 
 
 @dataclass(frozen=True)
@@ -79,18 +78,17 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: Expected) -> Layou
     wall = device.tank.back_wall
     if wall is not None and not device.bodies:
         front = back = wall
-    decay = 1 / float(evanescent_wavenumbers(wave.omega, wave.depth, 1)[0])
-    clear = min(NEAR_FIELD * decay, 0.75 * wave.length) + expected.travel
+    clear, lee_clear = (max(reach, wave.length / 4) + 2 * expected.travel for reach in expected.near_field)
     array, margin = wave.length / 2, wave.length / 8
-    lee_clear = clear + DRIFT_ROOM * wave.length * _drifts(device)
+    lee_clear += DRIFT_ROOM * wave.length * _drifts(device)
     left = front - (settings.weather_length or clear + array + margin)
     right = back + (settings.lee_length or lee_clear + array + margin) if wall is None else wall
 
-    offsets = clear + np.linspace(0, array, GAUGES)
+    offsets = np.linspace(0, array, GAUGES)
     given = case.spec.gauges
-    gauges = {"weather": given.weather or tuple(front - offsets[::-1])}
+    gauges = {"weather": given.weather or tuple(front - clear - offsets[::-1])}
     if wall is None:
-        gauges["lee"] = given.lee or tuple(back + offsets + lee_clear - clear)
+        gauges["lee"] = given.lee or tuple(back + lee_clear + offsets)
     elif given.lee or given.single is not None:
         raise InputError("gauges: there is no lee side before a back wall. Remove gauges.lee and .single.")
     if given.two_point:
@@ -103,7 +101,8 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: Expected) -> Layou
     if settings.lee_length is None and wall is None:
         right = max(right, positions.max() + margin)
     _check_gauges(gauges, (left, front), (back, right), wave)
-    moving = max(front - clear, left + margin / 2), min(back + clear, right - margin / 2 * (wall is None))
+    reach = max(clear, min(1.4 * wave.depth, 0.75 * wave.length) + 2 * expected.travel)
+    moving = max(front - reach, left + margin / 2), min(back + reach, right - margin / 2 * (wall is None))
     zones = {}
     if case.spec.run.waves == "waves2foam":
         # Wei et al.'s tank: 2.5 wavelengths before the device and 3 behind, with zones of 1 and 1.5.

@@ -9,7 +9,7 @@ from foamcouple._types import Array, Row
 from foamcouple.analysis.settling import COMPARED
 from foamcouple.errors import InputError
 from foamcouple.linear import infinite_frequency, linear_flow
-from foamcouple.model import Case, Device, Wave, geometry
+from foamcouple.model import Case, Wave
 from foamcouple.openfoam.deformation import check_contacts
 from foamcouple.openfoam.flume import Flume, Guess
 from foamcouple.openfoam.layout import PRESETS, Expected, lay_out
@@ -18,6 +18,7 @@ from foamcouple.openfoam.overrides import apply, resolve_paths
 from foamcouple.openfoam.waves2foam import check_waves2foam
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.study.added_mass import coupling_added_mass
+from foamcouple.study.expectation import expect
 from foamcouple.study.outcome import with_ptos
 
 SECONDS_PER_CELL_STEP = 3.3e-6
@@ -122,20 +123,5 @@ def plan_run(case: Case, wave: Wave) -> Plan:
         elevation=lambda x: amplitude * flow.elevation(x),
         velocity=lambda points: amplitude * flow.velocity(points),
     )
-    expected = _expect(device, wave, guess, abs(flow.reflection))
+    expected = expect(device, wave, flow)
     return Plan(Flume(case, device, wave, lay_out(case, device, wave, expected), guess), flow.row, expected)
-
-
-def _expect(device: Device, wave: Wave, guess: Guess, reflection: float) -> Expected:
-    surface, travel = wave.amplitude * (1 + reflection), 0.0
-    for body, motion in zip(device.bodies, device.modes @ guess.motion, strict=True):
-        shift = motion[:2] + motion[2] * geometry.swing(
-            np.minimum(body.outline, (np.inf, wave.height)) - body.centre
-        )
-        travel = max(travel, float(np.linalg.norm(shift, axis=1).max()))
-        x = (geometry.waterlines(body.outline) + 1e-3 * wave.depth * np.array([-1, 1])).ravel()
-        x = x[x < (np.inf if device.tank.back_wall is None else device.tank.back_wall)]
-        if len(x):
-            rise = motion[1] - motion[2] * (x - body.centre[0])
-            surface = max(surface, float(np.abs(guess.elevation(x) - rise).max()))
-    return Expected(surface + wave.bound_harmonic * wave.amplitude**2, travel)
