@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from foamcouple._json import plain
 from foamcouple._types import Row
 from foamcouple.errors import InputError
 from foamcouple.model import Case, Wave
@@ -71,7 +72,7 @@ class Campaign:
         _check_folder(path)
         path.mkdir(parents=True, exist_ok=True)
         with locked(path):
-            yield cls(path.resolve(), case.data, [], {}).with_runs(singles)
+            yield cls(path.resolve(), plain(case.data), [], {}).with_runs(singles)
 
     def with_runs(self, singles: Sequence[tuple[Row, Case]], study: Row | None = None) -> "Campaign":
         """Make these the folder's runs. The caller holds its lock."""

@@ -88,7 +88,7 @@ def test_only_the_record_grows_with_the_run(foamcouple, bench, monkeypatch, tmp_
     from foamcouple.study.selftest import sound_openfoam
     from foamcouple.study.simulation import simulate
 
-    monkeypatch.setattr(solver, "STRETCH", 80)
+    monkeypatch.setitem(solver.STRETCH, "interFoam", 80)
     monkeypatch.setenv("FOAMCOUPLE_SCRATCH", str(bench.scratch))
     foamcouple(*tiny(tmp_path, periods=8, command="build"))
     (run,), use = runs(tmp_path), {}
