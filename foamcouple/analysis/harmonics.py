@@ -7,15 +7,13 @@ import numpy as np
 from foamcouple._types import Array
 
 
-def harmonics(time: Array, signals: Array, omega: float, count: int = 3, trend: bool = False) -> Array:
+def harmonics(time: Array, signals: Array, omega: float, count: int = 3) -> Array:
     """Complex amplitudes c_n, by least squares, of signals ≈ Re Σ c_n exp(-inωt) for n = 0 to `count`.
 
-    `signals` has a row for each time. `trend` also fits, and leaves out, a steady drift.
+    `signals` has a row for each time.
     """
     phases = omega * np.outer(time, np.arange(1, count + 1))
     columns = [np.ones((len(time), 1)), np.cos(phases), np.sin(phases)]
-    if trend:
-        columns.append((time - time.mean())[:, None])
     fit = np.linalg.lstsq(np.hstack(columns), signals, rcond=None)[0]
     return np.concatenate([fit[:1], fit[1 : count + 1] + 1j * fit[count + 1 : 2 * count + 1]])
 

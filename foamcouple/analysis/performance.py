@@ -43,8 +43,20 @@ def performance(record: Record) -> Row:
     }
 
 
-def _amplitudes(record: Record, signals: Array, trend: bool = False) -> Array:
-    return harmonics(record["time"], signals, record.wave.omega, trend=trend)
+def _amplitudes(record: Record, signals: Array) -> Array:
+    return harmonics(record["time"], signals, record.wave.omega)
+
+
+def drift_speed(record: Record, body: int) -> float:
+    """The mean speed (m/s) of the free body that carries this one, or else zero."""
+    device = record.device
+    for j in device.chains[body]:
+        if device.joints[j].kind == "surge":
+            rate, wave, speed = record[f"{joint_keys(device)[j]}.rate"], record.wave, 0.0
+            for _ in range(3):
+                speed = harmonics(record["time"], rate, wave.omega - wave.wavenumber * speed)[0].real
+            return float(speed)
+    return 0.0
 
 
 def _separate(record: Record, group: str) -> Separation:
@@ -74,12 +86,14 @@ def _bodies(record: Record, amplitude: float) -> dict[str, Row]:
     for joint, key in zip(device.joints, joint_keys(device), strict=True):
         body, rate = device.bodies[joint.body], record[f"{key}.rate"]
         entry = bodies.setdefault(body.name, {"power": 0.0, "damping": joint.damping})
-        # Over whole periods a steady drift adds nothing to the rate's harmonics, unlike the position's.
-        rao = abs(_amplitudes(record, rate)[1]) / record.wave.omega / amplitude
+        # A drifting body meets the waves less often than a gauge does.
+        speed = drift_speed(record, joint.body)
+        encounter = record.wave.omega - record.wave.wavenumber * speed
+        rao = abs(harmonics(record["time"], rate, encounter)[1]) / encounter / amplitude
         if body.joint == "free":
             entry[joint.kind] = rao
             if joint.kind == "surge":
-                entry["drift"] = float(rate.mean()) * record.wave.period
+                entry["drift"] = speed * record.wave.period
         if body.joint != "free" or joint.kind == "heave":
             entry["rao"] = rao
         if body.joint != "free":

@@ -3,7 +3,7 @@
 import math
 
 from foamcouple._types import Row
-from foamcouple.analysis.performance import performance
+from foamcouple.analysis.performance import drift_speed, performance
 from foamcouple.analysis.record import Record
 
 COMPARED = 3
@@ -58,4 +58,12 @@ def settled_results(record: Record, least_periods: int, periods: int, tolerance:
     row = performance(record.window(min(AVERAGED, record.periods)))
     doubts, sizes = unsettled(record), scales(record, row)
     steady = all(doubt <= tolerance * sizes[name] for name, doubt in doubts.items())
+    steady = steady and _change_of_drift(record) <= 4 * tolerance * record.wave.height
     return row | {"periods": periods, "settled": steady and periods >= least_periods, "unsettled": doubts}
+
+
+def _change_of_drift(record: Record) -> float:
+    """Over the compared periods (m a period). A body that still gathers speed has not settled."""
+    first, last = record.window(1, COMPARED - 1), record.window(1)
+    changes = [drift_speed(last, n) - drift_speed(first, n) for n in range(len(record.device.bodies))]
+    return max(map(abs, changes), default=0.0) * record.wave.period

@@ -28,7 +28,12 @@ def run_warnings(row: Row, facts: Row) -> list[str]:
     gap, name = max((abs(row[name] - linear[name]), name) for name in ("Kt", "Kr", "eta"))
     checks = [
         (
-            not row["settled"],
+            facts["out_of_room"],
+            f"The run ended after {row['periods']} periods, as a free body had drifted close to the gauges or "
+            "the back wall. Give it a mooring, or place gauges.lee further off.",
+        ),
+        (
+            not row["settled"] and not facts["out_of_room"],
             f"The results had not settled after {row['periods']} periods. Raise run.periods or "
             "run.max_periods and give the same command again: the run goes on from where it stopped.",
         ),
@@ -80,6 +85,11 @@ def run_warnings(row: Row, facts: Row) -> list[str]:
             facts["non_orthogonality"] > 70,
             f"The mesh's non-orthogonality reached {facts['non_orthogonality']:.0f}° (above 70°). "
             "Lower mesh.corner_size, or mesh.cells_per_height for a wall that slopes through the surface.",
+        ),
+        (
+            any("pitch" in body for body in row["bodies"].values()),
+            "A free body's pitch and drift hang on the vortices at its corners, and can change by half from "
+            "one mesh to the next. Run `foamcouple converge` before you use them.",
         ),
         (
             facts["quality"] == "draft",

@@ -5,6 +5,7 @@ mass and its rotation about +y (a pose), or the forces and the moment about that
 Joint space has one number for each `Joint`. Masses, loads and dampings refer to the whole span.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -35,6 +36,11 @@ class Body:
     @property
     def is_plate(self) -> bool:
         return len(self.outline) == 2
+
+    @cached_property
+    def arms(self) -> tuple[float, list[list[float]]]:
+        """The centre's height and the outline seen from the centre, as plain floats for the time loop."""
+        return float(self.centre[1]), (self.outline - self.centre).tolist()
 
     def place(self, points: Array, pose: Array) -> Array:
         """Where `points` of the body as drawn are when it has `pose`."""
@@ -115,12 +121,14 @@ class Device:
 
     def buoyancy(self, poses: Array) -> Array:
         """Archimedes' load on each body in still water, as if it were wetted all round."""
-        loads = np.zeros((len(self.bodies), 3))
-        for body, pose, load in zip(self.bodies, poses, loads, strict=True):
-            area, x, _ = geometry.submerged(body.place(body.outline, pose))
+        loads = []
+        for body, (_, rise, angle) in zip(self.bodies, poses.tolist(), strict=True):
+            (height, arms), cos, sin = body.arms, math.cos(angle), math.sin(angle)
+            placed = [(x * cos + z * sin, z * cos - x * sin + height + rise) for x, z in arms]
+            area, lever, _ = geometry.submerged(placed)
             lift = self.tank.density * GRAVITY * self.tank.span * area
-            load[1:] = lift, -lift * (x - body.centre[0] - pose[0])
-        return loads
+            loads += [0.0, lift, -lift * lever]
+        return np.array(loads).reshape(-1, 3)
 
     def mooring_loads(self, poses: Array) -> Array:
         loads = np.zeros((len(self.bodies), 3))

@@ -45,11 +45,11 @@ def area_and_centroid(points: list[tuple[float, float]]) -> tuple[float, float, 
     return area / 2, origin_x + sum_x / (3 * area), origin_z + sum_z / (3 * area)
 
 
-def submerged(outline: Array) -> tuple[float, float, float]:
+def submerged(outline: Array | list[tuple[float, float]]) -> tuple[float, float, float]:
     """The area below z = 0 and its centroid."""
     if len(outline) == 2:
         return 0.0, 0.0, 0.0
-    points = outline.tolist()
+    points = outline if isinstance(outline, list) else outline.tolist()
     clipped = []
     for (x0, z0), (x1, z1) in zip(points, points[1:] + points[:1], strict=True):
         if z0 < 0:

@@ -54,12 +54,13 @@ class Ends:
 
     def drive(self, exchange: Exchange, time: float, elevations: Array) -> None:
         """Set the next step's velocities. `elevations` begins with the readings of `gauges`."""
-        u: list[float] = []
+        if not self._walls:
+            return
         for index, (name, wall) in enumerate(self._walls.items()):
             self._velocities[name] = wall.velocity(time, float(elevations[index]))
-            u += self._velocities[name].tolist()
-        if u:
-            exchange.write_patches("U", f"{len(u) // 2}({'(%.6e 0 %.6e)' * (len(u) // 2) % tuple(u)})")
+        # Whole numbers of nanometres a second are written four times as fast as decimals.
+        u = (1e9 * np.concatenate(list(self._velocities.values()))).astype(int).tolist()
+        exchange.write_patches("U", f"{len(u) // 2}({'(%de-9 0 %de-9)' * (len(u) // 2) % tuple(u)})")
 
     @property
     def values(self) -> dict[str, Array]:

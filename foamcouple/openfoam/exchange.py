@@ -12,7 +12,7 @@ time comes. So every time folder is a link to one folder that we rewrite, dated 
 import os
 import re
 import select
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from time import sleep
 
@@ -39,7 +39,7 @@ class Part:
     """The serial case, or one rank's share of a decomposed one."""
 
     def __init__(self, folder: Path, mesh: Mesh, decomposed: bool) -> None:
-        self.folder = folder
+        self.folder = str(folder)
         self.cells: Array | slice = slice(None)
         self.points, signed = np.arange(2 * len(mesh.points)), np.arange(1, len(mesh.owner) + 1)
         if decomposed:
@@ -54,7 +54,7 @@ class Part:
 class Exchange:
     def __init__(self, case: Path, mesh: Mesh, ranks: int, times: list[float], dt: float) -> None:
         """`times` are the start and the end of every step that the solver will take."""
-        self._case, self._mesh = case, mesh
+        self._case, self._mesh = str(case), mesh
         folders = [case / f"processor{rank}" for rank in range(ranks)] if ranks > 1 else [case]
         self._parts = [Part(folder, mesh, ranks > 1) for folder in folders]
         self._dates = [time_name(times[0])] + [f"{time + 1e-5 * dt:.15g}" for time in times[1:]]
@@ -68,7 +68,7 @@ class Exchange:
         """Prepare for `write_patches`. The patches share a folder, and each finds its own faces in it."""
         if not names:
             return
-        folder = self._case / "constant/boundaryData" / field
+        folder = Path(self._case, "constant/boundaryData", field)
         (folder / "next").mkdir(parents=True)
         centres = np.vstack([self._mesh.face_centres[self._mesh.patches[name]] for name in names])
         (folder / "points").write_text(text_list(spatial(centres)))
@@ -79,7 +79,9 @@ class Exchange:
     def write_patches(self, field: str, text: str) -> None:
         """`text` lists a value for every face of the driven patches, in their order."""
         path = f"{self._case}/constant/boundaryData/{field}/next/{field}"
-        descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o644)
+        descriptor = os.open(
+            path, os.O_WRONLY | os.O_CREAT, 0o644
+        )  # The solver reads to the list's end only.
         try:
             os.write(descriptor, text.encode())
         finally:
@@ -88,8 +90,8 @@ class Exchange:
     def drive_points(self, basis: Array) -> None:
         """Prepare for `write_points`, with the deformation's basis."""
         for part in self._parts:
-            (part.folder / "next").mkdir()
-            _link(part.folder, [self._before, *self._dates[1:]])
+            Path(part.folder, "next").mkdir()
+            _link(Path(part.folder), [self._before, *self._dates[1:]])
             head = header("pointVectorField", DISPLACEMENT, binary=True) + "dimensions [0 1 0 0 0 0 0];\n"
             opening = f"internalField nonuniform List<vector> {len(part.points)}("
             head += opening.rjust(len(opening) + -len(head + opening) % 8)
@@ -102,7 +104,7 @@ class Exchange:
                 for name in part.patches
             }
             tail = "".join(f"    {name} {{ type {kind}; }}\n" for name, kind in kinds.items())
-            path = part.folder / "next" / DISPLACEMENT
+            path = Path(part.folder, "next", DISPLACEMENT)
             path.write_bytes(
                 head.encode() + bytes(24 * len(part.points)) + f");\nboundaryField\n{{\n{tail}}}\n".encode()
             )
@@ -131,14 +133,14 @@ class Exchange:
     def _lay_second_pipe(self, first_time: str, waiting: Callable[[], None]) -> None:
         """Once the first step's folders show that every rank has read its dictionaries."""
         polls = 0
-        while not all((part.folder / first_time).exists() for part in self._parts):
+        while not all(Path(part.folder, first_time).exists() for part in self._parts):
             sleep(POLL_MS / 20_000)
             polls += 1
             if polls % 20 == 0:
                 waiting()
         for part in self._parts:
-            (part.folder / "constant" / GO).unlink(missing_ok=True)
-            os.mkfifo(part.folder / "constant" / GO)
+            Path(part.folder, "constant", GO).unlink(missing_ok=True)
+            os.mkfifo(Path(part.folder, "constant", GO))
 
     def _pass(self, gate: str, waiting: Callable[[], None]) -> None:
         pipes = [
@@ -154,11 +156,10 @@ class Exchange:
             for pipe in pipes:
                 os.close(pipe)
 
-    def _files(self, field: str) -> Iterable[tuple[Part, FieldFile]]:
+    def _files(self, field: str) -> Iterator[tuple[Part, FieldFile]]:
         for part in self._parts:
             try:
-                with open(f"{part.folder}/{self._latest}/{field}", "rb", buffering=0) as file:  # noqa: PTH123
-                    content = FieldFile(file.read())
+                content = FieldFile(_read(f"{part.folder}/{self._latest}/{field}"))
             except FileNotFoundError:
                 raise RunError(f"The solver wrote no {field} for t = {self._latest} s.") from None
             if content.time != self._latest:
@@ -167,6 +168,8 @@ class Exchange:
 
     def read_cells(self, field: str) -> Array:
         pieces = [(part.cells, content.internal) for part, content in self._files(field)]
+        if len(pieces) == 1 and len(pieces[0][1]) > 1:
+            return pieces[0][1]
         values = np.empty((len(self._mesh.quads), *pieces[0][1].shape[1:]))
         for cells, piece in pieces:
             values[cells] = piece
@@ -176,6 +179,9 @@ class Exchange:
         """The scalar values on one patch."""
         faces = self._mesh.patches[patch]
         values = np.empty(faces.stop - faces.start)
+        if len(self._parts) == 1:
+            values[:] = next(self._files(field))[1].patch(patch)
+            return values
         for part, content in self._files(field):
             own = part.faces[part.patches[patch]]
             if len(own):
@@ -195,6 +201,15 @@ class Exchange:
             for faces, piece in pieces:
                 values[part.faces[faces]] = piece if piece.ndim == 2 else (piece * part.signs[faces])[:, None]
         return values if piece.ndim == 2 else values[:, 0]
+
+
+def _read(path: str) -> bytes:
+    """Several times quicker than through a file object, which counts at every step."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        return os.pread(descriptor, os.lseek(descriptor, 0, os.SEEK_END), 0)
+    finally:
+        os.close(descriptor)
 
 
 def _link(folder: Path, names: list[str]) -> None:

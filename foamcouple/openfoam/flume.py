@@ -128,6 +128,19 @@ class Flume:
         path -= sum(high - low for low, high in self.layout.zones.values()) / 2
         return math.ceil((path / self.wave.group_velocity + self.ramp) / self.wave.period)
 
+    def is_out_of_room(self, poses: Array) -> bool:
+        """Whether a free body has drifted to within a quarter wavelength of a gauge or the back wall."""
+        weather, lee = (
+            self.gauges["weather"].max(),
+            self.gauges.get("lee", np.array([self.layout.right])).min(),
+        )
+        for body, (surge, _, _) in zip(self.device.bodies, poses, strict=True):
+            x = body.outline[:, 0]
+            room = lee - x.max() if surge > 0 else x.min() - weather
+            if body.joint == "free" and abs(surge) > max(room - self.wave.length / 4, room / 2):
+                return True
+        return False
+
     @property
     def first_sampled_step(self) -> int:
         """waves2Foam's gauges triple the cost of a step on a moving mesh, so they wait for the periods that

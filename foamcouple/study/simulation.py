@@ -1,6 +1,7 @@
 """Carrying out one run: start or resume it, checkpoint each period, and stop once it has settled."""
 
 import contextlib
+import math
 import shutil
 import time
 from collections.abc import Callable
@@ -28,12 +29,16 @@ from foamcouple.study.rundir import RunFolder, locked
 
 Watcher = Callable[[Row], None]
 """Told the run's status: `periods` done, `expected_periods` and `seconds_left`."""
+REPORT_EVERY = 0.5
+"""Seconds."""
 
 
 def is_finished(case: Case, facts: Row | None, settled: bool) -> bool:
     run = case.spec.run
     if facts is None:
         return False
+    if facts["out_of_room"]:
+        return True
     if run.periods is not None:
         return facts["periods"] >= run.periods
     return settled or facts["periods"] >= run.max_periods
@@ -66,6 +71,7 @@ class Simulation:
         self._facts = _initial_facts(self._plan)
         self._recent: Array = np.empty((0, len(self._names)))
         self._settled = False
+        self._reported = -math.inf
 
     def finish(self) -> None:
         with contextlib.ExitStack() as stack:
@@ -124,6 +130,7 @@ class Simulation:
     def _checkpoint(self, rows: Array, coupler: Coupler, fluid: InterFoam) -> None:
         self._facts |= fluid.health.as_dict() | {"periods": self._facts["periods"] + 1, "ranks": self._ranks}
         self._facts["versions"] |= fluid.versions | self._openfoam.versions
+        self._facts["out_of_room"] = self._flume.is_out_of_room(fluid.frames[-1]["pose"])
         self._recent = np.vstack([self._recent, rows])
         self._judge()
         arrays = {f"state.{key}": value for key, value in coupler.state().items()}
@@ -139,6 +146,9 @@ class Simulation:
             self._settled = analyse(record, self._facts)["settled"]
 
     def _report(self, step: int) -> None:
+        if time.monotonic() < self._reported + REPORT_EVERY:
+            return
+        self._reported = time.monotonic()
         settings, steps = self._case.spec.run, self._flume.steps_per_period
         expected = settings.periods or min(
             max(self._facts["least_periods"], -(-step // steps)), settings.max_periods
@@ -157,6 +167,7 @@ def _initial_facts(plan: Plan) -> dict[str, Any]:
     flume = plan.flume
     return {
         "periods": 0,
+        "out_of_room": False,
         "least_periods": plan.least_periods,
         "tolerance": plan.tolerance,
         "quality": flume.case.spec.run.quality,
