@@ -1,0 +1,35 @@
+PYTHON ?= python3
+JOBS ?= 2
+BIN := .venv/bin
+
+.PHONY: demo test lint validate bench
+
+demo: .venv/installed
+	$(BIN)/foamcouple run cases/hinged.toml --out build/demo
+
+test: .venv/installed-dev
+	$(BIN)/foamcouple setup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(JOBS) --dist loadfile -m "not validation"
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+validate: .venv/installed-dev
+	$(BIN)/python benchmarks/validation.py --jobs $(JOBS)
+
+bench: .venv/installed
+	$(BIN)/python benchmarks/time_to_answer.py
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv || { echo "On Debian: apt-get install python3-venv"; exit 1; }
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@ .venv/installed
