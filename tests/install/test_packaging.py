@@ -1,0 +1,44 @@
+"""Installed outside the checkout, `init` and then `run` work."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pytest
+from campaign.rig import tiny
+
+ROOT = Path(__file__).resolve().parents[2]
+pytestmark = pytest.mark.cfd
+
+
+def call(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_init_then_run(source, openfoam, tmp_path):
+    pip = [sys.executable, "-m", "pip"]
+    if source == "wheel":
+        call(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
+        requirement = next(tmp_path.glob("foamcouple-*.whl"))
+    elif shutil.which("git") and (ROOT / ".git").exists():
+        requirement = f"git+{ROOT.as_uri()}"
+    else:
+        pytest.skip("this is no git checkout")
+    call(*pip, "install", "--no-deps", "--target", tmp_path / "site", requirement)
+
+    # -S leaves out the link to the checkout, and keeps the dependencies.
+    path = f"{tmp_path / 'site'}:{sysconfig.get_path('purelib')}"
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": path}}
+    program = [sys.executable, "-S", tmp_path / "site/bin/foamcouple"]
+    call(*program, "init", **options)
+    (row,) = json.loads(call(*program, *tiny("out", case="case.toml"), **options))["rows"]
+    assert row["Kt"] == pytest.approx(row["linear"]["Kt"], abs=0.1)
+    assert (tmp_path / "out/report.html").stat().st_size > 10_000
+    assert (tmp_path / "site/foamcouple/_data/templates/container/Containerfile").exists()

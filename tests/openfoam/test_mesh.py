@@ -1,0 +1,105 @@
+"""The mesh fits the bodies exactly, follows them rigidly, and conserves water when it is replaced."""
+
+import numpy as np
+import pytest
+import shapely
+
+from foamcouple.model import Case, load_case
+from foamcouple.openfoam.deformation import coefficients
+from foamcouple.openfoam.initial import water_fractions
+from foamcouple.openfoam.polymesh import write_polymesh
+from foamcouple.openfoam.remeshing import is_outgrown, map_fields, remesh
+from foamcouple.openfoam.surface import Gauges
+from foamcouple.study.building import write_openfoam_case
+from foamcouple.study.planning import plan_run
+
+EXAMPLES = ["box", "hinged", "owc_step", "owc_thin", "owc_wall", "hybrid", "flap", "free_box", "empty"]
+
+
+def flume_of(case):
+    return plan_run(case, case.waves[0]).flume
+
+
+def random_hull(seed):
+    """Convex, with slopes at any angle, and through the surface or under it."""
+    random = np.random.default_rng(seed)
+    points = random.uniform((-0.3, -0.45), (0.3, -0.1), (6, 2))
+    if seed % 3:
+        points = np.vstack([points, [[random.uniform(-0.35, -0.1), 0.3], [random.uniform(0.1, 0.35), 0.3]]])
+    outline = shapely.get_coordinates(shapely.MultiPoint(points).convex_hull)[:-1].round(3).tolist()
+    body = {"name": "hull", "outline": outline, "joint": "heave", "damping": 300.0}
+    return Case.from_data({"tank": {"depth": 1.0}, "waves": {"height": 0.03, "omega": 4.0}, "body": [body]})
+
+
+def assert_fits(flume, slack=1e-6):
+    """`slack` is a part of the depth."""
+    mesh, layout = flume.mesh, flume.layout
+    tank = shapely.box(layout.left, -layout.depth, layout.right, layout.top)
+    solid = sum((shapely.Polygon(b.outline) & tank).area for b in flume.device.bodies if not b.is_plate)
+    assert mesh.areas.min() > 0
+    assert mesh.areas.sum() == pytest.approx(tank.area - solid, abs=slack * layout.depth**2)
+    if flume.device.bodies:
+        edges = shapely.union_all(
+            [shapely.LineString([*b.outline, b.outline[0]]) for b in flume.device.bodies]
+        )
+        middles = shapely.points(mesh.face_centres[mesh.patches["bodies"]])
+        assert shapely.distance(edges, middles).max() < slack * layout.depth
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_examples_are_fitted_without_a_staircase(name, cases):
+    assert_fits(flume_of(load_case(cases / f"{name}.toml")))
+
+
+@pytest.mark.cfd
+@pytest.mark.parametrize("seed", range(9))
+def test_random_hulls_give_hexahedra_that_check_mesh_accepts(seed, openfoam, tmp_path):
+    flume = flume_of(random_hull(seed))
+    assert_fits(flume, flume.layout.corner_size / 10)  # A face may cut across a blunt vertex.
+    write_openfoam_case(flume, tmp_path / "case")
+    write_polymesh(tmp_path / "case/constant/polyMesh", flume.mesh, flume.thickness)
+    openfoam.start("checkMesh", tmp_path / "case", tmp_path / "log").finish()
+    log = " ".join((tmp_path / "log").read_text().split())
+    assert "Mesh OK" in log
+    assert f"hexahedra: {len(flume.mesh.quads)} " in log
+
+
+def test_refinement_scales_the_cell_count(cases):
+    case = load_case(cases / "hinged.toml")
+    coarse, fine = (len(flume_of(case.with_values({"mesh.refinement": r})).mesh.quads) for r in (1, 2))
+    assert fine / coarse == pytest.approx(4, rel=0.06)
+
+
+@pytest.fixture(scope="module")
+def swung(cases):
+    flume = flume_of(load_case(cases / "hinged.toml", {"waves.height": 0.06}))
+    poses = flume.device.kinematics(np.array([0.03, 0.2]))[0]
+    return flume, poses, flume.mesh.moved(flume.deformation.displacement(poses))
+
+
+def test_the_mesh_follows_finite_rotations(swung):
+    flume, poses, moved = swung
+    skin = np.unique(flume.mesh.edges[flume.mesh.patches["bodies"]])
+    tip, baffle = skin[flume.mesh.points[skin, 1] < -0.3], flume.device.bodies[1]
+    assert moved.points[tip] == pytest.approx(baffle.place(flume.mesh.points[tip], poses[1]), abs=1e-12)
+    assert moved.areas.min() > 0
+
+
+def test_gauges_read_a_level_surface_even_beside_a_swinging_baffle(swung):
+    flume, poses, moved = swung
+    water = water_fractions(moved, np.array([0.0]), np.array([0.011]))
+    gauges = Gauges(flume.mesh, flume.deformation, np.array([-1.5, -0.3, 0.26, 0.5, 1.5]))
+    assert gauges.elevations(water, coefficients(poses)) == pytest.approx(0.011, abs=2e-4)
+
+
+def test_remeshing_conserves_water_and_momentum(swung):
+    flume, poses, moved = swung
+    assert is_outgrown(flume.mesh, moved, 1.1)
+    assert not is_outgrown(flume.mesh, flume.mesh, 1.1)
+    water = water_fractions(moved, np.array([-2.0, 2.0]), np.array([-0.01, 0.01]))
+    velocity = np.exp(3 * moved.centres[:, 1:]) * (1.0, 0.0, 0.5)
+    fresh = remesh(flume, poses)[0]
+    mapped = map_fields(moved, fresh, {"alpha.water": water, "U": velocity}, flume.device)
+    volumes = fresh.areas * mapped["alpha.water"]
+    assert volumes.sum() == pytest.approx(moved.areas @ water, rel=1e-4)
+    assert volumes @ mapped["U"] == pytest.approx(moved.areas * water @ velocity, rel=1e-3)
