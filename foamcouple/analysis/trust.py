@@ -29,8 +29,8 @@ def run_warnings(row: Row, facts: Row) -> list[str]:
     checks = [
         (
             facts["out_of_room"],
-            f"The run ended after {row['periods']} periods, as a free body had drifted close to the gauges or "
-            "the back wall. Give it a mooring, or place gauges.lee further off.",
+            f"The run ended after {row['periods']} periods, as a free body had drifted close to the gauges "
+            "or the back wall. Give it a mooring, or place gauges.lee further off.",
         ),
         (
             not row["settled"] and not facts["out_of_room"],

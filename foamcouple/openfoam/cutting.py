@@ -5,6 +5,7 @@ edges or diagonals, and the grid is cut there. Each piece is then split at the m
 turns a triangle into three quadrilaterals and gives an uncut cell its four cells of the full grid back.
 """
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -64,13 +65,24 @@ def _snap(nodes: Array, lines: Sequence[Array]) -> list[Array]:
         i, j = np.rint(index).astype(int)
         offset = np.abs(index - (i, j))
         leaves_wall = i in (0, len(axes[0]) - 1) and point[0] != axes[0][i]
-        leaves_level = (j in (0, len(axes[1]) - 1) or axes[1][j] == 0) and point[1] != axes[1][j]
+        # Only a corner may bend the row on still water level: a sliver would lie between the two.
+        is_level = j in (0, len(axes[1]) - 1) or (axes[1][j] == 0 and penalty >= 0)
+        leaves_level = is_level and point[1] != axes[1][j]
         cost = offset.sum() + penalty
         if not leaves_wall and not leaves_level and ((i, j) not in best or cost < best[i, j][0]):
             best[i, j] = cost, number, position, point
     vertices = [{float(place): point for place, point in enumerate(line)} for line in lines]
+    stops: list[list[tuple[float, int, int]]] = [[] for _ in lines]
     for (i, j), (_, number, position, point) in best.items():
         nodes[i, j] = vertices[number].setdefault(position, point)
+        stops[number].append((position, i, j))
+    for line, places, visited in zip(lines, vertices, stops, strict=True):
+        # Between neighbouring nodes a curve gives way to their edge, which it could otherwise cross.
+        mild = np.flatnonzero(~corners(line))
+        for (first, i, j), (second, next_i, next_j) in itertools.pairwise(sorted(visited)):
+            if abs(next_i - i) + abs(next_j - j) == 1:
+                for vertex in mild[(mild > first) & (mild < second)]:
+                    del places[vertex]
     return [np.array([line[place] for place in sorted(line)]) for line in vertices]
 
 

@@ -1,7 +1,7 @@
 """From a layout and the bodies' outlines to the flume's mesh."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,11 @@ from foamcouple.openfoam.cutting import corners, cut_grid
 from foamcouple.openfoam.grading import Axis, Spacing, spread_anchors
 from foamcouple.openfoam.layout import Layout
 from foamcouple.openfoam.mesh import Labeller, Mesh
+
+SLIVER = 0.18
+"""A cut cell is too small below this part of an uncut one. A halved cell's pieces have a third."""
+_TRIALS = ((1.0, 1.0), (1.1, 0.85), (0.92, 1.2), (1.2, 0.72), (0.85, 1.4), (1.3, 1.0), (1.05, 1.6))
+"""Factors on the cell sizes and on the lid's height."""
 
 
 def chamber_patch(index: int) -> str:
@@ -104,8 +109,33 @@ class Mesher:
         return columns * rows
 
     def build(self) -> Mesh:
+        """An outline that just misses a grid line or the lid leaves slivers. Then the grid is shifted."""
         self.cell_count()
-        x, z = (axis.lines(self.layout.refinement) for axis in self.axes)
+        layout, meshes = self.layout, []
+        for size, lid in _TRIALS:
+            top = layout.top * (min(lid, 1.0) if self.chambers else lid)
+            sizes = {"corner_size": size * layout.corner_size, "surface_size": size * layout.surface_size}
+            trial = replace(self, layout=replace(layout, top=top, **sizes))  # type: ignore[arg-type]
+            mesh = trial._cut()
+            meshes.append((trial._fullness(mesh), mesh))
+            if meshes[-1][0] > SLIVER:
+                break
+        return max(meshes, key=lambda entry: entry[0])[1]
+
+    def _fullness(self, mesh: Mesh) -> float:
+        """The least area of a cell, as a part of the uncut grid's cell there."""
+        widths = [
+            np.diff(lines)[np.searchsorted(lines, centres).clip(1, len(lines) - 1) - 1]
+            for lines, centres in zip(self._grid, mesh.centres.T, strict=True)
+        ]
+        return float((mesh.areas / (widths[0] * widths[1])).min())
+
+    @cached_property
+    def _grid(self) -> list[Array]:
+        return [axis.lines(self.layout.refinement) for axis in self.axes]
+
+    def _cut(self) -> Mesh:
+        x, z = self._grid
         points, quads = cut_grid(x, z, self.solid, self._lines)
         centres = points[quads].mean(axis=1)
         quads = quads[np.lexsort((centres[:, 1], np.searchsorted(x, centres[:, 0])))]

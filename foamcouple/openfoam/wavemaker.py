@@ -58,7 +58,7 @@ class EndWall:
         self._last = (outgoing * cmath.exp(1j * self._wave.omega * self._dt)).real
 
     def velocity(self, time: float, elevation: float) -> Array:
-        """The wall's next velocities, x and z for each face in turn, after the gauge read `elevation` at `time`."""
+        """The next velocities, x and z for each face in turn, after the gauge read `elevation` at `time`."""
         wave = self._wave
         turn = cmath.exp(-1j * wave.omega * time)
         incoming = self._target(time, self._offset)

@@ -64,6 +64,27 @@ def test_random_hulls_give_hexahedra_that_check_mesh_accepts(seed, openfoam, tmp
     assert f"hexahedra: {len(flume.mesh.quads)} " in log
 
 
+def thinnest(mesh):
+    corners = mesh.points[mesh.quads]
+    return (mesh.areas / np.linalg.norm(np.roll(corners, 1, axis=1) - corners, axis=2).max(axis=1)).min()
+
+
+@pytest.mark.parametrize("height", [-0.003, -0.0002, 0.001])
+def test_a_corner_beside_the_waterline_leaves_no_sliver(height, cases):
+    outline = [[-0.2, 0.2], [-0.2, height], [0.17, -0.2], [0.2, -0.2], [0.2, 0.2]]
+    flume = flume_of(load_case(cases / "wedge.toml", {"body.floater.outline": outline, "waves.height": 0.08}))
+    assert_fits(flume)
+    assert thinnest(flume.mesh) > 0.1 * flume.layout.corner_size
+
+
+@pytest.mark.parametrize(("name", "reach"), [("hinged", (0.05, 0.15)), ("free_box", (0.3, 0.03, 0.15))])
+def test_no_pose_is_remeshed_with_slivers(name, reach, cases):
+    flume, random = flume_of(load_case(cases / f"{name}.toml")), np.random.default_rng(0)
+    for _ in range(12):
+        poses = flume.device.kinematics(random.uniform(-1, 1, len(reach)) * reach)[0]
+        assert thinnest(remesh(flume, poses)[0]) > 0.15 * thinnest(flume.mesh)
+
+
 def test_refinement_scales_the_cell_count(cases):
     case = load_case(cases / "hinged.toml")
     coarse, fine = (len(flume_of(case.with_values({"mesh.refinement": r})).mesh.quads) for r in (1, 2))
