@@ -1,0 +1,52 @@
+"""What Python, MBDyn and a second rank cost or gain, and how Python's part grows. It needs two idle cores.
+
+python benchmarks/scaling.py [share] [mbdyn] [ranks] [growth]
+"""
+
+import shutil
+import sys
+
+from timing import DEVICES, python_share, run, watched
+
+
+def share() -> None:
+    for name in DEVICES:
+        row = watched(run, name, {})
+        print(f"{name}: Python's processor time is {python_share(row):.1%} of the time loop")
+
+
+def mbdyn() -> None:
+    if shutil.which("mbdyn") is None:
+        print("MBDyn is not on PATH")
+        return
+    builtin, other = (watched(run, "hinged", {"run.structure": name}) for name in ("builtin", "mbdyn"))
+    added = other["run"]["coupling_seconds"] - builtin["run"]["coupling_seconds"]
+    print(
+        f"hinged: {builtin['seconds']:.1f} s built in and {other['seconds']:.1f} s with MBDyn, of which the "
+        f"exchanges take {added / other['run']['seconds']:.1%} in Python"
+    )
+
+
+def ranks() -> None:
+    one, two = (watched(run, "hinged", {"run.quality": "fine"}, count)["seconds"] for count in (1, 2))
+    print(f"hinged, fine: {one:.1f} s on one rank and {two:.1f} s on two, a gain of {one / two:.2f}")
+
+
+def growth() -> None:
+    base = {"run.quality": "draft", "run.steps_per_period": 160, "run.periods": 2}
+    small = watched(run, "box", base)
+    for change in ({"mesh.refinement": 10**0.5}, {"run.periods": 20}):
+        large = watched(run, "box", base | change)
+        print(
+            f"{large['run']['cells'] / small['run']['cells']:.1f} times the cells and "
+            f"{large['periods'] / small['periods']:.0f} times the periods: Python takes "
+            f"{large['own_seconds'] / small['own_seconds']:.1f} times the time and "
+            f"{large['python_mb'] / small['python_mb']:.2f} times the memory; its share goes from "
+            f"{python_share(small):.1%} to {python_share(large):.1%}"
+        )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (share, mbdyn, ranks, growth)}
+    for chosen in sys.argv[1:] or parts:
+        parts[chosen]()

@@ -1,0 +1,81 @@
+"""Redoes the studies of docs/validation.md, and rewrites their tables and figures under docs/.
+
+    python benchmarks/validation.py [STUDY ...] [--jobs N]
+
+The runs stay in build/validation, so a second call resumes. Delete that folder after changing the solver.
+"""
+
+import argparse
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+from validation_figures import draw_figures
+
+ROOT = Path(__file__).resolve().parent.parent
+STUDIES = {
+    "empty": "run cases/empty.toml",
+    "box": "run cases/box.toml",
+    "hinged": "run cases/hinged.toml --set waves.omega=3,4,5,6",
+    "hinged-long": "run cases/hinged.toml --set waves.height=0.05 --set run.periods=20",
+    "box-steep": "run cases/box.toml --set waves.height=0.12",
+    "box-heights": "run cases/box.toml --set waves.omega=4.08 "
+    "--sweep waves.height=0.0075,0.015,0.03,0.06,0.12",
+    "convergence": "converge cases/fixed_baffle.toml --set waves.omega=3.97 --set waves.height=0.05",
+    "shapes": "run cases/papers/wei2024.toml --set waves.omega=3,3.5,4,4.5,5,5.5,6",
+    "owc-step": "run cases/owc_step.toml",
+    "owc-thin": "run cases/owc_thin.toml",
+    "owc-wall": "run cases/owc_wall.toml",
+    "hybrid": "run cases/hybrid.toml",
+    "flap": "run cases/flap.toml",
+    "owc-heights": "run cases/owc_step.toml --set waves.kh=2 --sweep waves.height=0.005,0.01,0.02,0.04,0.08",
+    "owc-thin-heights": "run cases/owc_thin.toml --set waves.kh=5 --sweep waves.height=0.003,0.0125,0.05",
+    "owc-wall-heights": "run cases/owc_wall.toml --set waves.kh=2 --sweep waves.height=0.0006,0.0025,0.01",
+    "hybrid-heights": "run cases/hybrid.toml --set waves.kh=7 --sweep waves.height=0.004,0.02",
+    "flap-steep": "run cases/flap.toml --set waves.period=12 --set waves.height=2 "
+    "--set body.flap.damping=2e5",
+    "remeshing": "run cases/hinged.toml --set waves.height=0.08 --sweep mesh.remesh_strain=1.15,3",
+    "free-box": "run cases/free_box.toml --set run.periods=8 --sweep mesh.refinement=0.7,1,1.5",
+    "mbdyn": "run cases/hinged.toml --set waves.omega=3,4,5,6 --structure mbdyn",
+    "waves2foam": "run cases/box.toml --waves waves2foam",
+}
+NEEDS = {"mbdyn": "mbdyn", "waves2foam": "waveFoam"}
+COLUMNS = re.compile(
+    r"sweep\..*|omega|height|Hi|loss|beach_reflection|periods|settled|error"
+    r"|(linear\.)?(Kt|Kr|eta|bodies\.\w+\.(rao|surge|pitch|drift))|bodies\.\w+\.damping"
+    r"|Kt_single_gauge|Kr_two_point|higher_harmonics"
+    r"|run\.(cells|steps_per_period|remeshes|remesh_volume_error)"
+    r"|uncertainty\..*\.(U|U_G|U_T|U_I|convergence|order|bounded|gap_exceeds_U)"
+)
+
+
+def redo(name: str, out: Path, jobs: int) -> bool:
+    """Whether every run gave a result."""
+    command = [sys.executable, "-m", "foamcouple", *STUDIES[name].split(), "--out", str(out / name)]
+    status = subprocess.run([*command, "--jobs", str(jobs)], cwd=ROOT, check=False).returncode
+    if status in (0, 1):
+        table = pd.read_csv(out / name / "results.csv").dropna(axis="columns", how="all")
+        table = table[[column for column in table if COLUMNS.fullmatch(column)]]
+        table.to_csv(ROOT / "docs/results" / f"{name}.csv", index=False, float_format="%.4g")
+    return status == 0
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("studies", nargs="*", metavar="STUDY", help=", ".join(STUDIES))
+    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--out", type=Path, default=ROOT / "build/validation")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.studies) - set(STUDIES):
+        parser.error(f"there is no study {unknown.pop()}")
+    failed = []
+    for study in arguments.studies or STUDIES:
+        if study in NEEDS and shutil.which(NEEDS[study]) is None:
+            print(f"{study}: left out, as {NEEDS[study]} is not on PATH")
+        elif not redo(study, arguments.out.resolve(), arguments.jobs):
+            failed.append(study)
+    draw_figures(ROOT / "docs")
+    sys.exit(f"Runs failed in: {', '.join(failed)}" if failed else 0)
