@@ -1,0 +1,44 @@
+"""What a release stored opens whole in this one. Add an archive for each new format; never change one."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from foamcouple.study.rundir import FORMAT
+
+FORMATS = range(1, FORMAT + 1)
+
+
+def unpack(number, folder):
+    """The folder's results as they were stored. The solver's case and logs are left out of the archive."""
+    shutil.unpack_archive(Path(__file__).with_name(f"format-{number}.tar.xz"), folder)
+    return json.loads((folder / "out/results.json").read_text())["rows"][0]
+
+
+@pytest.mark.parametrize("number", FORMATS)
+def test_the_report_is_redone_with_the_same_numbers(number, foamcouple, tmp_path):
+    stored = unpack(number, tmp_path)
+    (row,) = foamcouple("report", tmp_path / "out", "--json").json["rows"]
+    for name in ("Hi", "Kt", "Kr", "eta"):
+        assert row[name] == pytest.approx(stored[name], rel=1e-6)
+    assert row["bodies"]["box"] == pytest.approx(stored["bodies"]["box"], rel=1e-6, abs=1e-9)
+    assert "Stored in format" in (tmp_path / "out/report.html").read_text()
+
+
+@pytest.mark.parametrize("number", FORMATS)
+def test_the_stored_case_finds_its_finished_run(number, foamcouple, tmp_path):
+    stored = unpack(number, tmp_path)
+    (row,) = foamcouple("run", tmp_path / "case.toml", "--out", tmp_path / "out", "--json").json["rows"]
+    assert (row["folder"], row["run"]["seconds"]) == (stored["folder"], stored["run"]["seconds"])
+
+
+def test_a_later_format_is_refused_and_left_as_it_is(foamcouple, tmp_path):
+    unpack(FORMAT, tmp_path)
+    manifest = tmp_path / "out/foamcouple.json"
+    later = json.dumps(json.loads(manifest.read_text()) | {"format": FORMAT + 1})
+    manifest.write_text(later)
+    said = foamcouple("run", tmp_path / "case.toml", "--out", tmp_path / "out", status=2).stderr
+    assert "from a later release" in " ".join(said.split())
+    assert manifest.read_text() == later
