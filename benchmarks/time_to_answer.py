@@ -25,7 +25,8 @@ from foamcouple.openfoam.fluid import InterFoam
 from foamcouple.openfoam.flume import Flume
 from foamcouple.study.planning import plan_run
 
-REFERENCE = {"mesh.refinement": 3, "run.steps_per_period": 288, "run.tolerance": 0.003}
+REFERENCE = {"mesh.refinement": 3, "run.steps_per_period": 288}
+REFERENCE_PERIODS = {"box": 8, "hinged": 5}
 KEPT = Path(__file__).resolve().parent.parent / "build/reference"
 PEERS = {
     "box": [Settings(1, 1.0), Settings(1, 0.7), Settings(1, 0.55), Settings(1, 0.4), Settings(3, 0.6)],
@@ -37,7 +38,7 @@ REPEATS = 3
 
 def reference(name: str) -> dict[str, float]:
     """It is no part of any timing, so it is kept for the next call."""
-    frame = foamcouple.run(device(name, REFERENCE), KEPT / name)
+    frame = foamcouple.run(device(name, REFERENCE | {"run.periods": REFERENCE_PERIODS[name]}), KEPT / name)
     raos = [column for column in frame if column.startswith("bodies.") and column.endswith(".rao")]
     return frame.loc[0, ["Kt", "Kr", "eta", *raos]].to_dict()
 

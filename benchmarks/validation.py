@@ -15,6 +15,10 @@ from pathlib import Path
 import pandas as pd
 from validation_figures import draw_figures
 
+from foamcouple.analysis.performance import performance
+from foamcouple.study.campaign import Campaign
+from foamcouple.study.outcome import load_record
+
 ROOT = Path(__file__).resolve().parent.parent
 STUDIES = {
     "empty": "run cases/empty.toml",
@@ -25,6 +29,8 @@ STUDIES = {
     "box-heights": "run cases/box.toml --set waves.omega=4.08 "
     "--sweep waves.height=0.0075,0.015,0.03,0.06,0.12",
     "convergence": "converge cases/fixed_baffle.toml --set waves.omega=3.97 --set waves.height=0.05",
+    "convergence-finer": "converge cases/fixed_baffle.toml --set waves.omega=3.97 --set waves.height=0.05 "
+    "--set mesh.refinement=1.5",
     "shapes": "run cases/papers/wei2024.toml --set waves.omega=3,3.5,4,4.5,5,5.5,6",
     "owc-step": "run cases/owc_step.toml",
     "owc-thin": "run cases/owc_thin.toml",
@@ -59,8 +65,17 @@ def redo(name: str, out: Path, jobs: int) -> bool:
     if status in (0, 1):
         table = pd.read_csv(out / name / "results.csv").dropna(axis="columns", how="all")
         table = table[[column for column in table if COLUMNS.fullmatch(column)]]
+        if name == "free-box":
+            table = table.join(last_five_periods(out / name))
         table.to_csv(ROOT / "docs/results" / f"{name}.csv", index=False, float_format="%.4g")
     return status == 0
+
+
+def last_five_periods(folder: Path) -> pd.DataFrame:
+    """Ren et al. recorded five periods, and a run's own results cover two."""
+    records = [load_record(entry.run) for entry in Campaign.open(folder).entries]
+    boxes = pd.DataFrame([performance(record.window(5))["bodies"]["box"] for record in records])
+    return boxes[["rao", "surge", "pitch", "drift"]].add_prefix("five_periods.")
 
 
 if __name__ == "__main__":

@@ -42,6 +42,14 @@ def unsettled(record: Record) -> dict[str, float]:
     return doubts
 
 
+def creep(record: Record, since: int) -> float:
+    """The largest change in Kt, Kr or eta from period `since` of a whole record to its end."""
+    if record.periods <= since:
+        return 0.0
+    early, late = (performance(record.window(AVERAGED, skip)) for skip in (record.periods - since, 0))
+    return max(abs(late[name] - early[name]) for name in ("Kt", "Kr", "eta"))
+
+
 def scales(record: Record, row: Row) -> dict[str, float]:
     """What a tolerance is a part of: 1 for Kt, Kr and eta, and else twice the quantity's own size,
     or twice the size that the wave alone would give it if that is more."""

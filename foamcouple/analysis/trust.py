@@ -38,6 +38,11 @@ def run_warnings(row: Row, facts: Row) -> list[str]:
             "run.max_periods and give the same command again: the run goes on from where it stopped.",
         ),
         (
+            row["creep"] > 0.03,
+            f"Kt, Kr or eta crept by {row['creep']:.2f} (above 0.03) long after the start. On a coarse mesh "
+            "the surface smears and a false current builds up; repeat with a higher mesh.refinement.",
+        ),
+        (
             not abs(row["Hi"] / row["height"] - 1) <= 0.05,
             f"The incident height is {row['Hi'] / row['height']:.0%} of the target (more than 5 % off). "
             "Results refer to the measured height; a finer mesh brings it closer.",

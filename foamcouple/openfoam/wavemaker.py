@@ -39,13 +39,11 @@ class EndWall:
         first = wave.velocity_profile(level)
         free = Wave(2 * wave.omega, wave.height, wave.depth).velocity_profile(np.minimum(z, 0))
         bound = wave.bound_velocity_profile(level)
-        self._profiles = np.zeros((len(z), 2, 5))
-        self._profiles[:, 0, :4] = self._inward * np.column_stack(
-            [first, free - first, bound, np.ones_like(z)]
-        )
+        profiles = np.zeros((len(z), 2, 5))
+        profiles[:, 0, :4] = self._inward * np.column_stack([first, free - first, bound, np.ones_like(z)])
         # Water that flowed in without its vertical velocity would roll up into vortices.
-        self._profiles[:, 1, 4] = wave.rise_profile(level)
-        self._profiles = self._profiles.reshape(-1, 5)
+        profiles[:, 1, 4] = wave.rise_profile(level)
+        self._profiles = profiles.reshape(-1, 5)
         # Two readings a step apart give a sinusoid's value `ahead` radians later.
         step, ahead = wave.omega * dt, wave.omega * lead - self._offset
         self._taps = math.sin(step + ahead) / math.sin(step), -math.sin(ahead) / math.sin(step)

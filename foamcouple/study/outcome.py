@@ -6,7 +6,7 @@ import numpy as np
 
 from foamcouple._types import Array, Row
 from foamcouple.analysis.record import Record
-from foamcouple.analysis.settling import settled_results
+from foamcouple.analysis.settling import creep, settled_results
 from foamcouple.analysis.trust import run_warnings, wave_warnings
 from foamcouple.errors import InputError
 from foamcouple.model import Case, Device
@@ -64,7 +64,8 @@ def result_row(run: RunFolder) -> Row:
         facts = run.facts()
         if status["state"] == "done" and facts is not None:
             facts["tolerance"] = status.get("tolerance", facts["tolerance"])
-            row = analyse(make_record(run.case(), facts, *run.read_record(facts)), facts)
+            record = make_record(run.case(), facts, *run.read_record(facts))
+            row = analyse(record, facts) | {"creep": creep(record, facts["least_periods"] + 3)}
             row |= {"linear": facts["linear"], "run": {name: facts[name] for name in REPORTED}}
             return row | {"warnings": wave_warnings(wave) + run_warnings(row, facts)}
         error = (

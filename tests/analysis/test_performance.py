@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from foamcouple.analysis.record import Record, column_names
-from foamcouple.analysis.settling import settled_results
+from foamcouple.analysis.settling import creep, settled_results
 from foamcouple.model import load_case
 
 STEPS, PERIODS = 64, 6
@@ -46,6 +46,12 @@ def test_known_waves_and_power(cases):
 def test_creeping_or_short_records_have_not_settled(growth, least_periods, cases):
     record = record_of(load_case(cases / "empty.toml"), {}, growth)
     assert not settled_results(record, least_periods, PERIODS, 0.005)["settled"]
+
+
+def test_creep_is_the_change_since_an_early_period(cases):
+    record = record_of(load_case(cases / "empty.toml"), {}, 0.02)
+    assert creep(record, 3) == pytest.approx(0.6 * 0.02 * (PERIODS - 3), rel=0.02)
+    assert creep(record, PERIODS) == 0
 
 
 @pytest.mark.parametrize("acceleration", [0.0, 1e-3])

@@ -10,6 +10,13 @@ from foamcouple.runtime import install
 from foamcouple.study.selftest import _diagnose
 
 
+@pytest.fixture(autouse=True)
+def no_services(monkeypatch, tmp_path):
+    """So that `doctor` asks no Slurm and no Docker engine of this machine's."""
+    monkeypatch.setenv("SLURM_CONF", os.devnull)
+    monkeypatch.setenv("DOCKER_HOST", f"unix://{tmp_path}/none.sock")
+
+
 def without_openfoam(tmp_path, **variables):
     folders = [f for f in os.environ["PATH"].split(":") if shutil.which("interFoam", path=f) is None]
     return os.environ | {"PATH": ":".join(folders), "FOAMCOUPLE_CACHE": str(tmp_path / "cache"), **variables}
