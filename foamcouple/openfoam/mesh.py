@@ -85,6 +85,22 @@ class Mesh:
         turn = along * (centres[self.neighbour] - centres[self.owner[:inner]]).conj()
         return float(np.degrees(np.arccos(min((turn.imag / np.abs(turn)).min(), 1.0))))
 
+    @cached_property
+    def skewness(self) -> float:
+        """As checkMesh has it: how far the line between a face's cells misses its middle, at the most."""
+        inner, centres = len(self.neighbour), self._halves[1]
+        start, end = self._complex[self.edges.T]
+        length = np.abs(end - start)
+        # In each face's own axes. A boundary face's cell looks straight at it.
+        own = (centres[self.owner] - (start + end) / 2) * length / (end - start)
+        other = own.real + 0j
+        other[:inner] = (centres[self.neighbour] - ((start + end) / 2)[:inner]) * (length / (end - start))[
+            :inner
+        ]
+        miss = own.real + (other - own).real * own.imag / (own - other).imag
+        reach = np.abs(other - own) * np.where(np.arange(len(own)) < inner, 0.2, 0.4)
+        return float((np.abs(miss) / np.maximum(length / 2, reach)).max())
+
     def arrays(self) -> dict[str, Array]:
         """The mesh for storage. `from_arrays` reads it back."""
         ranges = {f"patch.{name}": np.array([part.start, part.stop]) for name, part in self.patches.items()}

@@ -16,6 +16,8 @@ from foamcouple.openfoam.mesh import Labeller, Mesh
 
 SLIVER = 0.18
 """A cut cell is too small below this part of an uncut one. A halved cell's pieces have a third."""
+SKEWED = 3.0
+"""checkMesh allows a skewness of 4, and the mesh has yet to move."""
 _TRIALS = ((1.0, 1.0), (1.1, 0.85), (0.92, 1.2), (1.2, 0.72), (0.85, 1.4), (1.3, 1.0), (1.05, 1.6))
 """Factors on the cell sizes and on the lid's height."""
 
@@ -117,8 +119,8 @@ class Mesher:
             sizes = {"corner_size": size * layout.corner_size, "surface_size": size * layout.surface_size}
             trial = replace(self, layout=replace(layout, top=top, **sizes))  # type: ignore[arg-type]
             mesh = trial._cut()
-            meshes.append((trial._fullness(mesh), mesh))
-            if meshes[-1][0] > SLIVER:
+            meshes.append((min(trial._fullness(mesh) / SLIVER, SKEWED / max(mesh.skewness, 1.0)), mesh))
+            if meshes[-1][0] > 1:
                 break
         return max(meshes, key=lambda entry: entry[0])[1]
 

@@ -49,7 +49,7 @@ class Solver:
         self._slowest = 3 + len(mesh.quads) / 10_000
         try:
             write_case(self._case, flume, mesh, fields, first, self.last + 1, ranks)
-            self._check_mesh()
+            self._check_mesh(first)
             if flume.solver == "waveFoam":
                 for name in (*UTILITIES, *["setWaveField"] * (first == 0 and flume.ramp > 0)):
                     self.run_utility(name)
@@ -61,9 +61,11 @@ class Solver:
             self.close()
             raise
 
-    def _check_mesh(self) -> None:
+    def _check_mesh(self, step: int) -> None:
         log = self.run_utility("checkMesh").read_text(errors="replace")
-        if "Mesh OK" not in log:
+        # A skew face that the bodies' motion has made for a moment is no reason to give up a run.
+        passing = step > 0 and "***Max skewness" in log and "Failed 1 mesh checks" in log
+        if "Mesh OK" not in log and not passing:
             faults = "\n".join(f"    {line.strip()}" for line in log.splitlines() if "***" in line)
             raise RunError(
                 f"checkMesh rejects the mesh. Change mesh.corner_size, or widen the narrowest gap or wedge "

@@ -61,6 +61,7 @@ def test_random_hulls_give_hexahedra_that_check_mesh_accepts(seed, openfoam, tmp
     openfoam.start("checkMesh", tmp_path / "case", tmp_path / "log").finish()
     log = " ".join((tmp_path / "log").read_text().split())
     assert "Mesh OK" in log
+    assert flume.mesh.skewness == pytest.approx(float(log.split("Max skewness = ")[1].split()[0]), rel=1e-3)
     assert f"hexahedra: {len(flume.mesh.quads)} " in log
 
 
