@@ -5,8 +5,13 @@ python benchmarks/scaling.py [share] [mbdyn] [ranks] [growth]
 
 import shutil
 import sys
+import time
+from unittest import mock
 
+import numpy as np
 from timing import DEVICES, python_share, run, watched
+
+from foamcouple.structure import MbdynStructure
 
 
 def share() -> None:
@@ -19,12 +24,17 @@ def mbdyn() -> None:
     if shutil.which("mbdyn") is None:
         print("MBDyn is not on PATH")
         return
-    builtin, other = (watched(run, "hinged", {"run.structure": name}) for name in ("builtin", "mbdyn"))
-    added = other["run"]["coupling_seconds"] - builtin["run"]["coupling_seconds"]
-    print(
-        f"hinged: {builtin['seconds']:.1f} s built in and {other['seconds']:.1f} s with MBDyn, of which the "
-        f"exchanges take {added / other['run']['seconds']:.1%} in Python"
-    )
+    spent, advance = [], MbdynStructure.advance
+
+    def timed(structure: MbdynStructure, load: np.ndarray) -> object:
+        began = time.monotonic()
+        motion = advance(structure, load)
+        spent.append(time.monotonic() - began)
+        return motion
+
+    with mock.patch.object(MbdynStructure, "advance", timed):
+        row = run("hinged", {"run.structure": "mbdyn"})
+    print(f"hinged: the socket and MBDyn's own work take {sum(spent) / row['seconds']:.1%} of the run")
 
 
 def ranks() -> None:

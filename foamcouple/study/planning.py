@@ -21,7 +21,7 @@ from foamcouple.study.added_mass import coupling_added_mass
 from foamcouple.study.expectation import expect
 from foamcouple.study.outcome import with_ptos
 
-SECONDS_PER_CELL_STEP = 3.3e-6
+SECONDS_PER_CELL_STEP = 4e-6
 """On a moving mesh and one core of the machine in docs/performance.md."""
 
 
