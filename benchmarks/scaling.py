@@ -3,15 +3,17 @@
 python benchmarks/scaling.py [share] [mbdyn] [ranks] [growth]
 """
 
+import contextlib
 import shutil
 import sys
 import time
+from collections.abc import Callable, Iterator
 from unittest import mock
 
-import numpy as np
 from timing import DEVICES, python_share, run, watched
 
 from foamcouple.structure import MbdynStructure
+from foamcouple.structure.mbdyn.wire import Wire
 
 
 def share() -> None:
@@ -24,17 +26,30 @@ def mbdyn() -> None:
     if shutil.which("mbdyn") is None:
         print("MBDyn is not on PATH")
         return
-    spent, advance = [], MbdynStructure.advance
+    with stopwatch(MbdynStructure, "advance") as whole, stopwatch(Wire, "send", "receive") as socket:
+        seconds = run("hinged", {"run.structure": "mbdyn"})["seconds"]
+    print(
+        f"hinged: the socket, with the wait for MBDyn's answers, takes {sum(socket) / seconds:.1%} of the "
+        f"run; the whole structural step takes {sum(whole) / seconds:.1%}"
+    )
 
-    def timed(structure: MbdynStructure, load: np.ndarray) -> object:
-        began = time.monotonic()
-        motion = advance(structure, load)
-        spent.append(time.monotonic() - began)
-        return motion
 
-    with mock.patch.object(MbdynStructure, "advance", timed):
-        row = run("hinged", {"run.structure": "mbdyn"})
-    print(f"hinged: the socket and MBDyn's own work take {sum(spent) / row['seconds']:.1%} of the run")
+@contextlib.contextmanager
+def stopwatch(owner: type, *names: str) -> Iterator[list[float]]:
+    """The wall time of every call of these methods."""
+    spent: list[float] = []
+
+    def timed(method: Callable) -> Callable:
+        def call(*arguments: object) -> object:
+            began = time.monotonic()
+            result = method(*arguments)
+            spent.append(time.monotonic() - began)
+            return result
+
+        return call
+
+    with mock.patch.multiple(owner, **{name: timed(getattr(owner, name)) for name in names}):
+        yield spent
 
 
 def ranks() -> None:

@@ -5,6 +5,7 @@ import json
 import os
 import secrets
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -89,9 +90,13 @@ class Bench:
     def start(self, arguments):
         command = [sys.executable, "-m", "foamcouple", *map(str, arguments)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-        self._started.append(
-            subprocess.Popen(command, env=self.environment, text=True, process_group=0, **pipes)
-        )
+        # A shell's background job ignores Ctrl-C, and would pass that on.
+        inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+        try:
+            process = subprocess.Popen(command, env=self.environment, text=True, process_group=0, **pipes)
+        finally:
+            signal.signal(signal.SIGINT, inherited)
+        self._started.append(process)
         return self._started[-1]
 
     def await_(self, process, condition, what):

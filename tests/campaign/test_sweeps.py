@@ -89,6 +89,7 @@ def test_only_the_record_grows_with_the_run(foamcouple, bench, monkeypatch, tmp_
     from foamcouple.study.simulation import simulate
 
     monkeypatch.setitem(solver.STRETCH, "interFoam", 80)
+    monkeypatch.setattr("foamcouple.study.simulation.REPORT_EVERY", 0)
     monkeypatch.setenv("FOAMCOUPLE_SCRATCH", str(bench.scratch))
     foamcouple(*tiny(tmp_path, periods=8, command="build"))
     (run,), use = runs(tmp_path), {}
