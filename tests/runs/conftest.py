@@ -1,0 +1,15 @@
+import pytest
+
+
+@pytest.fixture
+def run(foamcouple, openfoam, cases, tmp_path_factory):
+    """The rows of `foamcouple run` on a shipped example, with these --set values."""
+
+    def rows(example, *values, options=()):
+        sets = [word for value in values for word in ("--set", value)]
+        out = tmp_path_factory.mktemp(example)
+        return foamcouple("run", cases / f"{example}.toml", "--out", out, "--json", *sets, *options).json[
+            "rows"
+        ]
+
+    return rows

@@ -1,0 +1,61 @@
+"""Water columns, the hybrid, the flap and a free body. `make validate` runs each at a second frequency."""
+
+import pytest
+from campaign.rig import runs
+from runs.gaps import assert_close
+
+from foamcouple.analysis.performance import performance
+from foamcouple.study.outcome import load_record
+
+pytestmark = pytest.mark.cfd
+
+
+@pytest.mark.parametrize(
+    ("example", "wave"),
+    [
+        ("owc_step", "kh=2"),
+        ("owc_thin", "kh=3.5"),
+        ("owc_wall", "kh=1"),
+        ("hybrid", "kh=4"),
+        ("flap", "period=9"),
+    ],
+)
+def test_small_waves_meet_linear_theory(example, wave, run):
+    (row,) = run(example, f"waves.{wave}")
+    assert_close(row, row["linear"], 0.06, 0.1)
+
+
+def test_a_chamber_is_stable_from_nearly_shut_to_nearly_open(run):
+    options = ["--quality", "draft", "--sweep", "chamber.owc.turbine=1e-8,0.1"]
+    for row in run("owc_step", "waves.kh=1.2", options=options):
+        assert_close(row, row["linear"], 0.06, 0)
+        assert row["eta"] < 0.02
+
+
+def test_a_flap_swings_past_twenty_degrees(run):
+    (row,) = run("flap", "waves.period=12", "waves.height=2", "body.flap.damping=2e5", "run.periods=4")
+    assert row["bodies"]["flap"]["rao"] * row["Hi"] / 2 > 0.349
+    assert 0 < row["loss"] < 0.5
+
+
+def test_remeshing_keeps_the_water_and_the_results(run):
+    options = ["--sweep", "mesh.remesh_strain=1.15,3"]
+    remeshed, plain = run("hinged", "waves.height=0.08", options=options)
+    assert remeshed["run"]["remeshes"] > plain["run"]["remeshes"] == 0
+    assert remeshed["run"]["remesh_volume_error"] < 1e-3
+    assert abs(remeshed["run"]["level_change"]) < 1e-3
+    assert_close(remeshed, plain, 0.02, 0.02)
+
+
+def test_a_free_box_heaves_and_surges_as_ren_measured(foamcouple, openfoam, cases, tmp_path):
+    """Ren et al. 2015: 0.0250 and 0.0218 m in a wave of 0.0203 m. Pitch misses (docs/validation.md)."""
+    foamcouple("run", cases / "free_box.toml", "--out", tmp_path, "--set", "run.periods=8")
+    box = performance(load_record(runs(tmp_path)[0]).window(5))["bodies"]["box"]
+    assert [box["rao"], box["surge"]] == pytest.approx([0.0250 / 0.0203, 0.0218 / 0.0203], rel=0.15)
+    assert box["drift"] > 0
+
+
+def test_a_drifting_body_stops_the_run_before_it_reaches_a_gauge(run):
+    (row,) = run("free_box", "gauges.lee=0.4,0.8", options=["--quality", "draft"])
+    assert row["periods"] < 20
+    assert any("drifted close to the gauges" in warning for warning in row["warnings"])
