@@ -1,8 +1,10 @@
+import contextlib
 import json
 import subprocess
 import sys
 
 import pytest
+from campaign.rig import Bench
 
 from foamcouple._resources import resource
 
@@ -18,6 +20,12 @@ def openfoam():
     from foamcouple.study.selftest import sound_openfoam
 
     return sound_openfoam(lambda *_: None, print)
+
+
+@pytest.fixture
+def bench(openfoam):
+    with contextlib.closing(Bench()) as bench:
+        yield bench
 
 
 @pytest.fixture(scope="session")

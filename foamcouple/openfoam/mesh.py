@@ -92,11 +92,10 @@ class Mesh:
         start, end = self._complex[self.edges.T]
         length = np.abs(end - start)
         # In each face's own axes. A boundary face's cell looks straight at it.
-        own = (centres[self.owner] - (start + end) / 2) * length / (end - start)
+        middle, turn = (start + end) / 2, length / (end - start)
+        own = (centres[self.owner] - middle) * turn
         other = own.real + 0j
-        other[:inner] = (centres[self.neighbour] - ((start + end) / 2)[:inner]) * (length / (end - start))[
-            :inner
-        ]
+        other[:inner] = (centres[self.neighbour] - middle[:inner]) * turn[:inner]
         miss = own.real + (other - own).real * own.imag / (own - other).imag
         reach = np.abs(other - own) * np.where(np.arange(len(own)) < inner, 0.2, 0.4)
         return float((np.abs(miss) / np.maximum(length / 2, reach)).max())

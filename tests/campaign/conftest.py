@@ -1,19 +1,12 @@
-import contextlib
 import os
 import shutil
 import subprocess
 
 import pytest
-from campaign.rig import Bench, needs, tiny
+from campaign.rig import needs, tiny
 
 from foamcouple.errors import MissingToolError
 from foamcouple.study.images import examine_image
-
-
-@pytest.fixture
-def bench(openfoam):
-    with contextlib.closing(Bench()) as bench:
-        yield bench
 
 
 @pytest.fixture(scope="session")

@@ -1,11 +1,10 @@
 """Bad input is refused before anything is written. A run that fails says why, and keeps its data."""
 
-import contextlib
 import os
 import signal
 
 import pytest
-from campaign.rig import ENDLESS, Bench, runs, stored_periods, tiny
+from campaign.rig import ENDLESS, runs, stored_periods, tiny
 
 REFUSED = {
     "waves.hieght=0.1": "height",
@@ -31,12 +30,6 @@ def test_a_folder_with_other_contents_is_left_alone(command, foamcouple, cases, 
     (tmp_path / "report.html").write_text("mine")
     assert "other files" in foamcouple(command, cases / "hinged.toml", "--out", tmp_path, status=2).stderr
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("report.html", "mine")]
-
-
-@pytest.fixture
-def bench(openfoam):
-    with contextlib.closing(Bench()) as bench:
-        yield bench
 
 
 @pytest.mark.cfd
