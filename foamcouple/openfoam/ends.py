@@ -58,7 +58,7 @@ class Ends:
             return
         for index, (name, wall) in enumerate(self._walls.items()):
             self._velocities[name] = wall.velocity(time, float(elevations[index]))
-        # Whole numbers of nanometres a second are written four times as fast as decimals.
+        # Whole numbers of nanometres a second are quicker to format than decimals.
         u = (1e9 * np.concatenate(list(self._velocities.values()))).astype(int).tolist()
         exchange.write_patches("U", f"{len(u) // 2}({'(%de-9 0 %de-9)' * (len(u) // 2) % tuple(u)})")
 

@@ -79,9 +79,8 @@ class Exchange:
     def write_patches(self, field: str, text: str) -> None:
         """`text` lists a value for every face of the driven patches, in their order."""
         path = f"{self._case}/constant/boundaryData/{field}/next/{field}"
-        descriptor = os.open(
-            path, os.O_WRONLY | os.O_CREAT, 0o644
-        )  # The solver reads to the list's end only.
+        # Not truncated: the solver reads only to the list's end.
+        descriptor = os.open(path, os.O_WRONLY | os.O_CREAT, 0o644)
         try:
             os.write(descriptor, text.encode())
         finally:
@@ -204,7 +203,7 @@ class Exchange:
 
 
 def _read(path: str) -> bytes:
-    """Several times quicker than through a file object, which counts at every step."""
+    """Without a file object, as this runs at every step."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         return os.pread(descriptor, os.lseek(descriptor, 0, os.SEEK_END), 0)
