@@ -98,7 +98,7 @@ def run_warnings(row: Row, facts: Row, cells_per_height: float) -> list[str]:
         ),
         (
             free and cells_per_height < 8,
-            f"With {cells_per_height:.2g} cells a wave height (below 8), a false current at the surface can "
+            f"With {cells_per_height:g} cells a wave height (below 8), a false current at the surface can "
             "double a free body's drift, and raise its pitch by half. Set mesh.cells_per_height = 8.",
         ),
         (

@@ -119,10 +119,7 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: Expected) -> Layou
             right = max(right - margin / 2 + 1.5 * wave.length, middle + 3 * wave.length)
             zones["outlet"] = float(right - 1.5 * wave.length), float(right)
 
-    far_size = wave.length / (settings.cells_per_wavelength or preset.cells_per_wavelength)
-    surface_size = wave.height / (settings.cells_per_height or preset.cells_per_height)
-    if settings.cells_per_height is None:
-        surface_size = min(max(surface_size, far_size / 30), far_size / 5)
+    far_size, surface_size = _wave_sizes(case, wave)
     band = max(1.15 * expected.surface, surface_size)
     corner_size = min([far_size / 3, *(size / preset.cells_per_body for size in _wetted_sizes(device))])
     return Layout(
@@ -142,6 +139,20 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: Expected) -> Layou
         max_cells=settings.max_cells,
         gauges={group: tuple(map(float, x)) for group, x in gauges.items()},
     )
+
+
+def _wave_sizes(case: Case, wave: Wave) -> tuple[float, float]:
+    """The width and the height of the cells at the open surface, before any refinement."""
+    settings, preset = case.spec.mesh, PRESETS[case.spec.run.quality]
+    width = wave.length / (settings.cells_per_wavelength or preset.cells_per_wavelength)
+    if settings.cells_per_height is not None:
+        return width, wave.height / settings.cells_per_height
+    return width, min(max(wave.height / preset.cells_per_height, width / 30), width / 5)
+
+
+def cells_per_height(case: Case, wave: Wave) -> float:
+    """As laid out: a very low wave gets fewer than its preset's, and a steep one more."""
+    return round(wave.height / _wave_sizes(case, wave)[1] * case.spec.mesh.refinement, 1)
 
 
 def _drifts(device: Device) -> bool:

@@ -11,7 +11,7 @@ from foamcouple.analysis.trust import run_warnings, wave_warnings
 from foamcouple.errors import InputError
 from foamcouple.model import Case, Device
 from foamcouple.model.cavities import has_moving_wall
-from foamcouple.openfoam.layout import PRESETS
+from foamcouple.openfoam.layout import cells_per_height
 from foamcouple.study.rundir import RunFolder
 
 REPORTED = [
@@ -72,8 +72,7 @@ def corrections(device: Device, release: str) -> list[str]:
 def result_row(run: RunFolder) -> Row:
     """The results of a finished run. Any other run gets a row with its `error`, and no numbers."""
     status, case = run.status(), run.case()
-    wave, mesh = case.waves[0], case.spec.mesh
-    rows = (mesh.cells_per_height or PRESETS[case.spec.run.quality].cells_per_height) * mesh.refinement
+    wave = case.waves[0]
     try:
         facts = run.facts()
         if status["state"] == "done" and facts is not None:
@@ -81,7 +80,7 @@ def result_row(run: RunFolder) -> Row:
             record = make_record(case, facts, *run.read_record(facts))
             row = analyse(record, facts) | {"creep": creep(record, facts["least_periods"] + 3)}
             row |= {"linear": facts["linear"], "run": {name: facts[name] for name in REPORTED}}
-            warnings = wave_warnings(wave) + run_warnings(row, facts, rows)
+            warnings = wave_warnings(wave) + run_warnings(row, facts, cells_per_height(case, wave))
             return row | {"warnings": corrections(case.device, facts["versions"]["foamcouple"]) + warnings}
         error = (
             status.get("error") or f"The run is {status['state']}. Give the same command again to finish it."

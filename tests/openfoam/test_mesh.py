@@ -8,6 +8,7 @@ from flumes import flume_of
 from foamcouple.model import Case, load_case
 from foamcouple.openfoam.deformation import coefficients
 from foamcouple.openfoam.initial import water_fractions
+from foamcouple.openfoam.layout import cells_per_height
 from foamcouple.openfoam.polymesh import write_polymesh
 from foamcouple.openfoam.remeshing import is_outgrown, map_fields, remesh
 from foamcouple.openfoam.surface import Gauges
@@ -134,3 +135,11 @@ def test_remeshing_conserves_water_and_momentum(swung):
     volumes = fresh.areas * mapped["alpha.water"]
     assert volumes.sum() == pytest.approx(moved.areas @ water, rel=1e-4)
     assert volumes @ mapped["U"] == pytest.approx(moved.areas * water @ velocity, rel=1e-3)
+
+
+@pytest.mark.parametrize("height", [0.004, 0.04, 0.1])
+def test_the_cells_a_height_that_a_warning_quotes_are_those_of_the_mesh(height, cases):
+    case = load_case(cases / "free_box.toml", {"waves.height": height, "mesh.cells_per_height": None})
+    levels = np.unique(flume_of(case).mesh.points[:, 1])
+    row = np.diff(levels)[np.searchsorted(levels, 0.0)]
+    assert cells_per_height(case, case.waves[0]) == pytest.approx(height / row, rel=0.15)
