@@ -21,3 +21,7 @@ class MissingToolError(FoamcoupleError):
 
 class RunError(FoamcoupleError):
     """A simulation started and failed."""
+
+
+class StepTooLongError(RunError):
+    """It diverged in a way that a shorter time step may cure."""

@@ -92,6 +92,11 @@ def run_warnings(row: Row, facts: Row, cells_per_height: float) -> list[str]:
             f"The Courant number reached {facts['courant']:.2g} (above 1). Raise run.steps_per_period.",
         ),
         (
+            facts["retries"],
+            f"The flow diverged with the default time step, and this run has {facts['steps_per_period']} "
+            "steps a period instead. So violent a flow may break: look at the flow picture.",
+        ),
+        (
             facts["non_orthogonality"] > 70,
             f"The mesh's non-orthogonality reached {facts['non_orthogonality']:.0f}° (above 70°). "
             "Lower mesh.corner_size, or mesh.cells_per_height for a wall that slopes through the surface.",

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from foamcouple.model.fields import Count, Number, Positive, Section
 
 Quality = Literal["draft", "standard", "fine"]
+MOST_STEPS = 20_000
 
 
 class MeshSettings(Section):
@@ -27,7 +28,7 @@ class RunSettings(Section):
     structure: Literal["builtin", "mbdyn"] = "builtin"
     waves: Literal["native", "waves2foam"] = "native"
     start: Literal["linear", "rest"] = "linear"
-    steps_per_period: Annotated[Count, Field(ge=20, le=20_000)] | None = None
+    steps_per_period: Annotated[Count, Field(ge=20, le=MOST_STEPS)] | None = None
     periods: Count | None = None
     max_periods: Count = 40
     tolerance: Positive | None = None

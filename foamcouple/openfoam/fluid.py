@@ -13,6 +13,7 @@ from foamcouple.coupling.loop import section
 from foamcouple.openfoam.casefiles import cell_fields
 from foamcouple.openfoam.chambers import Response
 from foamcouple.openfoam.deformation import Deformation, coefficients
+from foamcouple.openfoam.divergence import other_cause
 from foamcouple.openfoam.ends import Ends
 from foamcouple.openfoam.flume import FRAMES, Flume
 from foamcouple.openfoam.health import Health
@@ -165,7 +166,7 @@ class InterFoam:
             self._step,
             self._ranks,
             self._logs,
-            self._sound_pose,
+            lambda: other_cause(self._flume, self._sound_pose(), self.health.lid_wetting),
         )
         solver.exchange.drive_patches("U", self._ends.patches)
         if self._lids:

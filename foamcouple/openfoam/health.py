@@ -42,6 +42,10 @@ class Health:
         del self._levels[FRAMES:-FRAMES]
         return None
 
+    @property
+    def lid_wetting(self) -> float:
+        return self._worst["lid_wetting"]
+
     def remeshed(self, volume_before: float, volume_after: float) -> None:
         self.remeshes += 1
         self._note(remesh_volume_error=abs(volume_after / volume_before - 1))

@@ -11,10 +11,8 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-
 from foamcouple._types import Array
-from foamcouple.errors import RunError
+from foamcouple.errors import RunError, StepTooLongError
 from foamcouple.openfoam.casefiles import write_case
 from foamcouple.openfoam.exchange import Exchange, time_name
 from foamcouple.openfoam.flume import Flume
@@ -28,8 +26,6 @@ STRETCH = {"interFoam": 2000, "waveFoam": 0}
 """Steps, rounded down to whole periods but at least one. waveFoam lists all time folders at every step."""
 PATIENCE = 10.0
 """Seconds after which a silent solver counts as hung, unless its steps are slow anyway."""
-CAPSIZED = 45.0
-"""Degrees."""
 
 
 class Solver:
@@ -42,10 +38,10 @@ class Solver:
         first: int,
         ranks: int,
         logs: Path,
-        poses: Callable[[], Array],
+        other_cause: Callable[[], str | None],
     ) -> None:
-        """`poses` says where the bodies were, to explain a divergence."""
-        self._poses = poses
+        """`other_cause` explains a divergence, unless the time step is to blame."""
+        self._other_cause = other_cause
         self._openfoam, self._flume, self._ranks, self._logs = openfoam, flume, ranks, logs
         period = flume.steps_per_period
         self.last = (
@@ -152,18 +148,13 @@ class Solver:
 
     def divergence(self, step: int, sign: str) -> RunError:
         assert self._program is not None
-        flume = self._flume
-        remedy = (
+        flume, cause = self._flume, self._other_cause()
+        remedy = cause or (
             f"Raise run.steps_per_period (now {flume.steps_per_period}), lower waves.height, or check any "
             "[openfoam] entries"
         )
-        for body, angle in zip(flume.device.bodies, np.degrees(np.abs(self._poses()[:, 2])), strict=True):
-            if angle > CAPSIZED:
-                remedy = (
-                    f"body.{body.name} had turned by {angle:.0f}°, and may be capsizing. Lower its centre of "
-                    "mass, stiffen its joint or mooring, or lower waves.height"
-                )
-        return self._program.failure(f"diverged at t = {step * flume.dt:.4g} s: {sign}. {remedy}")
+        failure = self._program.failure(f"diverged at t = {step * flume.dt:.4g} s: {sign}. {remedy}")
+        return failure if cause else StepTooLongError(str(failure))
 
     def close(self) -> None:
         try:

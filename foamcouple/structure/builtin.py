@@ -18,7 +18,7 @@ from scipy.linalg.lapack import dgesv
 
 from foamcouple._types import Array
 from foamcouple.coupling.interfaces import Motion
-from foamcouple.errors import InputError, RunError
+from foamcouple.errors import InputError, RunError, StepTooLongError
 from foamcouple.model import Device
 from foamcouple.structure.linkage import Linkage
 from foamcouple.structure.moorings import Moorings
@@ -95,7 +95,7 @@ class BuiltinStructure:
             joints[loose] = _acceleration(matrix[loose][:, loose], force[loose])
         bodies = jacobian.dot(joints) + bias
         if not abs(sum(bodies.tolist())) < 1e100:
-            raise RunError("The bodies' motion has diverged. Raise run.steps_per_period.")
+            raise StepTooLongError("The bodies' motion has diverged. Raise run.steps_per_period.")
         if self._moorings.count:
             self._stretching = gradient @ bodies + curving
         self._acceleration, self._rate = joints, self._rate + ahead * joints

@@ -9,6 +9,7 @@ from foamcouple.analysis.uncertainty import FINE, MEDIUM, ErrorBar, at_level, ch
 from foamcouple.openfoam.flume import FRAMES
 from foamcouple.study.campaign import Campaign
 from foamcouple.study.convergence import MESHES, ROLES, STEPS
+from foamcouple.study.outcome import no_numbers
 from foamcouple.study.rows import kind_of, run_row, without_result
 
 _PARTS = ("mesh", "time step", "unsettled periods")
@@ -18,13 +19,23 @@ def convergence_rows(campaign: Campaign) -> list[Row]:
     rows = []
     for index, wave in enumerate(campaign.study["waves"]):
         entries = dict(zip(ROLES, campaign.entries[index * len(ROLES) :], strict=False))
-        five = {role: run_row(entry.run, wave["labels"]) for role, entry in entries.items()}
+        five = {role: _at_its_step(run_row(entry.run, wave["labels"])) for role, entry in entries.items()}
         if failed := [role for role, row in five.items() if "error" in row]:
             rows.append(without_result(five[failed[0]], f"The study's {_spoken(failed)} no result. "))
             continue
         refinements = {role: entry.run.case().spec.mesh.refinement for role, entry in entries.items()}
         rows.append(study_row(five, refinements, wave["stable_steps"], campaign.study["tolerance"]))
     return rows
+
+
+def _at_its_step(row: Row) -> Row:
+    """A run that had to shorten its step is no longer the coarsest of three."""
+    if "error" in row or not row["run"]["retries"]:
+        return row
+    steps = row["run"]["steps_per_period"]
+    error = f"It diverged with the default time step. Repeat the study with run.steps_per_period = {steps}."
+    place = {key: row[key] for key in ("sweep", "folder") if key in row}
+    return place | no_numbers(row["omega"], row["height"], error)
 
 
 def study_row(

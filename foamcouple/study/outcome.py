@@ -19,6 +19,7 @@ REPORTED = [
     "cells",
     "steps_per_period",
     "time_step",
+    "retries",
     "ranks",
     "seconds",
     "coupling_seconds",
@@ -79,6 +80,7 @@ def result_row(run: RunFolder) -> Row:
             facts["tolerance"] = status.get("tolerance", facts["tolerance"])
             record = make_record(case, facts, *run.read_record(facts))
             row = analyse(record, facts) | {"creep": creep(record, facts["least_periods"] + 3)}
+            facts["retries"] = len(facts.get("diverged_steps", ()))
             row |= {"linear": facts["linear"], "run": {name: facts[name] for name in REPORTED}}
             warnings = wave_warnings(wave) + run_warnings(row, facts, cells_per_height(case, wave))
             return row | {"warnings": corrections(case.device, facts["versions"]["foamcouple"]) + warnings}
@@ -87,5 +89,9 @@ def result_row(run: RunFolder) -> Row:
         )
     except InputError as damage:
         error = str(damage)
+    return no_numbers(wave.omega, wave.height, error)
+
+
+def no_numbers(omega: float, height: float, error: str) -> Row:
     missing = dict.fromkeys(("Hi", "Kt", "Kr", "eta", "loss", "beach_reflection"))
-    return {"omega": wave.omega, "height": wave.height, **missing, "settled": False, "error": error}
+    return {"omega": omega, "height": height, **missing, "settled": False, "error": error}

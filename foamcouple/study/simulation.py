@@ -16,7 +16,7 @@ from foamcouple.analysis.record import column_names
 from foamcouple.analysis.settling import COMPARED
 from foamcouple.coupling.interfaces import Structure
 from foamcouple.coupling.loop import Coupler
-from foamcouple.errors import FoamcoupleError, RunError
+from foamcouple.errors import FoamcoupleError, RunError, StepTooLongError
 from foamcouple.model import Case
 from foamcouple.openfoam.fluid import InterFoam
 from foamcouple.openfoam.flume import FRAMES
@@ -25,10 +25,11 @@ from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.study.building import write_openfoam_case
 from foamcouple.study.outcome import analyse, make_record
 from foamcouple.study.planning import Plan, plan_run
+from foamcouple.study.retries import case_to_run, diverged_steps, may_retry, set_aside
 from foamcouple.study.rundir import RunFolder, locked
 
 Watcher = Callable[[Row], None]
-"""Told the run's status: `periods` done, `expected_periods` and `seconds_left`."""
+"""Told the run's status: `periods` done, `expected_periods`, `steps_per_period` and `seconds_left`."""
 REPORT_EVERY = 0.5
 """Seconds."""
 
@@ -49,7 +50,8 @@ def simulate(run: RunFolder, openfoam: OpenFoam, ranks: int = 1, watch: Watcher 
     with locked(run.path):
         try:
             run.set_status("running")
-            Simulation(run, openfoam, ranks, watch).finish()
+            while not Simulation(run, openfoam, ranks, watch).attempt():
+                pass
         except (FoamcoupleError, OSError) as error:
             if isinstance(error, OSError):
                 error = RunError(
@@ -64,16 +66,27 @@ def simulate(run: RunFolder, openfoam: OpenFoam, ranks: int = 1, watch: Watcher 
 class Simulation:
     def __init__(self, run: RunFolder, openfoam: OpenFoam, ranks: int, watch: Watcher) -> None:
         self._run, self._openfoam, self._ranks, self._watch = run, openfoam, ranks, watch
-        self._case = run.case()
+        self._case = case_to_run(run)
         self._plan = plan_run(self._case, self._case.waves[0])
         self._flume = self._plan.flume
         self._names = column_names(self._flume.device, self._flume.gauges)
-        self._facts = _initial_facts(self._plan)
+        self._facts = _initial_facts(self._plan, diverged_steps(run))
         self._recent: Array = np.empty((0, len(self._names)))
         self._settled = False
         self._reported = -math.inf
 
-    def finish(self) -> None:
+    def attempt(self) -> bool:
+        """Whether the run has ended. If not, it has been set aside, to begin again with a shorter step."""
+        try:
+            self._finish()
+        except StepTooLongError:
+            if not may_retry(self._run, self._flume.steps_per_period):
+                raise
+            set_aside(self._run, self._flume.steps_per_period)
+            return False
+        return True
+
+    def _finish(self) -> None:
         with contextlib.ExitStack() as stack:
             fluid = InterFoam(self._flume, self._plan.air, self._openfoam, self._ranks, self._run.path)
             stack.callback(fluid.close)
@@ -157,13 +170,14 @@ class Simulation:
         status = {
             "periods": step / steps,
             "expected_periods": expected,
+            "steps_per_period": steps,
             "seconds_left": pace * (expected * steps - step),
         }
         self._run.set_status("running", **status)
         self._watch(status)
 
 
-def _initial_facts(plan: Plan) -> dict[str, Any]:
+def _initial_facts(plan: Plan, diverged: list[int]) -> dict[str, Any]:
     flume = plan.flume
     return {
         "periods": 0,
@@ -174,6 +188,7 @@ def _initial_facts(plan: Plan) -> dict[str, Any]:
         "quality": flume.case.spec.run.quality,
         "cells": len(flume.mesh.quads),
         "steps_per_period": flume.steps_per_period,
+        "diverged_steps": diverged,
         "time_step": flume.dt,
         "gauges": {group: x.tolist() for group, x in flume.gauges.items()},
         "dampings": [joint.damping for joint in flume.device.joints],

@@ -10,6 +10,7 @@ from pathlib import Path
 from foamcouple.errors import InputError, MissingToolError, RunError
 from foamcouple.model.slurm_settings import SlurmSettings
 from foamcouple.runtime.process import last_words, python_environment
+from foamcouple.study.retries import progress
 from foamcouple.study.rundir import RunFolder
 from foamcouple.study.slurm_job import TIME_IS_UP, work
 from foamcouple.study.slurm_queue import Job, Ledger
@@ -40,7 +41,7 @@ def check_slurm(campaign: Path) -> None:
 class Array:
     def __init__(self, ledger: Ledger, settings: SlurmSettings, jobs: int | None, tally: Tally) -> None:
         self._ledger, self._settings, self._jobs, self._tally = ledger, settings, jobs, tally
-        self._periods: dict[RunFolder, int] = {}
+        self._progress: dict[RunFolder, tuple[int, int]] = {}
         """What each run had stored when its job was submitted or found."""
         self._adopted: set[RunFolder] = set()
         """Runs in jobs of an earlier command, whose case may have asked for fewer periods."""
@@ -54,7 +55,7 @@ class Array:
         self._ledger.forget_ended()
         active, waiting = self._ledger.active(), {task.run: task for task in tasks}
         self._adopted = active.keys() & waiting.keys()
-        self._periods = {run: run.stored_periods() for run in self._adopted}
+        self._progress = {run: progress(run) for run in self._adopted}
         if self._adopted:
             say(f"Slurm still has {len(self._adopted)} of these runs; waiting for them.")
         if others := len(active.keys() - waiting.keys()):
@@ -99,7 +100,7 @@ class Array:
             elif self._missed.get(run, 0) < SETTLING_POLLS:
                 self._missed[run] = self._missed.get(run, 0) + 1
                 return False
-            elif state != "CANCELLED" and (run in self._adopted or run.stored_periods() > self._periods[run]):
+            elif state != "CANCELLED" and (run in self._adopted or progress(run) > self._progress[run]):
                 return True
             else:
                 log = f" From {job.log}:\n{last_words(job.log)}" if job and job.log.exists() else ""
@@ -118,7 +119,7 @@ class Array:
         for first in range(0, len(tasks), size):
             batch = tasks[first : first + size]
             for task in batch:
-                self._periods[task.run] = task.run.stored_periods()
+                self._progress[task.run] = progress(task.run)
                 self._adopted.discard(task.run)
                 self._missed.pop(task.run, None)
                 self._tally.paused(task.run)

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 
+from foamcouple.study.retries import progress
 from foamcouple.study.task import Task, attempt, fail
 
 TIME_IS_UP = signal.SIGUSR2
@@ -22,7 +23,7 @@ def _stop(number: int, _: object) -> None:
 
 def work(task: Task) -> None:
     """The handlers replace submitit's, which ignore scancel and would requeue a run that gets nowhere."""
-    periods = task.run.stored_periods()
+    before = progress(task.run)
     try:
         for number in (TIME_IS_UP, signal.SIGTERM):
             signal.signal(number, _stop)
@@ -33,7 +34,7 @@ def work(task: Task) -> None:
     except _Stopped as stopped:
         if stopped.args[0] != TIME_IS_UP:
             return
-        if task.run.stored_periods() == periods:
+        if progress(task.run) == before:
             fail(task.run, "Slurm's time limit came before one wave period was done. Raise slurm.time.")
             return
         print(f"The time limit is near. The run resumes after period {task.run.stored_periods()}.")

@@ -19,6 +19,9 @@ class Tally:
         return f"Run {self._numbers[run]} of {len(self._numbers)} ({run.path.name})"
 
     def progress(self, run: RunFolder, status: Row) -> None:
+        steps = status.get("steps_per_period")
+        if steps != self._going.get(run, status).get("steps_per_period"):
+            self.observer.say(f"{self._label(run)} diverged, and begins again with {steps} steps a period.")
         self._going[run] = status
         self.show()
 

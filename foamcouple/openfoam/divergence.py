@@ -1,0 +1,26 @@
+"""Why a flow diverged, and so what would cure it."""
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.openfoam.flume import Flume
+
+CAPSIZED = 45.0
+"""Degrees."""
+
+
+def other_cause(flume: Flume, poses: Array, lid_wetting: float) -> str | None:
+    """The cause and its remedy, if it is one that a shorter step cannot cure."""
+    for body, angle in zip(flume.device.bodies, np.degrees(np.abs(poses[:, 2])), strict=True):
+        if angle > CAPSIZED:
+            return (
+                f"body.{body.name} had turned by {angle:.0f}°, and may be capsizing. Lower its centre of "
+                "mass, stiffen its joint or mooring, or lower waves.height"
+            )
+    # A crest can flood the top between two frames. Where linear theory foresaw it, a trace is enough.
+    if lid_wetting > (0.01 if flume.layout.band > flume.mesh.points[:, 1].max() else 0.1):
+        return (
+            "Water had reached the top of the mesh. Increase mesh.air_height and the height of any "
+            "chamber or deck, or lower waves.height"
+        )
+    return None

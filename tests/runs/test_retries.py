@@ -1,0 +1,95 @@
+"""A default time step that diverges is halved. A step of the user's, or another cause, is reported."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from campaign.rig import runs
+
+from foamcouple.study.campaign import Campaign
+from foamcouple.study.convergence import ROLES
+from foamcouple.study.convergence_rows import convergence_rows
+from foamcouple.study.retries import RETRIES, case_to_run, may_retry, progress, set_aside
+
+STEEP = {"waves.period": 9, "waves.height": 4.423, "run.quality": "draft"}
+
+
+def command(case, out, values):
+    sets = [word for key, value in values.items() for word in ("--set", f"{key}={value}")]
+    return "run", case, "--out", out, "--json", *sets
+
+
+@pytest.fixture(scope="module")
+def retried(foamcouple, openfoam, cases, tmp_path_factory):
+    out = tmp_path_factory.mktemp("retried")
+    foamcouple(*command(cases / "flap.toml", out, STEEP | {"run.periods": 1}))
+    return out, foamcouple(*command(cases / "flap.toml", out, STEEP | {"run.periods": 2}))
+
+
+@pytest.mark.cfd
+def test_a_steep_wave_is_redone_with_half_the_step_and_resumes_with_it(retried):
+    (run,), (row,) = runs(retried[0]), retried[1].json["rows"]
+    (kept,) = (run.path / "diverged").iterdir()
+    assert (row["periods"], row["run"]["retries"]) == (2, 1)
+    assert row["run"]["steps_per_period"] == 2 * int(kept.name)
+    assert any("diverged with the default time step" in warning for warning in row["warnings"])
+    assert (kept / "log.interFoam").stat().st_size > 0
+
+
+@pytest.mark.cfd
+def test_the_result_is_that_of_asking_for_the_shorter_step(retried, foamcouple, cases, tmp_path):
+    (run,), asked = runs(retried[0]), STEEP | {"run.periods": 1}
+    asked["run.steps_per_period"] = run.facts()["steps_per_period"]
+    foamcouple(*command(cases / "flap.toml", tmp_path, asked))
+    assert (
+        (run.path / "record.csv").read_text().startswith((runs(tmp_path)[0].path / "record.csv").read_text())
+    )
+
+
+@pytest.mark.cfd
+def test_a_convergence_study_takes_no_run_that_changed_its_step(retried):
+    plain = Campaign.open(retried[0])
+    study = Campaign(plain.path, plain.case, plain.entries * len(ROLES), {"waves": [{"labels": {}}]})
+    (row,) = convergence_rows(study)
+    assert row["Kt"] is None
+    assert f"run.steps_per_period = {plain.entries[0].run.facts()['steps_per_period']}" in row["error"]
+
+
+@pytest.mark.cfd
+def test_a_flooded_chamber_is_named_in_place_of_the_step(foamcouple, openfoam, cases, tmp_path):
+    values = {"waves.kh": 2, "waves.height": 0.237, "run.quality": "draft", "run.steps_per_period": 1456}
+    (row,) = foamcouple(*command(cases / "owc_wall.toml", tmp_path, values), status=1).json["rows"]
+    assert "Water had reached the top" in row["error"]
+    assert "Raise run.steps_per_period" not in row["error"]
+
+
+@pytest.fixture
+def stored(tmp_path):
+    shutil.unpack_archive(Path(__file__).parents[1] / "stored/format-1.tar.xz", tmp_path)
+    (run,) = runs(tmp_path / "out")
+    data = run.data()
+    data["run"].pop("steps_per_period", None)
+    run.define(data)
+    return run
+
+
+def test_an_attempt_that_is_set_aside_loses_nothing(stored):
+    files = {name: (stored.path / name).read_bytes() for name in ("record.csv", "checkpoint.npz")}
+    steps, before = stored.facts()["steps_per_period"], progress(stored)
+    set_aside(stored, steps)
+    assert {name: (stored.path / f"diverged/{steps}" / name).read_bytes() for name in files} == files
+    assert stored.facts() is None
+    assert case_to_run(stored).spec.run.steps_per_period == 2 * steps
+    assert progress(stored) > before
+
+
+def test_retries_come_to_an_end(stored):
+    for attempt in range(RETRIES):
+        assert may_retry(stored, 48 * 2**attempt)
+        set_aside(stored, 48 * 2**attempt)
+    assert not may_retry(stored, 48 * 2**RETRIES)
+
+
+def test_the_users_own_step_is_never_changed(stored):
+    stored.define(stored.data() | {"run": {"steps_per_period": 48}})
+    assert not may_retry(stored, 48)
