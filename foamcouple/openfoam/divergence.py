@@ -17,6 +17,11 @@ def other_cause(flume: Flume, poses: Array, lid_wetting: float) -> str | None:
                 f"body.{body.name} had turned by {angle:.0f}°, and may be capsizing. Lower its centre of "
                 "mass, stiffen its joint or mooring, or lower waves.height"
             )
+    if flume.seals_air and flume.moves:
+        return (
+            "A deck is within reach of the waves, so the air under it is sealed in. Raise the deck, leave "
+            "it out, or lower waves.height"
+        )
     # A crest can flood the top between two frames. Where linear theory foresaw it, a trace is enough.
     if lid_wetting > (0.01 if flume.layout.band > flume.mesh.points[:, 1].max() else 0.1):
         return (

@@ -1,7 +1,7 @@
 """Everything that is fixed for the run of one wave: the device, the mesh, the gauges and the time step."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +10,7 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.model import GRAVITY, Case, Device, Wave
 from foamcouple.openfoam.deformation import Deformation, spread
-from foamcouple.openfoam.headroom import CLEARANCE, deck_heights
+from foamcouple.openfoam.headroom import CLEARANCE, deck_limits, overhang_limits
 from foamcouple.openfoam.layout import PRESETS, Layout
 from foamcouple.openfoam.mesh import Mesh
 from foamcouple.openfoam.mesher import Mesher
@@ -55,8 +55,16 @@ class Flume:
 
     @property
     def traps_air(self) -> bool:
-        """Whether a deck is too low for the top of the mesh to pass beneath it."""
-        return any(height < self.mesh.points[:, 1].max() * CLEARANCE for height in deck_heights(self.device))
+        """Whether a deck or an overhang is too low for the top of the mesh to pass beneath it."""
+        return self.seals_air or self._passes_over(overhang_limits(self.device))
+
+    @property
+    def seals_air(self) -> bool:
+        """Whether a deck is, so that the air under it has no way out."""
+        return self._passes_over(deck_limits(self.device))
+
+    def _passes_over(self, limits: Iterable[float]) -> bool:
+        return any(height < self.mesh.points[:, 1].max() * CLEARANCE for height in limits)
 
     @property
     def solver(self) -> str:

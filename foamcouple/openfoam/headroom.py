@@ -14,6 +14,7 @@ import shapely
 from foamcouple.errors import InputError
 from foamcouple.model import Device, geometry
 from foamcouple.model.cavities import Cavity, cavity, enclosed_water
+from foamcouple.openfoam.layout import Layout
 
 CLEARANCE = 0.9
 """The top's height, as a part of a roof's."""
@@ -33,23 +34,25 @@ def chamber_cavities(device: Device) -> list[Cavity]:
     return found
 
 
-def headroom(device: Device, chambers: list[Cavity], least: float) -> float:
-    """Decks that would hold the top below `least` are left inside the mesh."""
+def headroom(device: Device, chambers: list[Cavity], layout: Layout) -> float:
+    """What would hold the top too near the crests is left inside the mesh. A deck would then seal its air
+    in, which is far worse than an overhang's damping, so only one that the crests reach is left."""
     limits = [_ceiling(air) for air in chambers]
-    return min([np.inf, *limits, *(height for height in deck_heights(device) if height >= least)])
+    limits += [height for height in deck_limits(device) if height >= layout.band]
+    limits += [height for height in overhang_limits(device) if height >= layout.least_top]
+    return min(limits, default=np.inf)
 
 
-def deck_heights(device: Device) -> list[float]:
-    """The limits set by roofs over water that is no chamber's, and by low overhangs."""
+def deck_limits(device: Device) -> list[float]:
+    """Those set by roofs over water that is no chamber's."""
     middles = [sum(chamber.x) / 2 for chamber in device.chambers]
     stretches = [(a, b) for a, b in enclosed_water(device) if not any(a < x < b for x in middles)]
     cavities = (cavity(device, walls) for walls in stretches)
-    roofs = [_ceiling(air) for air in cavities if air is not None and air.roof is None]
-    return roofs + [CLEARANCE * height for height in _overhangs(device)]
+    return [_ceiling(air) for air in cavities if air is not None and air.roof is None]
 
 
-def _overhangs(device: Device) -> Iterator[float]:
-    """The height of each broad, low and nearly level face that has only air between it and still water."""
+def overhang_limits(device: Device) -> Iterator[float]:
+    """That set by each broad, low and nearly level face that has only air between it and still water."""
     shapes = [geometry.shape(body.outline) for body in device.bodies]
     for shape in shapes:
         corners = shapely.get_coordinates(shape.simplify(device.hairline))
@@ -57,7 +60,7 @@ def _overhangs(device: Device) -> Iterator[float]:
             if min(z0, z1) > 0 and abs(x1 - x0) > SLENDER * max(z0, z1):
                 gap = shapely.LineString([((x0 + x1) / 2, 0), ((x0 + x1) / 2, 0.499 * (z0 + z1))])
                 if not shapely.intersects(shapes, gap).any():
-                    yield float(min(z0, z1))
+                    yield CLEARANCE * float(min(z0, z1))
 
 
 def _ceiling(air: Cavity) -> float:

@@ -39,7 +39,7 @@ class Mesher:
     @classmethod
     def of(cls, layout: Layout, device: Device) -> "Mesher":
         chambers = chamber_cavities(device)
-        room = headroom(device, chambers, layout.least_top)
+        room = headroom(device, chambers, layout)
         return cls(
             replace(layout, top=min(layout.top, room)),
             [body.outline for body in device.bodies],

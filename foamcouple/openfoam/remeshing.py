@@ -12,6 +12,7 @@ from foamcouple.model import Device, geometry
 from foamcouple.model.cavities import cavity, enclosed_water, walls_of
 from foamcouple.openfoam.deformation import Deformation, body_shares, spread
 from foamcouple.openfoam.flume import Flume
+from foamcouple.openfoam.headroom import deck_limits
 from foamcouple.openfoam.mesh import Mesh
 from foamcouple.openfoam.mesher import Mesher
 
@@ -24,8 +25,11 @@ def is_outgrown(fresh: Mesh, moved: Mesh, strain: float) -> bool:
 
 
 def has_headroom(flume: Flume, poses: Array) -> bool:
-    """A roof that has sunk with its body would hold a new mesh's top below the crests."""
-    room = Mesher.of(flume.layout, placed(flume, poses)).headroom
+    """A roof that has sunk with its body would hold a new mesh's top below the crests, or be sealed in."""
+    there = placed(flume, poses)
+    room = Mesher.of(flume.layout, there).headroom
+    if not flume.seals_air and room > min(deck_limits(there), default=np.inf):
+        return False
     return room >= min(flume.layout.least_top, 0.95 * flume.mesh.points[:, 1].max())
 
 

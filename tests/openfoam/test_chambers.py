@@ -8,6 +8,7 @@ from foamcouple.errors import InputError, RunError
 from foamcouple.model import Case, load_case
 from foamcouple.model.cavities import cavity, unit_loads
 from foamcouple.openfoam.chambers import Chambers
+from foamcouple.openfoam.divergence import other_cause
 from foamcouple.openfoam.remeshing import has_headroom, placed, remesh
 from foamcouple.study.planning import check_runnable
 
@@ -55,6 +56,20 @@ def test_the_air_under_a_deck_is_vented_unless_the_waves_reach_it():
     x = high.mesh.face_centres[high.mesh.patches["atmosphere"], 0]
     assert ((x > 0.1) & (x < 0.4)).any()
     assert (high.traps_air, low.traps_air) == (False, True)
+
+
+def test_a_deck_that_only_just_clears_the_crests_stays_vented_through_remeshing():
+    flume = flume_of(arch([0.1, 0.08], [0.4, 0.08], chamber=False, joint="heave", damping=300.0))
+    assert flume.layout.band < flume.mesh.points[:, 1].max() < min(0.08, flume.layout.least_top)
+    assert not flume.traps_air
+    assert [has_headroom(flume, np.array([[0, z, 0]])) for z in (0.01, -0.06)] == [True, False]
+
+
+def test_a_divergence_is_put_down_to_sealed_air_only_where_there_is_some():
+    keys = {"chamber": False, "joint": "heave", "damping": 300.0}
+    high, low = (flume_of(arch([0.1, z], [0.4, z], **keys)) for z in (0.1, 0.02))
+    assert other_cause(high, np.zeros((1, 3)), 0.0) is None
+    assert "sealed in" in other_cause(low, np.zeros((1, 3)), 0.0)
 
 
 @pytest.mark.parametrize(("height", "is_cleared"), [(0.05, True), (0.11, False)])

@@ -13,9 +13,9 @@ from foamcouple.model import Case
 pytestmark = pytest.mark.cfd
 
 
-def hull(roof, **keys):
+def hull(roof, top=0.15, **keys):
     legs = [[0, -0.15], [0.1, -0.15], [0.1, roof], [0.4, roof], [0.4, -0.25], [0.5, -0.25]]
-    return {"name": "hull", "outline": [*legs, [0.5, 0.15], [0, 0.15]]} | keys
+    return {"name": "hull", "outline": [*legs, [0.5, top], [0, top]]} | keys
 
 
 HINGED = {"joint": "hinge", "damping": 30.0, "preload": True}
@@ -64,6 +64,16 @@ def test_a_flap_that_sweeps_a_narrow_gap_is_remeshed_in_time(openfoam, tmp_path)
     assert row["run.remeshes"] > 2
     assert row["run.remesh_volume_error"] < 1e-3
     assert row["bodies.flap.rao"] == pytest.approx(row["linear.bodies.flap.rao"], rel=0.15)
+
+
+def test_a_deck_that_the_crests_just_clear_changes_nothing(openfoam, tmp_path):
+    """Sealed in, the air under it would tie the water there to the hull."""
+    low, high = (
+        steep([hull(roof, 0.4, joint="heave", damping=600.0)], tmp_path / name)
+        for name, roof in (("low", 0.13), ("high", 0.3))
+    )
+    names = ["Kt", "Kr", "eta", "bodies.hull.rao"]
+    assert low[names].tolist() == pytest.approx(high[names].tolist(), abs=0.02)
 
 
 def test_a_capsizing_body_is_named(openfoam, tmp_path):
