@@ -6,6 +6,8 @@ The runs stay in build/validation, so a second call resumes. Delete that folder 
 """
 
 import argparse
+import cmath
+import math
 import re
 import shutil
 import subprocess
@@ -15,7 +17,9 @@ from pathlib import Path
 import pandas as pd
 from validation_figures import draw_figures
 
-from foamcouple.analysis.performance import performance
+from foamcouple.analysis.harmonics import harmonics
+from foamcouple.analysis.performance import drift_speed, performance
+from foamcouple.analysis.record import Record
 from foamcouple.study.campaign import Campaign
 from foamcouple.study.outcome import load_record
 
@@ -23,6 +27,7 @@ ROOT = Path(__file__).resolve().parent.parent
 STUDIES = {
     "empty": "run cases/empty.toml",
     "box": "run cases/box.toml",
+    "barrier": "run cases/barrier.toml --sweep waves.height=0.005,0.01,0.02,0.04",
     "hinged": "run cases/hinged.toml --set waves.omega=3,4,5,6",
     "hinged-long": "run cases/hinged.toml --set waves.height=0.05 --set run.periods=20",
     "box-steep": "run cases/box.toml --set waves.height=0.12",
@@ -49,6 +54,8 @@ STUDIES = {
     "remeshing": "run cases/hinged.toml --set waves.height=0.08 --sweep mesh.remesh_strain=1.15,3",
     "free-box": "run cases/free_box.toml --set run.periods=12 --sweep mesh.refinement=0.7,1,1.5",
     "free-box-rows": "run cases/free_box.toml --set run.periods=12 --sweep mesh.cells_per_height=4,16",
+    "free-box-corners": "run cases/free_box.toml --set run.periods=12 --set mesh.corner_size=0.0015 "
+    "--set mesh.growth=1.2 --set run.steps_per_period=640",
     "free-box-centre": "run cases/free_box.toml --set run.periods=12 --set body.box.centre=0,-0.007",
     "free-box-steep": "run cases/free_box.toml --set run.periods=8 --set waves.height=0.1 "
     "--set gauges.lee=3.2,3.4,3.6,3.8,4 --sweep body.box.centre=[0,0],[0,-0.007]",
@@ -82,7 +89,21 @@ def last_five_periods(folder: Path) -> pd.DataFrame:
     """Ren et al. recorded five periods, and a run's own results cover two."""
     records = [load_record(entry.run) for entry in Campaign.open(folder).entries]
     boxes = pd.DataFrame([performance(record.window(5))["bodies"]["box"] for record in records])
-    return boxes[["rao", "surge", "pitch", "drift"]].add_prefix("five_periods.")
+    lags = pd.DataFrame([lags_behind_heave(record.window(5)) for record in records]).add_suffix("_lag")
+    return boxes[["rao", "surge", "pitch", "drift"]].join(lags).add_prefix("five_periods.")
+
+
+def lags_behind_heave(record: Record) -> dict[str, float]:
+    """In degrees, at the frequency at which the drifting box meets the waves."""
+    omega = record.wave.omega - record.wave.wavenumber * drift_speed(record, 0)
+    heave, surge, pitch = (
+        harmonics(record["time"], record[f"bodies.box.{name}.rate"], omega)[1]
+        for name in ("heave", "surge", "pitch")
+    )
+    return {
+        "surge": math.degrees(cmath.phase(surge / heave)),
+        "pitch": math.degrees(cmath.phase(pitch / heave)),
+    }
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
 import contextlib
+import importlib
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from campaign.rig import Bench
@@ -41,3 +43,10 @@ def foamcouple():
         return done
 
     return call
+
+
+@pytest.fixture
+def script(monkeypatch):
+    """Imports a module of benchmarks/ by its name."""
+    monkeypatch.syspath_prepend(Path(__file__).parents[1] / "benchmarks")
+    return importlib.import_module

@@ -1,7 +1,6 @@
 """The manual's links lead somewhere, and its case files and commands are those that the code has."""
 
 import re
-import sys
 import tomllib
 from pathlib import Path
 
@@ -34,11 +33,8 @@ def test_the_case_file_of_the_manual_can_be_run():
     assert case.spec.openfoam["fvSolution"] == {"PIMPLE": {"nCorrectors": 3}}
 
 
-def test_each_validation_study_is_given_with_its_command(monkeypatch):
-    monkeypatch.setattr(sys, "path", [str(ROOT / "benchmarks"), *sys.path])
-    from validation import STUDIES
-
+def test_each_validation_study_is_given_with_its_command(script):
     manual = "".join(page.read_text() for page in PAGES)
-    for name, command in STUDIES.items():
+    for name, command in script("validation").STUDIES.items():
         assert f"foamcouple {command} --out {name}" in manual
         assert (ROOT / f"docs/results/{name}.csv").exists()

@@ -31,6 +31,12 @@ def test_heave_and_surge_are_as_measured(box):
     assert [box["rao"], box["surge"]] == pytest.approx([0.0250 / 0.0203, 0.0218 / 0.0203], rel=0.15)
 
 
+def test_surge_and_pitch_lag_the_heave_as_measured(laboratory_wave, script):
+    """Linear theory has 82° for both."""
+    lags = script("validation").lags_behind_heave(load_record(laboratory_wave).window(5))
+    assert lags == pytest.approx({"surge": 76, "pitch": 45}, abs=10)
+
+
 def test_no_false_current_drives_it_past_the_measured_drift(box):
     assert 0 < box["drift"] < 0.029
 

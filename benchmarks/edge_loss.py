@@ -1,0 +1,38 @@
+"""What the vortices at the edge of cases/barrier.toml should cost, from measured drag and with no CFD.
+
+    python benchmarks/edge_loss.py
+
+Near a sharp edge, potential flow has the speed K / sqrt(r), and small vortices depend on K and the period
+alone (Graham 1980, J. Fluid Mech. 97, 331-346). So the drag of a plate in oscillating flow gives the power
+that any edge loses. Ursell (1947, Proc. Camb. Phil. Soc. 43, 374-382) gives K for a barrier in deep water.
+"""
+
+import math
+
+from scipy.special import i1, k1
+
+GRAVITY = 9.81
+DRAG = 10.0
+"""A plate's drag coefficient is this over the cube root of its Keulegan-Carpenter number: the fit of Luhar &
+Nepf (2016, J. Fluids Struct. 61, 20-41) to laboratory data."""
+
+
+def barrier(height: float, omega: float, draft: float) -> dict[str, float]:
+    """Kt, Kr and the loss."""
+    amplitude, kd = height / 2, omega**2 / GRAVITY * draft
+    lossless = k1(kd) / complex(k1(kd), math.pi * i1(kd))
+    strength = omega * amplitude * math.sqrt(draft / 2) / (kd * math.hypot(k1(kd), math.pi * i1(kd)))
+    # A plate of breadth D in a flow U has K = U sqrt(D) / 2, and loses C_D D U³ / (3 pi) at each edge.
+    power = DRAG / (3 * math.pi) * (2 * strength) ** (8 / 3) * (omega / (2 * math.pi)) ** (1 / 3)
+    loss = power / (GRAVITY**2 * amplitude**2 / (4 * omega))
+    # The loss resists the flow under the edge, which falls with the transmitted wave.
+    passed = lossless
+    for _ in range(20):
+        resistance = loss * abs(passed / lossless) ** (8 / 3) / (2 * abs(passed) ** 2)
+        passed = 1 / (1 / lossless + resistance)
+    return {"Kt": abs(passed), "Kr": abs(1 - passed), "loss": 2 * resistance * abs(passed) ** 2}
+
+
+if __name__ == "__main__":
+    for height in (0.005, 0.01, 0.02, 0.04):
+        print(height, ", ".join(f"{name} {value:.3f}" for name, value in barrier(height, 5.5, 0.2).items()))
