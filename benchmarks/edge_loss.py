@@ -1,10 +1,10 @@
-"""What the vortices at the edge of cases/barrier.toml should cost, from measured drag and with no CFD.
+"""What the vortices at the edge of cases/barrier.toml should cost, by an empirical law and with no CFD.
 
     python benchmarks/edge_loss.py
 
 Near a sharp edge, potential flow has the speed K / sqrt(r), and small vortices depend on K and the period
-alone (Graham 1980, J. Fluid Mech. 97, 331-346). So the drag of a plate in oscillating flow gives the power
-that any edge loses. Ursell (1947, Proc. Camb. Phil. Soc. 43, 374-382) gives K for a barrier in deep water.
+T alone. By its dimensions, the power that they take is then a constant times rho K^(8/3) T^(-1/3), and the
+drag of a plate in oscillating flow gives that constant. K follows from Ursell's barrier in deep water.
 """
 
 import math
@@ -13,15 +13,21 @@ from scipy.special import i1, k1
 
 GRAVITY = 9.81
 DRAG = 10.0
-"""A plate's drag coefficient is this over the cube root of its Keulegan-Carpenter number: the fit of Luhar &
-Nepf (2016, J. Fluids Struct. 61, 20-41) to laboratory data."""
+"""A plate's drag coefficient is this over the cube root of its Keulegan-Carpenter number: the empirical law
+in the published code of Luhar & Nepf (2016, J. Fluids Struct. 61, 20-41)."""
+
+
+def edge_strength(amplitude: float, omega: float, draft: float) -> float:
+    """K, with no loss."""
+    kd = omega**2 / GRAVITY * draft
+    return omega * amplitude * math.sqrt(draft / 2) / (kd * math.hypot(k1(kd), math.pi * i1(kd)))
 
 
 def barrier(height: float, omega: float, draft: float) -> dict[str, float]:
     """Kt, Kr and the loss."""
     amplitude, kd = height / 2, omega**2 / GRAVITY * draft
     lossless = k1(kd) / complex(k1(kd), math.pi * i1(kd))
-    strength = omega * amplitude * math.sqrt(draft / 2) / (kd * math.hypot(k1(kd), math.pi * i1(kd)))
+    strength = edge_strength(amplitude, omega, draft)
     # A plate of breadth D in a flow U has K = U sqrt(D) / 2, and loses C_D D U³ / (3 pi) at each edge.
     power = DRAG / (3 * math.pi) * (2 * strength) ** (8 / 3) * (omega / (2 * math.pi)) ** (1 / 3)
     loss = power / (GRAVITY**2 * amplitude**2 / (4 * omega))

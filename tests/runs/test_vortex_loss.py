@@ -1,8 +1,10 @@
-"""The loss that CFD adds to linear theory, against the laboratory's drag on plates."""
+"""The loss that CFD adds to linear theory, against the empirical drag law for plates."""
 
+import numpy as np
 import pytest
 
 from foamcouple import load_case, solve_linear
+from foamcouple.linear import linear_flow
 
 
 @pytest.fixture
@@ -16,13 +18,20 @@ def test_the_estimate_is_linear_theory_in_a_vanishing_wave(barrier, cases):
     assert barrier(1e-12, 5.5, 0.2) == pytest.approx(expected, abs=1e-3)
 
 
+def test_the_speed_at_the_edge_is_that_of_our_own_linear_flow(script, cases):
+    case, below = load_case(cases / "barrier.toml", {"tank.depth": 3.0}), 0.002
+    flow = linear_flow(case.device, case.waves[0], case.spec.linear)
+    speed = abs(flow.velocity(np.array([[0.0, -0.2 - below]]))[0, 0])
+    assert speed * below**0.5 == pytest.approx(script("edge_loss").edge_strength(1, 5.5, 0.2), rel=0.03)
+
+
 def test_the_estimate_conserves_energy(barrier):
     found = barrier(0.04, 5.5, 0.2)
     assert found["Kt"] ** 2 + found["Kr"] ** 2 + found["loss"] == pytest.approx(1)
 
 
 @pytest.mark.cfd
-def test_a_thin_barrier_loses_what_measured_drag_predicts(barrier, run):
+def test_a_thin_barrier_loses_what_the_drag_law_predicts(barrier, run):
     for row in run("barrier", options=["--sweep", "waves.height=0.005,0.02"]):
         expected = barrier(row["height"], row["omega"], 0.2)
         assert {name: row[name] for name in expected} == pytest.approx(expected, abs=0.03)
