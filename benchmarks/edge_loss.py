@@ -11,7 +11,8 @@ import math
 
 from scipy.special import i1, k1
 
-GRAVITY = 9.81
+from foamcouple.model import GRAVITY
+
 DRAG = 10.0
 """A plate's drag coefficient is this over the cube root of its Keulegan-Carpenter number: the empirical law
 in the published code of Luhar & Nepf (2016, J. Fluids Struct. 61, 20-41)."""

@@ -18,7 +18,7 @@ import pandas as pd
 from validation_figures import draw_figures
 
 from foamcouple.analysis.harmonics import harmonics
-from foamcouple.analysis.performance import drift_speed, performance
+from foamcouple.analysis.performance import drift_speed, encounter_frequency, performance
 from foamcouple.analysis.record import Record
 from foamcouple.study.campaign import Campaign
 from foamcouple.study.outcome import load_record
@@ -95,7 +95,7 @@ def last_five_periods(folder: Path) -> pd.DataFrame:
 
 def lags_behind_heave(record: Record) -> dict[str, float]:
     """In degrees, at the frequency at which the drifting box meets the waves."""
-    omega = record.wave.omega - record.wave.wavenumber * drift_speed(record, 0)
+    omega = encounter_frequency(record.wave, drift_speed(record, 0))
     heave, surge, pitch = (
         harmonics(record["time"], record[f"bodies.box.{name}.rate"], omega)[1]
         for name in ("heave", "surge", "pitch")

@@ -48,7 +48,7 @@ def _amplitudes(record: Record, signals: Array) -> Array:
     return harmonics(record["time"], signals, record.wave.omega)
 
 
-def _encounter(wave: Wave, speed: float) -> float:
+def encounter_frequency(wave: Wave, speed: float) -> float:
     """A drifting body meets the waves less often than a gauge does."""
     return wave.omega - wave.wavenumber * speed
 
@@ -60,7 +60,7 @@ def drift_speed(record: Record, body: int) -> float:
         if device.joints[j].kind == "surge":
             rate, wave, speed = record[f"{joint_keys(device)[j]}.rate"], record.wave, 0.0
             for _ in range(3):
-                speed = harmonics(record["time"], rate, _encounter(wave, speed))[0].real
+                speed = harmonics(record["time"], rate, encounter_frequency(wave, speed))[0].real
             return float(speed)
     return 0.0
 
@@ -93,7 +93,7 @@ def _bodies(record: Record, amplitude: float) -> dict[str, Row]:
         body, rate = device.bodies[joint.body], record[f"{key}.rate"]
         entry = bodies.setdefault(body.name, {"power": 0.0, "damping": joint.damping})
         speed = drift_speed(record, joint.body)
-        encounter = _encounter(record.wave, speed)
+        encounter = encounter_frequency(record.wave, speed)
         rao = abs(harmonics(record["time"], rate, encounter)[1]) / encounter / amplitude
         if body.joint == "free":
             entry[joint.kind] = rao
@@ -115,7 +115,7 @@ def _chambers(record: Record, amplitude: float) -> dict[str, Row]:
     for chamber in record.device.chambers:
         pressure, flux = (record[f"chambers.{chamber.name}.{name}"] for name in ("pressure", "flux"))
         wall = walls_of(record.device, chamber.x)[0]
-        encounter = _encounter(record.wave, 0.0 if wall is None else drift_speed(record, wall))
+        encounter = encounter_frequency(record.wave, 0.0 if wall is None else drift_speed(record, wall))
         first, flow = (abs(harmonics(record["time"], signal, encounter)[1]) for signal in (pressure, flux))
         power = float(pressure @ flux) / len(flux)
         chambers[chamber.name] = {

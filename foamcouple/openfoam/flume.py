@@ -58,9 +58,9 @@ class Flume:
         """Whether a deck or an overhang is too low for the top of the mesh to pass beneath it."""
         return self.seals_air or self._passes_over(overhang_limits(self.device))
 
-    @property
+    @cached_property
     def seals_air(self) -> bool:
-        """Whether a deck is, so that the air under it has no way out."""
+        """Whether that top passes over a deck, so that the air under it has no way out."""
         return self._passes_over(deck_limits(self.device))
 
     def _passes_over(self, limits: Iterable[float]) -> bool:
