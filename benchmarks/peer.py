@@ -22,6 +22,7 @@ from foamcouple.openfoam.flume import Flume
 from foamcouple.openfoam.foamfile import header
 from foamcouple.openfoam.initial import initial_fields
 from foamcouple.openfoam.mesh import Mesh
+from foamcouple.openfoam.numbering import Numbering
 from foamcouple.openfoam.surface import Gauges
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.runtime.process import Scratch
@@ -44,8 +45,8 @@ def run_peer(case: Case, settings: Settings, openfoam: OpenFoam, log: Path) -> d
     flume, mesh = plan.flume, _patch_for_each_body(plan.flume)
     with Scratch(10**8) as scratch:
         folder, last = scratch / "case", MOST_PERIODS * flume.steps_per_period + 1
-        _write(folder, flume, mesh, settings, last)
-        exchange = Exchange(folder, mesh, 1, [step * flume.dt for step in range(last + 1)], flume.dt)
+        numbering = _write(folder, flume, mesh, settings, last)
+        exchange = Exchange(folder, numbering, 1, [step * flume.dt for step in range(last + 1)], flume.dt)
         wall, own = time.monotonic(), time.process_time()
         row = _step_until_settled(plan, exchange, lambda: openfoam.start("interFoam", folder, log))
         return row | {"seconds": time.monotonic() - wall - (time.process_time() - own)}
@@ -110,9 +111,9 @@ def _patch_for_each_body(flume: Flume) -> Mesh:
     return replace(mesh, edges=mesh.edges[order], owner=mesh.owner[order], patches=patches)
 
 
-def _write(folder: Path, flume: Flume, mesh: Mesh, settings: Settings, last: int) -> None:
+def _write(folder: Path, flume: Flume, mesh: Mesh, settings: Settings, last: int) -> Numbering:
     rest = np.zeros((len(flume.device.bodies), 3))
-    write_case(folder, flume, mesh, initial_fields(flume, rest), 0, last)
+    numbering = write_case(folder, flume, mesh, initial_fields(flume, rest), 0, last)
     for path in (folder / "0").iterdir():
         if path.is_file():
             text = path.read_text().replace("    bodies\n", '    "body.*"\n').replace("|bodies", "|body.*")
@@ -129,6 +130,7 @@ def _write(folder: Path, flume: Flume, mesh: Mesh, settings: Settings, last: int
         f"{header('dictionary', 'dynamicMeshDict')}dynamicFvMesh dynamicMotionSolverFvMesh;\n"
         + solver(flume.device, flume.thickness / flume.device.tank.span, reach, settings.relaxation)
     )
+    return numbering
 
 
 def _six_dof(device: Device, share: float, reach: float, relaxation: float) -> str:

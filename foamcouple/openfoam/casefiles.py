@@ -17,6 +17,7 @@ from foamcouple.openfoam.flume import Flume
 from foamcouple.openfoam.foamfile import header, nonuniform
 from foamcouple.openfoam.handshake import GO, READY
 from foamcouple.openfoam.mesh import Mesh
+from foamcouple.openfoam.numbering import Numbering, renumber
 from foamcouple.openfoam.polymesh import SIDES, write_cell_set, write_polymesh
 
 _MOVING_ONLY = ("constant/dynamicMeshDict", "0/pointDisplacement")
@@ -58,6 +59,7 @@ def dictionaries(flume: Flume, first: int, last: int, ranks: int) -> dict[str, s
         "start": time_name(first * flume.dt),
         "end": time_name(last * flume.dt),
         "ranks": ranks,
+        "unchanged": not flume.case.spec.openfoam,
         "gates": (READY, GO),
         "waves2foam": flume.solver == "waveFoam",
         "reach": min(0.7 * flume.layout.top, 0.95 * flume.mesh.points[:, 1].max(), 0.9 * flume.layout.depth),
@@ -76,9 +78,11 @@ def dictionaries(flume: Flume, first: int, last: int, ranks: int) -> dict[str, s
 
 def write_case(
     folder: Path, flume: Flume, mesh: Mesh, fields: Mapping[str, Array], first: int, last: int, ranks: int = 1
-) -> None:
+) -> Numbering:
     """`mesh` is where the bodies are at step `first`. `fields` holds values by cell, by face (phi, Uf)
-    or by face of a patch (U.inlet)."""
+    or by face of a patch (U.inlet). Returns the order that the files have."""
+    numbering = renumber(mesh)
+    mesh = numbering.mesh
     start = folder / time_name(first * flume.dt)
     for path, text in dictionaries(flume, first, last, ranks).items():
         target = start / path[2:] if path.startswith("0/") else folder / path
@@ -93,7 +97,7 @@ def write_case(
     for name in cell_fields(flume):
         if name not in fields:
             continue
-        entries = {"internalField": fields[name]}
+        entries = {"internalField": fields[name][numbering.cells]}
         entries |= {
             f"{patch}Values": fields[f"{name}.{patch}"]
             for patch in mesh.patches
@@ -105,7 +109,9 @@ def write_case(
             with (start / name).open("a") as file:
                 file.write(f'\n#include "values/{name}"\n')
     if flume.face_field in fields:
-        (start / flume.face_field).write_text(_face_field(flume.face_field, fields[flume.face_field], mesh))
+        values = fields[flume.face_field][numbering.faces]
+        (start / flume.face_field).write_text(_face_field(flume.face_field, values, mesh))
+    return numbering
 
 
 def _face_field(name: str, values: Array, mesh: Mesh) -> str:

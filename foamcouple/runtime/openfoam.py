@@ -9,6 +9,9 @@ from pathlib import Path
 from foamcouple.errors import MissingToolError
 from foamcouple.runtime.process import Program, is_plain
 
+# The solver frees and allocates its temporary fields at every step. By default glibc hands their pages back
+# to the kernel each time, and has to fault them in again.
+_KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**30), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 _MPI_SETTINGS = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
@@ -55,6 +58,7 @@ class OpenFoam:
     ) -> tuple[list[str], Path, dict[str, str]]:
         """The command that runs `program`, its working folder and its whole environment."""
         environment = {
+            **_KEEP_FREED_MEMORY,
             **os.environ,
             **self.environment,
             "FOAM_SIGFPE": "true",
