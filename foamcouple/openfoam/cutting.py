@@ -114,8 +114,9 @@ def _convex_parts(ring: list[int], points: Array) -> list[list[int]]:
     """Cut from the widest angle, if that is nearly straight or more, to the vertex that best halves it."""
     if len(ring) == 3:
         return [ring]
-    vertices = points[ring] @ (1, 1j)
-    ahead, behind = np.roll(vertices, -1) - vertices, np.roll(vertices, 1) - vertices
+    looped = points[[ring[-1], *ring, ring[0]]] @ (1, 1j)
+    vertices = looped[1:-1]
+    ahead, behind = looped[2:] - vertices, looped[:-2] - vertices
     angles = np.angle(behind / ahead) % (2 * np.pi)
     worst = int(angles.argmax())
     if angles[worst] < np.radians(172):

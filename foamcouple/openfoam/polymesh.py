@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from foamcouple._types import Array
-from foamcouple.openfoam.foamfile import header, spatial, text_list
+from foamcouple.openfoam.foamfile import header, text_list
 from foamcouple.openfoam.mesh import Mesh
 
 SIDES = "frontAndBack"
@@ -16,8 +16,6 @@ WALLS = ("bed", "bodies", "backWall")
 
 
 def write_polymesh(folder: Path, mesh: Mesh, thickness: float) -> None:
-    points = np.repeat(spatial(mesh.points), 2, axis=0)
-    points[:, 1] = np.tile([-thickness / 2, thickness / 2], len(mesh.points))
     start, end = 2 * mesh.edges.T
     upright = np.column_stack([start, start + 1, end + 1, end])
     faces = np.vstack([upright, 2 * mesh.quads, 2 * mesh.quads[:, ::-1] + 1])
@@ -29,7 +27,7 @@ def write_polymesh(folder: Path, mesh: Mesh, thickness: float) -> None:
         for name, part in patches.items()
     )
     files = {
-        "points": ("vectorField", text_list(points)),
+        "points": ("vectorField", _points(mesh.points, thickness)),
         "faces": ("faceList", text_list(faces, "%d", "4")),
         "owner": ("labelList", text_list(np.concatenate([mesh.owner, cells, cells]), "%d")),
         "neighbour": ("labelList", text_list(mesh.neighbour, "%d")),
@@ -43,6 +41,15 @@ def write_polymesh(folder: Path, mesh: Mesh, thickness: float) -> None:
 def write_cell_set(folder: Path, name: str, cells: Array) -> None:
     (folder / "sets").mkdir(exist_ok=True)
     (folder / "sets" / name).write_text(header("cellSet", name) + text_list(cells, "%d"))
+
+
+def _points(plane: Array, thickness: float) -> str:
+    """A grid has few distinct coordinates, and each is formatted once."""
+    distinct, places = np.unique(plane.ravel(), return_inverse=True)
+    words = np.array([f"{value:.17g}" for value in distinct.tolist()], dtype=object)
+    pair = "".join(f"(%s {y:.17g} %s)\n" for y in (-thickness / 2, thickness / 2))
+    rows = pair * len(plane) % tuple(words[np.tile(places.reshape(-1, 2), 2).ravel()].tolist())
+    return f"{2 * len(plane)}\n(\n{rows})\n"
 
 
 def _kind(patch: str) -> str:
