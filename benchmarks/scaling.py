@@ -13,16 +13,22 @@ from unittest import mock
 
 from timing import DEVICES, PAIRS, python_share, run, watched
 
+from foamcouple.openfoam.exchange import Exchange
 from foamcouple.structure import MbdynStructure
 from foamcouple.structure.mbdyn.wire import Wire
 
 
 def share() -> None:
     for name in DEVICES:
-        row = watched(run, name, {})
+        rows = [watched(run, name, {}) for _ in range(PAIRS)]
+        loop = statistics.median(map(python_share, rows))
+        whole = statistics.median(row["own_seconds"] / row["seconds"] for row in rows)
+        with stopwatch(Exchange, "step", "sample", "write_patches", clock=time.thread_time) as files:
+            seconds = run(name, {})["run"]["seconds"]
         print(
-            f"{name}: Python's processor time is {python_share(row):.1%} of the time loop, and "
-            f"{row['own_seconds'] / row['seconds']:.1%} of the run with its linear theory, mesh and analysis"
+            f"{name}: Python's processor time is {loop:.1%} of the time loop, and {whole:.1%} of the run "
+            f"with its linear theory, mesh and analysis. The handshake and the files take "
+            f"{sum(files) / seconds:.1%} of the loop"
         )
 
 
@@ -39,15 +45,15 @@ def mbdyn() -> None:
 
 
 @contextlib.contextmanager
-def stopwatch(owner: type, *names: str) -> Iterator[list[float]]:
-    """The wall time of every call of these methods."""
+def stopwatch(owner: type, *names: str, clock: Callable = time.monotonic) -> Iterator[list[float]]:
+    """The time of every call of these methods."""
     spent: list[float] = []
 
     def timed(method: Callable) -> Callable:
         def call(*arguments: object) -> object:
-            began = time.monotonic()
+            began = clock()
             result = method(*arguments)
-            spent.append(time.monotonic() - began)
+            spent.append(clock() - began)
             return result
 
         return call

@@ -18,14 +18,17 @@ from peer import Settings, run_peer
 from timing import DEVICES, PAIRS, device, python_share, run, solver, watched
 
 import foamcouple
-from foamcouple.analysis.settling import quantities
+from foamcouple.analysis.performance import performance
+from foamcouple.analysis.settling import AVERAGED, quantities
 from foamcouple.errors import RunError
 from foamcouple.openfoam.fluid import InterFoam
 from foamcouple.openfoam.flume import Flume
+from foamcouple.study.outcome import load_record
 from foamcouple.study.planning import plan_run
+from foamcouple.study.rundir import RunFolder
 
-REFERENCE = {"mesh.refinement": 3, "run.steps_per_period": 288}
-REFERENCE_PERIODS = {"box": 12, "hinged": 5}
+REFERENCE_PERIODS = 12
+REFERENCE = {"mesh.refinement": 3, "run.steps_per_period": 288, "run.periods": REFERENCE_PERIODS}
 KEPT = Path(__file__).resolve().parent.parent / "build/reference"
 PEERS = {
     "box": [Settings(1, 1.0), Settings(1, 0.7), Settings(1, 0.55), Settings(1, 0.4), Settings(3, 0.6)],
@@ -34,11 +37,11 @@ PEERS = {
 WEI_CELLS, WEI_STEPS = 150_686, 533
 
 
-def reference(name: str) -> dict[str, float]:
-    """It is no part of any timing, so it is kept for the next call."""
-    frame = foamcouple.run(device(name, REFERENCE | {"run.periods": REFERENCE_PERIODS[name]}), KEPT / name)
-    raos = [column for column in frame if column.startswith("bodies.") and column.endswith(".rao")]
-    return frame.loc[0, ["Kt", "Kr", "eta", *raos]].to_dict()
+def reference(name: str) -> dict[int, dict]:
+    """Its row after each period. It is no part of any timing, so it is kept for the next call."""
+    frame, last = foamcouple.run(device(name, REFERENCE), KEPT / name), REFERENCE_PERIODS
+    record = load_record(RunFolder(KEPT / name / frame.loc[0, "folder"]))
+    return {n: performance(record.window(AVERAGED, last - n)) for n in range(AVERAGED + 1, last + 1)}
 
 
 def error(row: dict, exact: dict[str, float]) -> float:
@@ -97,8 +100,11 @@ def race(name: str, settings: Settings) -> np.ndarray:
 
 
 def compare(name: str) -> None:
-    exact = reference(name)
+    history = reference(name)
+    exact = quantities(history.pop(REFERENCE_PERIODS))
     print(f"\n{name}. Reference: " + ", ".join(f"{key} {value:.4f}" for key, value in exact.items()))
+    errors = ", ".join(f"{error(row, exact):.4f} after {n}" for n, row in history.items())
+    print(f"Its own error, had it stopped sooner: {errors} periods")
     print(f"{'':44}{'seconds':>8}{'periods':>8}{'MB solver':>10}{'MB Python':>10}{'error':>8}")
 
     def show(label: str, row: dict) -> dict:
