@@ -27,8 +27,8 @@ def share() -> None:
             seconds = run(name, {})["run"]["seconds"]
         print(
             f"{name}: Python's processor time is {loop:.1%} of the time loop, and {whole:.1%} of the run "
-            f"with its linear theory, mesh and analysis. The handshake and the files take "
-            f"{sum(files) / seconds:.1%} of the loop"
+            f"with its linear theory, mesh and analysis. The handshake, the fields and the end "
+            f"walls' file take {sum(files) / seconds:.1%} of the loop"
         )
 
 
