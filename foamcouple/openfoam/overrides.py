@@ -64,6 +64,8 @@ def apply(path: str, text: str | None, table: Mapping[str, Any]) -> str:
 
     OpenFOAM merges repeated tables and takes the later of repeated entries, so the file keeps its comments.
     """
+    if path == "system/fvSolution":
+        table = _with_final_pressure(table)
     entries = _entries(table, f"openfoam.{path}", "")
     if text is None:
         vector = str(table.get("internalField", "")).rstrip().endswith(")")
@@ -86,6 +88,17 @@ def parse(text: str) -> Any:
         from PyFoam.RunDictionary.ParsedParameterFile import FoamStringParser
 
         return FoamStringParser(text).getData()
+
+
+def _with_final_pressure(table: Mapping[str, Any]) -> Mapping[str, Any]:
+    """OpenFOAM copies `$p_rgh` into p_rghFinal as it reads it, before it comes to the user's entries."""
+    match table:
+        case {"solvers": {"p_rgh": dict(first)} as solvers}:
+            inherited = {key: value for key, value in first.items() if key != "relTol"}
+            final = solvers.get("p_rghFinal", {})
+            if inherited and isinstance(final, dict):
+                return {**table, "solvers": {**solvers, "p_rghFinal": inherited | final}}
+    return table
 
 
 def _entries(table: Mapping[str, Any], where: str, indent: str) -> str:

@@ -48,6 +48,17 @@ def test_openfoam_itself_reads_the_users_entry_and_keeps_the_rest(cases, openfoa
     assert (pimple["nCorrectors"], pimple["nOuterCorrectors"]) == (5, 1)
 
 
+@pytest.mark.cfd
+def test_the_last_pressure_corrector_inherits_the_users_entries(cases, openfoam, tmp_path):
+    solvers = {"p_rgh": {"tolerance": 1e-9, "relTol": 0.1, "maxIter": 50}, "p_rghFinal": {"maxIter": 70}}
+    case = load_case(cases / "hinged.toml", {"openfoam": {"fvSolution": {"solvers": solvers}}})
+    write_openfoam_case(flume_of(case), tmp_path)
+    log, options = tmp_path / "log", ["-entry", "solvers/p_rghFinal", "system/fvSolution"]
+    openfoam.start("foamDictionary", tmp_path, log, options=options).finish()
+    final = parse(log.read_text())["p_rghFinal"]
+    assert [final[key] for key in ("solver", "tolerance", "relTol", "maxIter")] == ["PCG", 1e-9, 0, 70]
+
+
 @pytest.mark.parametrize(
     ("tables", "words"),
     [
