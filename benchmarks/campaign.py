@@ -11,10 +11,10 @@ import time
 from pathlib import Path
 
 from foamcouple._resources import resource
+from foamcouple.dispatch.selftest import sound_openfoam
 from foamcouple.model import load_case
-from foamcouple.study.campaign import Campaign
-from foamcouple.study.execution import unfinished
-from foamcouple.study.selftest import sound_openfoam
+from foamcouple.studies.campaign import Campaign
+from foamcouple.studies.execution import unfinished
 
 CASE = resource("cases") / "hinged.toml"
 SWEEPS = {

@@ -15,18 +15,18 @@ from foamcouple.analysis.record import Record, column_names
 from foamcouple.analysis.settling import settled_results
 from foamcouple.errors import RunError
 from foamcouple.model import Case, Device
-from foamcouple.openfoam.casefiles import write_case
-from foamcouple.openfoam.ends import Ends
-from foamcouple.openfoam.exchange import Exchange
+from foamcouple.openfoam.boundaries.ends import Ends
 from foamcouple.openfoam.flume import Flume
-from foamcouple.openfoam.foamfile import header
 from foamcouple.openfoam.initial import initial_fields
-from foamcouple.openfoam.mesh import Mesh
-from foamcouple.openfoam.numbering import Numbering
+from foamcouple.openfoam.io.casefiles import write_case
+from foamcouple.openfoam.io.exchange import Exchange
+from foamcouple.openfoam.io.foamfile import header
+from foamcouple.openfoam.meshing.mesh import Mesh
+from foamcouple.openfoam.meshing.numbering import Numbering
 from foamcouple.openfoam.surface import Gauges
+from foamcouple.runs.planning import Plan, plan_run
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.runtime.process import Scratch
-from foamcouple.study.planning import Plan, plan_run
 
 MOST_PERIODS = 24
 

@@ -13,7 +13,7 @@ from unittest import mock
 
 from timing import DEVICES, PAIRS, python_share, run, watched
 
-from foamcouple.openfoam.exchange import Exchange
+from foamcouple.openfoam.io.exchange import Exchange
 from foamcouple.structure import MbdynStructure
 from foamcouple.structure.mbdyn.wire import Wire
 

@@ -14,7 +14,7 @@ import numpy as np
 from timing import solver
 
 from foamcouple.model import Wave
-from foamcouple.openfoam.foamfile import header
+from foamcouple.openfoam.io.foamfile import header
 from foamcouple.runtime.process import Scratch
 
 WAVE = Wave(2 * math.pi / 1.2, 0.04, 0.4)

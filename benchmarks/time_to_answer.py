@@ -23,9 +23,9 @@ from foamcouple.analysis.settling import AVERAGED, quantities
 from foamcouple.errors import RunError
 from foamcouple.openfoam.fluid import InterFoam
 from foamcouple.openfoam.flume import Flume
-from foamcouple.study.outcome import load_record
-from foamcouple.study.planning import plan_run
-from foamcouple.study.rundir import RunFolder
+from foamcouple.runs.folder import RunFolder
+from foamcouple.runs.outcome import load_record
+from foamcouple.runs.planning import plan_run
 
 REFERENCE_PERIODS = 12
 REFERENCE = {"mesh.refinement": 3, "run.steps_per_period": 288, "run.periods": REFERENCE_PERIODS}

@@ -12,12 +12,12 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from foamcouple._resources import resource
+from foamcouple.dispatch.selftest import sound_openfoam
 from foamcouple.model import Case, load_case
+from foamcouple.runs.outcome import result_row
+from foamcouple.runs.simulation import simulate
 from foamcouple.runtime.openfoam import OpenFoam
-from foamcouple.study.campaign import Campaign
-from foamcouple.study.outcome import result_row
-from foamcouple.study.selftest import sound_openfoam
-from foamcouple.study.simulation import simulate
+from foamcouple.studies.campaign import Campaign
 
 DEVICES = {"box": {"waves.omega": 4.08}, "hinged": {}}
 PAIRS = 5

@@ -21,8 +21,8 @@ from foamcouple.analysis.doppler import drift_speed, encounter_frequency
 from foamcouple.analysis.harmonics import harmonics
 from foamcouple.analysis.performance import performance
 from foamcouple.analysis.record import Record
-from foamcouple.study.campaign import Campaign
-from foamcouple.study.outcome import load_record
+from foamcouple.runs.outcome import load_record
+from foamcouple.studies.campaign import Campaign
 
 ROOT = Path(__file__).resolve().parent.parent
 STUDIES = {

@@ -15,8 +15,8 @@ from foamcouple.model import load_case as load_case
 from foamcouple.report.spreadsheet import columns
 
 if TYPE_CHECKING:
-    from foamcouple.study.campaign import Campaign
-    from foamcouple.study.execution import Resources
+    from foamcouple.studies.campaign import Campaign
+    from foamcouple.studies.execution import Resources
 
 _log = logging.getLogger("foamcouple")
 
@@ -50,8 +50,8 @@ def run(case: Case | str | Path, out: str | Path, **where: Unpack[_Where]) -> pd
 
     A run that fails raises nothing: its row has an `error` and no numbers.
     """
-    from foamcouple.study.campaign import Campaign
-    from foamcouple.study.execution import execute
+    from foamcouple.studies.campaign import Campaign
+    from foamcouple.studies.execution import execute
 
     resources = _resources(where)
     with Campaign.claim(Path(out), _case(case)) as campaign:
@@ -68,8 +68,8 @@ def converge(
     **where: Unpack[_Where],
 ) -> pd.DataFrame:
     """As `run`, on three meshes and at three time steps. Adds `uncertainty.*` and `recommendation.*`."""
-    from foamcouple.study.convergence import claim_convergence
-    from foamcouple.study.execution import execute
+    from foamcouple.studies.convergence import claim_convergence
+    from foamcouple.studies.execution import execute
 
     resources = _resources(where)
     with claim_convergence(Path(out), _case(case), ratio, tolerance) as campaign:
@@ -88,7 +88,7 @@ def optimise(
     **where: Unpack[_Where],
 ) -> pd.DataFrame:
     """As `run`, at the best settings that CFD finds for one or two PTOs. Adds `optimisation.*`."""
-    from foamcouple.study.optimisation import Goal, Optimisation
+    from foamcouple.studies.optimisation import Goal, Optimisation
 
     resources = _resources(where)
     study = Optimisation(
@@ -100,8 +100,8 @@ def optimise(
 
 def write_report(folder: str | Path) -> pd.DataFrame:
     """Redo the analysis of a folder of runs, and write report.html, results.csv and results.json."""
-    from foamcouple.study.campaign import Campaign
-    from foamcouple.study.rundir import locked
+    from foamcouple.runs.folder import locked
+    from foamcouple.studies.campaign import Campaign
 
     campaign = Campaign.open(Path(folder))
     with locked(campaign.path):
@@ -158,7 +158,7 @@ def _case(case: Case | str | Path) -> Case:
 
 
 def _resources(where: _Where) -> "Resources":
-    from foamcouple.study.execution import Resources
+    from foamcouple.studies.execution import Resources
 
     if where.get("runtime", "local") not in ("local", "docker", "podman", "apptainer"):
         raise InputError(f"runtime: {where['runtime']!r} is unknown. Use local, docker, podman or apptainer.")
@@ -167,7 +167,7 @@ def _resources(where: _Where) -> "Resources":
 
 def _conclude(campaign: "Campaign") -> pd.DataFrame:
     from foamcouple.report import writing
-    from foamcouple.study.results import collect
+    from foamcouple.studies.results import collect
 
     results = collect(campaign)
     writing.write_report(campaign, results)

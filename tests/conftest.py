@@ -19,7 +19,7 @@ def cases():
 @pytest.fixture(scope="session")
 def openfoam():
     """A real, sound OpenFOAM: installed on first use, as it is for a user."""
-    from foamcouple.study.selftest import sound_openfoam
+    from foamcouple.dispatch.selftest import sound_openfoam
 
     return sound_openfoam(lambda *_: None, print)
 

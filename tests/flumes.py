@@ -1,4 +1,4 @@
-from foamcouple.study.planning import plan_run
+from foamcouple.runs.planning import plan_run
 
 
 def flume_of(case):

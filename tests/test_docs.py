@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from foamcouple.model import Case
-from foamcouple.study.planning import check_runnable
+from foamcouple.runs.planning import check_runnable
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

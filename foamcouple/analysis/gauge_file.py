@@ -12,9 +12,9 @@ import numpy as np
 from foamcouple._types import Row
 from foamcouple.analysis.wave_heights import WaveHeights, wave_heights
 from foamcouple.errors import InputError
-from foamcouple.model.waves import Wave
 from foamcouple.records import GaugeRecord, read_gauges
 from foamcouple.records.headings import LENGTHS
+from foamcouple.waves.regular import Wave
 
 Gauges = Sequence[str | int]
 

@@ -12,7 +12,7 @@ from foamcouple.analysis.reflection import WELL_SPACED, conditioning, separate, 
 from foamcouple.analysis.sampling import make_even, runs, signal_faults
 from foamcouple.analysis.spectra import LINE_WIDTH, energy, peak_frequency
 from foamcouple.errors import InputError
-from foamcouple.model.waves import Wave, wavenumber
+from foamcouple.waves.regular import Wave, wavenumber
 
 METHODS = ("auto", "goda-suzuki", "mansard-funke", "zelt-skjelbreia")
 WAVES = {"auto": None, "regular": True, "irregular": False}

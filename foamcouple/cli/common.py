@@ -29,7 +29,7 @@ def read_case(
 ) -> "Case":
     """The case with --set and --sweep applied, and then those `options` (dotted keys) that were given."""
     from foamcouple.model import load_case
-    from foamcouple.model.keys import parse_assignments
+    from foamcouple.model.casefile.keys import parse_assignments
 
     values = parse_assignments(sets or [])
     values |= {f"sweep.{key}": value for key, value in parse_assignments(sweeps or []).items()}

@@ -14,7 +14,7 @@ def export(folder: FolderArgument, as_json: JsonOption = False) -> None:
     """Write each run's last period as a series that ParaView opens."""
     from foamcouple.report import paraview
     from foamcouple.report.wording import run_name
-    from foamcouple.study.campaign import Campaign
+    from foamcouple.studies.campaign import Campaign
 
     campaign = Campaign.open(folder)
     written = paraview.export(campaign)

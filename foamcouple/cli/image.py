@@ -33,10 +33,10 @@ def image(
     as_json: JsonOption = False,
 ) -> None:
     """Build and test the container image, with OpenFOAM and foamcouple. Nothing is pulled."""
+    from foamcouple.dispatch.images import examine_image
     from foamcouple.runtime.docker_engine import Docker
     from foamcouple.runtime.engines import Podman
     from foamcouple.runtime.image import DEFAULT_IMAGE, build_image, check_export, export_image
-    from foamcouple.study.images import examine_image
 
     engine = Podman() if runtime == "podman" or (runtime is None and shutil.which("podman")) else Docker()
     name = tag or DEFAULT_IMAGE

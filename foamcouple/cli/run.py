@@ -20,7 +20,7 @@ from foamcouple.cli.progress import Meter
 from foamcouple.errors import RunError
 
 if TYPE_CHECKING:
-    from foamcouple.study.campaign import Campaign
+    from foamcouple.studies.campaign import Campaign
 
 Quality = StrEnum("Quality", ["draft", "standard", "fine"])
 Structure = StrEnum("Structure", ["builtin", "mbdyn"])
@@ -72,8 +72,8 @@ def build(
     as_json: JsonOption = False,
 ) -> None:
     """Write the OpenFOAM case and the MBDyn model, and run nothing."""
-    from foamcouple.study import building
-    from foamcouple.study.observer import duration
+    from foamcouple.dispatch.observer import duration
+    from foamcouple.studies import building
 
     built = building.build(read_case(case, sets, sweeps, run_keys(quality, structure, waves)), out)
     if as_json:
@@ -102,8 +102,8 @@ def run(
     as_json: JsonOption = False,
 ) -> None:
     """Run each wave two-way coupled, then write the report. The same command again resumes."""
-    from foamcouple.study.campaign import Campaign
-    from foamcouple.study.execution import Resources, execute
+    from foamcouple.studies.campaign import Campaign
+    from foamcouple.studies.execution import Resources, execute
 
     with Campaign.claim(out, read_case(case, sets, sweeps, run_keys(quality, structure, waves))) as campaign:
         with Meter() as meter:
@@ -113,8 +113,8 @@ def run(
 
 def report(folder: FolderArgument, as_json: JsonOption = False) -> None:
     """Redo the analysis, and write report.html, results.csv and results.json."""
-    from foamcouple.study.campaign import Campaign
-    from foamcouple.study.rundir import locked
+    from foamcouple.runs.folder import locked
+    from foamcouple.studies.campaign import Campaign
 
     campaign = Campaign.open(folder)
     with locked(campaign.path):
@@ -125,7 +125,7 @@ def conclude(campaign: "Campaign", as_json: bool) -> None:
     """Write and show the results. The exit status is 1 if a run has none."""
     from foamcouple.cli.summary import print_results
     from foamcouple.report.writing import write_report
-    from foamcouple.study.results import collect
+    from foamcouple.studies.results import collect
 
     results = collect(campaign)
     try:

@@ -21,7 +21,7 @@ def init(
     as_json: JsonOption = False,
 ) -> None:
     """Write a commented case file from a shipped example."""
-    from foamcouple.study.examples import copy_example, examples
+    from foamcouple.studies.examples import copy_example, examples
 
     if show:
         titles = examples()
@@ -38,7 +38,7 @@ def init(
 
 def doctor(as_json: JsonOption = False) -> None:
     """Say which solvers and runtimes were found, and whether each is sound."""
-    from foamcouple.study.diagnosis import diagnose
+    from foamcouple.dispatch.diagnosis import diagnose
 
     findings = diagnose()
     if as_json:
@@ -59,8 +59,8 @@ def _line(name: str, finding: dict[str, Any]) -> str:
 
 def setup(as_json: JsonOption = False) -> None:
     """Install the default OpenFOAM into your cache, and test it."""
-    from foamcouple.study.diagnosis import describe
-    from foamcouple.study.selftest import set_up
+    from foamcouple.dispatch.diagnosis import describe
+    from foamcouple.dispatch.selftest import set_up
 
     with Meter() as meter:
         verdict = set_up(meter.show_bytes)

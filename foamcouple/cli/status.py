@@ -13,9 +13,9 @@ def register(app: typer.Typer) -> None:
 
 def status(folder: FolderArgument, as_json: JsonOption = False) -> None:
     """Show which runs are queued, running, interrupted, done or failed."""
-    from foamcouple.study.campaign import Campaign
-    from foamcouple.study.observer import duration
-    from foamcouple.study.status import campaign_status
+    from foamcouple.dispatch.observer import duration
+    from foamcouple.studies.campaign import Campaign
+    from foamcouple.studies.status import campaign_status
 
     found = campaign_status(Campaign.open(folder))
     if as_json:
@@ -37,8 +37,8 @@ def status(folder: FolderArgument, as_json: JsonOption = False) -> None:
 
 def cancel(folder: FolderArgument, as_json: JsonOption = False) -> None:
     """Stop a folder's Slurm jobs. Their checkpoints stay."""
-    from foamcouple.study.campaign import Campaign
-    from foamcouple.study.status import cancel_jobs
+    from foamcouple.studies.campaign import Campaign
+    from foamcouple.studies.status import cancel_jobs
 
     jobs = cancel_jobs(Campaign.open(folder))
     say(f"Cancelled {len(jobs)} Slurm jobs." if jobs else "Slurm has no jobs for this folder.")

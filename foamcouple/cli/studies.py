@@ -35,8 +35,8 @@ def converge(
     as_json: JsonOption = False,
 ) -> None:
     """Put error bars on the results, from three meshes and three time steps."""
-    from foamcouple.study.convergence import claim_convergence
-    from foamcouple.study.execution import Resources, execute
+    from foamcouple.studies.convergence import claim_convergence
+    from foamcouple.studies.execution import Resources, execute
 
     resources = Resources(ranks, jobs, runtime, slurm, image)
     given = read_case(case, sets, sweeps, run.run_keys(quality, structure, waves))
@@ -69,8 +69,8 @@ def optimise(
     as_json: JsonOption = False,
 ) -> None:
     """Refine the linear optimum of one or two PTOs in a few CFD runs."""
-    from foamcouple.study.execution import Resources
-    from foamcouple.study.optimisation import Goal, Optimisation
+    from foamcouple.studies.execution import Resources
+    from foamcouple.studies.optimisation import Goal, Optimisation
 
     goal, resources = (
         Goal(pto or (), factor, tolerance, max_runs),

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from foamcouple._types import Array
-from foamcouple.model.waves import evanescent_wavenumbers, wavenumber
+from foamcouple.waves.regular import evanescent_wavenumbers, wavenumber
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from foamcouple.linear.refinement import converge
 from foamcouple.linear.response import System
 from foamcouple.linear.rows import make_rows
 from foamcouple.model import Device, Wave
-from foamcouple.model.linear_settings import LinearSettings
+from foamcouple.model.casefile.linear_settings import LinearSettings
 
 DEFAULTS = LinearSettings()
 

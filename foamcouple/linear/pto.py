@@ -8,7 +8,7 @@ from foamcouple.linear.climate import REGULAR, Climate, linearise
 from foamcouple.linear.optimise import natural_scale, optimise
 from foamcouple.linear.response import System, given_settings, names
 from foamcouple.model import Device
-from foamcouple.model.linear_settings import LinearSettings
+from foamcouple.model.casefile.linear_settings import LinearSettings
 
 
 def limits(device: Device, options: LinearSettings) -> Array:

@@ -9,7 +9,7 @@ from foamcouple.linear.methods import assumptions
 from foamcouple.linear.refinement import Solution
 from foamcouple.linear.response import System, absorbed
 from foamcouple.model import Device, Wave, wavenumber
-from foamcouple.model.linear_settings import LinearSettings
+from foamcouple.model.casefile.linear_settings import LinearSettings
 
 
 def make_rows(

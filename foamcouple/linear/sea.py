@@ -15,7 +15,7 @@ from foamcouple.linear.regular import at_point, labelled
 from foamcouple.linear.response import System, absorbed, given_settings
 from foamcouple.linear.rows import method_name, shortfall
 from foamcouple.model import GRAVITY, Case, Device
-from foamcouple.model.linear_settings import Sea
+from foamcouple.model.casefile.linear_settings import Sea
 
 BAND = (0.5, 5.0)
 """The frequencies solved, over the peak's. Shorter waves, under 0.2 % of the variance, act as the last."""

@@ -3,6 +3,6 @@
 from foamcouple.model.case import Case
 from foamcouple.model.device import Body, Device, Joint
 from foamcouple.model.loading import load_case
-from foamcouple.model.waves import GRAVITY, Wave, wavenumber
+from foamcouple.waves.regular import GRAVITY, Wave, wavenumber
 
 __all__ = ["GRAVITY", "Body", "Case", "Device", "Joint", "Wave", "load_case", "wavenumber"]

@@ -10,11 +10,11 @@ import shapely
 from foamcouple._types import Array
 from foamcouple.errors import InputError
 from foamcouple.model import geometry
+from foamcouple.model.casefile.schema import Air, BodySpec, Chamber, Tank
 from foamcouple.model.cavities import enclosed_water
 from foamcouple.model.device import Body, Device, Joint
-from foamcouple.model.schema import Air, BodySpec, Chamber, Tank
 from foamcouple.model.statics import check_balance
-from foamcouple.model.waves import GRAVITY
+from foamcouple.waves.regular import GRAVITY
 
 TOLERANCE = 1e-9
 """Lengths that differ by less than this part of the depth are equal."""

@@ -13,16 +13,16 @@ from pydantic import BeforeValidator, Field, ValidationError
 
 from foamcouple.errors import InputError
 from foamcouple.model.assembly import assemble
-from foamcouple.model.cfd_settings import GaugeSettings, MeshSettings, RunSettings
+from foamcouple.model.casefile.cfd_settings import GaugeSettings, MeshSettings, RunSettings
+from foamcouple.model.casefile.fields import MOST_VALUES, Name, Section, expand_values
+from foamcouple.model.casefile.keys import flatten, set_key
+from foamcouple.model.casefile.linear_settings import LinearSettings, Sea
+from foamcouple.model.casefile.mbdyn_settings import MbdynSettings
+from foamcouple.model.casefile.messages import explain
+from foamcouple.model.casefile.schema import Air, BodySpec, Chamber, Tank, Waves
+from foamcouple.model.casefile.slurm_settings import SlurmSettings
 from foamcouple.model.device import Device
-from foamcouple.model.fields import MOST_VALUES, Name, Section, expand_values
-from foamcouple.model.keys import flatten, set_key
-from foamcouple.model.linear_settings import LinearSettings, Sea
-from foamcouple.model.mbdyn_settings import MbdynSettings
-from foamcouple.model.messages import explain
-from foamcouple.model.schema import Air, BodySpec, Chamber, Tank, Waves
-from foamcouple.model.slurm_settings import SlurmSettings
-from foamcouple.model.waves import GRAVITY, Wave
+from foamcouple.waves.regular import GRAVITY, Wave
 
 SweptValues = Annotated[tuple[Any, ...], BeforeValidator(expand_values), Field(min_length=1)]
 

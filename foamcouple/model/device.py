@@ -14,8 +14,8 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.model import geometry
-from foamcouple.model.schema import Air, Chamber, Mooring, Tank
-from foamcouple.model.waves import GRAVITY
+from foamcouple.model.casefile.schema import Air, Chamber, Mooring, Tank
+from foamcouple.waves.regular import GRAVITY
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from typing import Any
 
 from foamcouple.errors import InputError
 from foamcouple.model.case import Case
-from foamcouple.model.keys import set_key
+from foamcouple.model.casefile.keys import set_key
 
 LARGEST_FILE = 5_000_000
 

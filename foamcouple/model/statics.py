@@ -6,9 +6,9 @@ import numpy as np
 
 from foamcouple.errors import InputError
 from foamcouple.model import geometry
+from foamcouple.model.casefile.schema import BodySpec
 from foamcouple.model.device import Device
-from foamcouple.model.schema import BodySpec
-from foamcouple.model.waves import GRAVITY
+from foamcouple.waves.regular import GRAVITY
 
 IMBALANCE = 0.005
 """The part of the weight that may be out of balance, as from rounded input. A preload takes it up."""

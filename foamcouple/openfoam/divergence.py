@@ -4,7 +4,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.openfoam.flume import Flume
-from foamcouple.openfoam.gaps import closing_gap
+from foamcouple.openfoam.motion.gaps import closing_gap
 
 CAPSIZED = 45.0
 """Degrees."""

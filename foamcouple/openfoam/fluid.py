@@ -10,18 +10,18 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.coupling.interfaces import Motion, Reading
 from foamcouple.coupling.loop import section
-from foamcouple.openfoam.casefiles import cell_fields
-from foamcouple.openfoam.chambers import Response
-from foamcouple.openfoam.deformation import Deformation
+from foamcouple.openfoam.boundaries.chamber_patches import Lids
+from foamcouple.openfoam.boundaries.chambers import Response
+from foamcouple.openfoam.boundaries.ends import Ends
 from foamcouple.openfoam.divergence import other_cause
-from foamcouple.openfoam.ends import Ends
 from foamcouple.openfoam.flume import FRAMES, Flume
 from foamcouple.openfoam.health import Health
 from foamcouple.openfoam.initial import initial_fields
-from foamcouple.openfoam.lids import Lids
+from foamcouple.openfoam.io.casefiles import cell_fields
 from foamcouple.openfoam.loads import Loads
-from foamcouple.openfoam.mesh import Mesh
-from foamcouple.openfoam.remeshing import has_drifted, is_outgrown, map_fields, next_mesh
+from foamcouple.openfoam.meshing.mesh import Mesh
+from foamcouple.openfoam.motion.deformation import Deformation
+from foamcouple.openfoam.motion.remeshing import has_drifted, is_outgrown, map_fields, next_mesh
 from foamcouple.openfoam.solver import Solver
 from foamcouple.openfoam.surface import Gauges
 from foamcouple.runtime.openfoam import OpenFoam

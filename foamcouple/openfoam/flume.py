@@ -9,11 +9,11 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.model import GRAVITY, Case, Device, Wave
-from foamcouple.openfoam.deformation import Deformation, spread
-from foamcouple.openfoam.headroom import CLEARANCE, deck_limits, overhang_limits
-from foamcouple.openfoam.layout import PRESETS, Layout
-from foamcouple.openfoam.mesh import Mesh
-from foamcouple.openfoam.mesher import Mesher
+from foamcouple.openfoam.meshing.headroom import CLEARANCE, deck_limits, overhang_limits
+from foamcouple.openfoam.meshing.layout import PRESETS, Layout
+from foamcouple.openfoam.meshing.mesh import Mesh
+from foamcouple.openfoam.meshing.mesher import Mesher
+from foamcouple.openfoam.motion.deformation import Deformation, spread
 from foamcouple.openfoam.surface import nearest_columns
 
 FRAMES = 8

@@ -6,7 +6,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.openfoam.flume import FRAMES
-from foamcouple.openfoam.mesh import Mesh
+from foamcouple.openfoam.meshing.mesh import Mesh
 
 _WORST = ("courant", "non_orthogonality", "lid_wetting", "remesh_volume_error")
 

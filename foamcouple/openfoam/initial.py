@@ -1,12 +1,15 @@
 """The fields at t = 0: still water, or the flow by linear theory, which saves the periods of a ramp."""
 
+from pathlib import Path
+
 import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.model import GRAVITY
 from foamcouple.openfoam.flume import Flume
-from foamcouple.openfoam.foamfile import spatial
-from foamcouple.openfoam.mesh import Mesh
+from foamcouple.openfoam.io.casefiles import write_case
+from foamcouple.openfoam.io.foamfile import spatial
+from foamcouple.openfoam.meshing.mesh import Mesh
 from foamcouple.openfoam.surface import surface_cells
 
 
@@ -36,6 +39,15 @@ def initial_fields(flume: Flume, poses: Array) -> dict[str, Array]:
         if patch in mesh.patches:
             fields[f"U.{patch}"] = fields["U"][mesh.owner[mesh.patches[patch]]]
     return fields
+
+
+def write_openfoam_case(flume: Flume, folder: Path) -> None:
+    """The case as it is at t = 0. The solver itself works on a copy in a scratch folder."""
+    poses = flume.device.kinematics(initial_joints(flume)[0])[0]
+    mesh = flume.mesh.moved(flume.deformation.displacement(poses))
+    periods = flume.case.spec.run.periods or flume.case.spec.run.max_periods
+    write_case(folder, flume, mesh, initial_fields(flume, poses), 0, periods * flume.steps_per_period)
+    (folder / "case.foam").touch()
 
 
 def water_fractions(mesh: Mesh, x: Array, elevation: Array) -> Array:

@@ -9,8 +9,8 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.model import GRAVITY, Device
-from foamcouple.openfoam.deformation import Deformation
-from foamcouple.openfoam.mesh import Mesh
+from foamcouple.openfoam.meshing.mesh import Mesh
+from foamcouple.openfoam.motion.deformation import Deformation
 
 
 class Loads:

@@ -13,12 +13,12 @@ from pathlib import Path
 
 from foamcouple._types import Array
 from foamcouple.errors import RunError, StepTooLongError
-from foamcouple.openfoam.casefiles import write_case
-from foamcouple.openfoam.exchange import Exchange, time_name
+from foamcouple.openfoam.boundaries.waves2foam import UTILITIES, latest_elevations
 from foamcouple.openfoam.flume import Flume
-from foamcouple.openfoam.handshake import POLL_MS
-from foamcouple.openfoam.mesh import Mesh
-from foamcouple.openfoam.waves2foam import UTILITIES, latest_elevations
+from foamcouple.openfoam.io.casefiles import write_case
+from foamcouple.openfoam.io.exchange import Exchange, time_name
+from foamcouple.openfoam.io.handshake import POLL_MS
+from foamcouple.openfoam.meshing.mesh import Mesh
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.runtime.process import Program, Scratch
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from foamcouple._types import Array
-from foamcouple.openfoam.deformation import Deformation
-from foamcouple.openfoam.mesh import Mesh
+from foamcouple.openfoam.meshing.mesh import Mesh
+from foamcouple.openfoam.motion.deformation import Deformation
 
 
 def surface_cells(mesh: Mesh) -> Array:

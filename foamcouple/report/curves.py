@@ -10,7 +10,7 @@ from foamcouple.analysis.settling import quantities
 from foamcouple.model import Device
 from foamcouple.report.canvas import COLOURS, Picture, as_svg, logarithmic, panels
 from foamcouple.report.wording import settings, short, with_unit
-from foamcouple.study.comparison import FREQUENCIES, Comparison, Curve, is_logarithmic
+from foamcouple.studies.comparison import FREQUENCIES, Comparison, Curve, is_logarithmic
 
 MOST_PANELS = 12
 

@@ -16,7 +16,7 @@ from matplotlib.tri import Triangulation
 from foamcouple._types import Array
 from foamcouple.analysis.record import Record
 from foamcouple.report.canvas import COLOURS, GREY, INK, WATER, WIDTH, Picture, as_gif, as_png, pixels
-from foamcouple.study.frames import Frame
+from foamcouple.runs.frames import Frame
 
 DPI = 130
 _SPEED = LinearSegmentedColormap.from_list("speed", ["#dcedf8", "#8cc2e3", "#3583bd", "#173f78"])

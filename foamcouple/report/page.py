@@ -14,10 +14,10 @@ from foamcouple.report.canvas import Picture, styled
 from foamcouple.report.curves import curves_picture
 from foamcouple.report.tables import Table
 from foamcouple.report.wording import as_toml, run_name
-from foamcouple.study.comparison import compare, spread
-from foamcouple.study.frames import load_frames
-from foamcouple.study.outcome import load_record
-from foamcouple.study.rundir import RunFolder
+from foamcouple.runs.folder import RunFolder
+from foamcouple.runs.frames import load_frames
+from foamcouple.runs.outcome import load_record
+from foamcouple.studies.comparison import compare, spread
 
 MOST_DETAILED = 5
 """Runs whose own pictures are drawn: all of so few, or else three."""

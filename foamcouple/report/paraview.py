@@ -9,8 +9,8 @@ import numpy as np
 from foamcouple._files import write_whole
 from foamcouple._types import Array, Row
 from foamcouple.errors import InputError
-from foamcouple.study.campaign import Campaign
-from foamcouple.study.frames import Frame, load_frames
+from foamcouple.runs.frames import Frame, load_frames
+from foamcouple.studies.campaign import Campaign
 
 
 def export(campaign: Campaign) -> list[Row]:

@@ -9,8 +9,8 @@ from foamcouple.model import Case, Device
 from foamcouple.report.canvas import COLOURS, GREY, INK, Picture, as_svg, logarithmic, panels
 from foamcouple.report.curves import MOST_PANELS
 from foamcouple.report.wording import label, result_name, short, with_unit
-from foamcouple.study.convergence import MESHES, STEPS
-from foamcouple.study.optimisation_search import Search
+from foamcouple.studies.convergence import MESHES, STEPS
+from foamcouple.studies.optimisation_search import Search
 
 
 def convergence_picture(row: Row, device: Device) -> Picture:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from foamcouple._types import Row
 from foamcouple.analysis.settling import quantities
+from foamcouple.dispatch.observer import duration
 from foamcouple.model import Device
 from foamcouple.report.wording import label, number, result, result_name, setting, unit
-from foamcouple.study.observer import duration
-from foamcouple.study.rows import kind_of
+from foamcouple.runs.rows import kind_of
 
 _OF_PARTS = ("rao", "surge", "pitch", "drift", "pressure", "flux", "power", "eta", "damping", "turbine")
 _LOADS = ("pto_force", "reaction_x", "reaction_z", "reaction_moment")

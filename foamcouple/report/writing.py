@@ -5,7 +5,7 @@ from foamcouple._json import dumps
 from foamcouple._types import Row
 from foamcouple.report.page import render_page
 from foamcouple.report.spreadsheet import as_csv
-from foamcouple.study.campaign import Campaign
+from foamcouple.studies.campaign import Campaign
 
 
 def write_report(campaign: Campaign, results: Row) -> None:

@@ -5,8 +5,8 @@ import subprocess
 import pytest
 from campaign.rig import needs, tiny
 
+from foamcouple.dispatch.images import examine_image
 from foamcouple.errors import MissingToolError
-from foamcouple.study.images import examine_image
 
 
 @pytest.fixture(scope="session")

@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 
 from foamcouple._resources import resource
-from foamcouple.study.campaign import Campaign
+from foamcouple.studies.campaign import Campaign
 
 TOLERANCE = 0.002
 STEPS = 40

@@ -20,10 +20,10 @@ from campaign.rig import (
     until,
 )
 
+from foamcouple.dispatch.images import examine_image
 from foamcouple.runtime import bundle
 from foamcouple.runtime.container import Container
 from foamcouple.runtime.engines import Podman
-from foamcouple.study.images import examine_image
 
 pytestmark = pytest.mark.cfd
 engines = pytest.mark.parametrize("runtime", ["podman", "docker"])

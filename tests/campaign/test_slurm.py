@@ -7,7 +7,7 @@ import signal
 import pytest
 from campaign.rig import ENDLESS, assert_alike, assert_whole_record, output, runs, stored_periods, tiny
 
-from foamcouple.study.slurm_queue import Ledger
+from foamcouple.dispatch.slurm.queue import Ledger
 
 pytestmark = [pytest.mark.cfd, pytest.mark.usefixtures("slurm")]
 

@@ -8,8 +8,8 @@ from campaign.rig import assert_alike, figures, needs, runs, tiny
 
 from foamcouple.errors import InputError
 from foamcouple.model import load_case
-from foamcouple.study.campaign import Campaign
-from foamcouple.study.execution import Resources, unfinished
+from foamcouple.studies.campaign import Campaign
+from foamcouple.studies.execution import Resources, unfinished
 
 
 def stamps(run):
@@ -84,12 +84,12 @@ def test_a_new_tolerance_judges_a_finished_run_again(foamcouple, openfoam, tmp_p
 @pytest.mark.cfd
 def test_only_the_record_grows_with_the_run(foamcouple, bench, monkeypatch, tmp_path):
     """Short stretches stand for the thousands of steps after which a solver starts afresh."""
+    from foamcouple.dispatch.selftest import sound_openfoam
     from foamcouple.openfoam import solver
-    from foamcouple.study.selftest import sound_openfoam
-    from foamcouple.study.simulation import simulate
+    from foamcouple.runs.simulation import simulate
 
     monkeypatch.setitem(solver.STRETCH, "interFoam", 80)
-    monkeypatch.setattr("foamcouple.study.simulation.REPORT_EVERY", 0)
+    monkeypatch.setattr("foamcouple.runs.simulation.REPORT_EVERY", 0)
     monkeypatch.setenv("FOAMCOUPLE_SCRATCH", str(bench.scratch))
     foamcouple(*tiny(tmp_path, periods=8, command="build"))
     (run,), use = runs(tmp_path), {}

@@ -8,9 +8,9 @@ import subprocess
 import pytest
 from campaign.rig import needs
 
+from foamcouple.dispatch.selftest import _diagnose, check_ranks
 from foamcouple.errors import MissingToolError
 from foamcouple.runtime import install
-from foamcouple.study.selftest import _diagnose, check_ranks
 
 
 @pytest.fixture(autouse=True)

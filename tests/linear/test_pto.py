@@ -25,7 +25,7 @@ from foamcouple.linear.regular import solution_of
 from foamcouple.linear.response import System
 from foamcouple.linear.sea import spectrum
 from foamcouple.model import Wave
-from foamcouple.model.linear_settings import Sea
+from foamcouple.model.casefile.linear_settings import Sea
 
 SEA = {"significant_height": 0.05, "peak_period": 1.4}
 GRID = np.array([0, *np.logspace(-3, 3, 19), np.inf])

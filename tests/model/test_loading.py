@@ -8,7 +8,7 @@ import pytest
 from foamcouple.cli.common import read_case
 from foamcouple.errors import InputError
 from foamcouple.model import load_case
-from foamcouple.model.keys import parse_value
+from foamcouple.model.casefile.keys import parse_value
 
 CASES = Path(__file__).resolve().parents[2] / "cases"
 TEXT = """\

@@ -6,7 +6,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 from foamcouple.model import GRAVITY, Wave, wavenumber
-from foamcouple.model.waves import evanescent_wavenumbers
+from foamcouple.waves.regular import evanescent_wavenumbers
 
 
 def wave(kh, depth=2.0, height=0.1):

@@ -7,10 +7,10 @@ from flumes import flume_of
 from foamcouple.errors import InputError, RunError
 from foamcouple.model import Case, load_case
 from foamcouple.model.cavities import cavity, unit_loads
-from foamcouple.openfoam.chambers import Chambers
+from foamcouple.openfoam.boundaries.chambers import Chambers
 from foamcouple.openfoam.divergence import other_cause
-from foamcouple.openfoam.remeshing import has_headroom, placed, remesh
-from foamcouple.study.planning import check_runnable
+from foamcouple.openfoam.motion.remeshing import has_headroom, placed, remesh
+from foamcouple.runs.planning import check_runnable
 
 OMEGA = 4.0
 

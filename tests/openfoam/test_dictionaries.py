@@ -6,10 +6,10 @@ from PyFoam.RunDictionary.ParsedParameterFile import ParsedParameterFile
 
 from foamcouple.errors import InputError
 from foamcouple.model import load_case
-from foamcouple.openfoam.casefiles import dictionaries
-from foamcouple.openfoam.overrides import parse
-from foamcouple.study.building import write_openfoam_case
-from foamcouple.study.planning import check_runnable
+from foamcouple.openfoam.initial import write_openfoam_case
+from foamcouple.openfoam.io.casefiles import dictionaries
+from foamcouple.openfoam.io.overrides import parse
+from foamcouple.runs.planning import check_runnable
 
 
 def read(path):

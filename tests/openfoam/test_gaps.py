@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from foamcouple.model import load_case
-from foamcouple.openfoam.gaps import closing_gap
+from foamcouple.openfoam.motion.gaps import closing_gap
 
 
 @pytest.mark.parametrize(

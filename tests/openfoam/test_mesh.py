@@ -6,13 +6,12 @@ import shapely
 from flumes import flume_of
 
 from foamcouple.model import Case, load_case
-from foamcouple.openfoam.deformation import coefficients
-from foamcouple.openfoam.initial import water_fractions
-from foamcouple.openfoam.layout import cells_per_height
-from foamcouple.openfoam.polymesh import write_polymesh
-from foamcouple.openfoam.remeshing import is_outgrown, map_fields, remesh
+from foamcouple.openfoam.initial import water_fractions, write_openfoam_case
+from foamcouple.openfoam.io.polymesh import write_polymesh
+from foamcouple.openfoam.meshing.layout import cells_per_height
+from foamcouple.openfoam.motion.deformation import coefficients
+from foamcouple.openfoam.motion.remeshing import is_outgrown, map_fields, remesh
 from foamcouple.openfoam.surface import Gauges
-from foamcouple.study.building import write_openfoam_case
 
 EXAMPLES = [
     "box",

@@ -7,8 +7,8 @@ from flumes import flume_of
 
 import foamcouple
 from foamcouple.model import load_case
-from foamcouple.openfoam import casefiles
-from foamcouple.openfoam.numbering import Numbering, renumber
+from foamcouple.openfoam.io import casefiles
+from foamcouple.openfoam.meshing.numbering import Numbering, renumber
 
 
 @pytest.mark.parametrize("name", ["box", "hinged", "owc_slope", "flap"])

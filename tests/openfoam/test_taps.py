@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from foamcouple.errors import RunError
-from foamcouple.openfoam.taps import Tap
+from foamcouple.openfoam.io.field_reader import Tap
 
 COUNT = 5
 

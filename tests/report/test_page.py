@@ -12,7 +12,7 @@ from report_page import Page
 
 from foamcouple.linear import solve
 from foamcouple.model import load_case
-from foamcouple.study.comparison import MOST_CURVES, compare
+from foamcouple.studies.comparison import MOST_CURVES, compare
 
 pytestmark = pytest.mark.cfd
 BUOY = r"@<i>Bøje</i> $\x$"

@@ -7,9 +7,9 @@ from campaign.rig import runs
 import foamcouple as package
 from foamcouple.analysis.performance import performance
 from foamcouple.model import load_case
-from foamcouple.study import simulation
-from foamcouple.study.outcome import load_record
-from foamcouple.study.planning import plan_run
+from foamcouple.runs import simulation
+from foamcouple.runs.outcome import load_record
+from foamcouple.runs.planning import plan_run
 
 pytestmark = pytest.mark.cfd
 

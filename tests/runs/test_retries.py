@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 from campaign.rig import runs
 
-from foamcouple.study.campaign import Campaign
-from foamcouple.study.convergence import ROLES
-from foamcouple.study.convergence_rows import convergence_rows
-from foamcouple.study.retries import RETRIES, case_to_run, may_retry, progress, set_aside
+from foamcouple.runs.retries import RETRIES, case_to_run, may_retry, progress, set_aside
+from foamcouple.studies.campaign import Campaign
+from foamcouple.studies.convergence import ROLES
+from foamcouple.studies.convergence_rows import convergence_rows
 
 STEEP = {"waves.period": 9, "waves.height": 4.423, "run.quality": "draft"}
 

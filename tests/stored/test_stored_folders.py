@@ -9,8 +9,8 @@ import pytest
 from campaign.rig import assert_alike, runs
 
 from foamcouple.model import load_case
-from foamcouple.study.outcome import corrections
-from foamcouple.study.rundir import FORMAT
+from foamcouple.runs.folder import FORMAT
+from foamcouple.runs.outcome import corrections
 
 FORMATS = range(1, FORMAT + 1)
 

@@ -1,0 +1,107 @@
+"""What `foamcouple doctor` finds. Each finding has `found`, `sound` and a `reason`."""
+
+import shutil
+
+from foamcouple._types import Row
+from foamcouple.dispatch.images import examine_image
+from foamcouple.dispatch.selftest import Verdict, check_ranks, examine
+from foamcouple.errors import MissingToolError
+from foamcouple.runtime.discovery import candidates
+from foamcouple.runtime.engines import engine, output_of
+from foamcouple.runtime.image import DEFAULT_IMAGE
+
+
+def diagnose() -> dict[str, Row]:
+    verdicts = [examine(openfoam, afresh=True) for openfoam in candidates()]
+    chosen = next((verdict for verdict in verdicts if verdict.sound), verdicts[0] if verdicts else None)
+    absent: Row = _missing("`foamcouple setup` installs it, as does the first run.") | {"environment": {}}
+    openfoam = (describe(chosen) if chosen else absent) | {"candidates": [describe(v) for v in verdicts]}
+    return {
+        "openfoam": openfoam,
+        "mbdyn": _mbdyn(),
+        "waves2foam": _on_path("waveFoam", "Only --waves waves2foam needs it."),
+        "mpi": _mpi(chosen),
+        **{name: _runtime(name) for name in ("podman", "docker", "apptainer")},
+        "slurm": _slurm(),
+    }
+
+
+def describe(verdict: Verdict) -> Row:
+    return {
+        "found": True,
+        "sound": verdict.sound,
+        "reason": verdict.reason,
+        "origin": verdict.openfoam.origin,
+        "version": verdict.version,
+        "environment": verdict.openfoam.environment,
+    }
+
+
+def _missing(reason: str) -> Row:
+    return {"found": False, "sound": False, "reason": reason}
+
+
+def _on_path(program: str, need: str) -> Row:
+    path = shutil.which(program)
+    return {"found": True, "sound": True, "reason": "on PATH.", "origin": path} if path else _missing(need)
+
+
+def _mpi(chosen: Verdict | None) -> Row:
+    finding = _on_path("mpirun", "Only --ranks needs it (Debian: openmpi-bin).")
+    if not finding["found"] or chosen is None or not chosen.sound:
+        return finding
+    try:
+        check_ranks(chosen.openfoam)
+    except MissingToolError as error:
+        return finding | {"sound": False, "reason": str(error)}
+    return finding | {"reason": "it passes a short coupled run on two ranks."}
+
+
+def _runtime(name: str) -> Row:
+    """An engine is sound if it answers, and if the default image, where it has that, passes its test."""
+    chosen = engine(name)
+    if name != "docker" and shutil.which(name) is None:
+        return _missing(f"Only --runtime {name} needs it.")
+    try:
+        version = chosen.version()
+    except MissingToolError as error:
+        return _missing(str(error)) | {"found": name != "docker"}
+    finding = {"found": True, "sound": True, "version": version, "image": None}
+    if name == "apptainer":
+        return finding | {"reason": f"version {version}. `foamcouple image --export` writes its image."}
+    try:
+        if chosen.image_id(DEFAULT_IMAGE) is None:
+            return finding | {"reason": f"version {version}. `foamcouple image` builds its image."}
+        image = examine_image(name, None).image
+    except MissingToolError as error:
+        return finding | {"sound": False, "reason": f"version {version}. {error}"}
+    return finding | {"image": image.id, "reason": f"version {version}, with a sound {DEFAULT_IMAGE}."}
+
+
+def _slurm() -> Row:
+    if shutil.which("sbatch") is None:
+        return _missing("Only --slurm needs it.")
+    remedy = "See that `sinfo` works."
+    try:
+        version = output_of(["sbatch", "--version"], remedy).split()[-1]
+        partitions = output_of(["sinfo", "--noheader", "--format=%R"], remedy).split()
+    except MissingToolError as error:
+        return {"found": True, "sound": False, "reason": str(error)}
+    reason = f"version {version}, with partitions {', '.join(partitions)}."
+    return {"found": True, "sound": True, "reason": reason, "version": version, "partitions": partitions}
+
+
+def _mbdyn() -> Row:
+    from foamcouple.structure import find_mbdyn
+
+    try:
+        path, version = find_mbdyn()
+    except MissingToolError as error:
+        return _missing(str(error))
+    return {
+        "found": True,
+        "sound": True,
+        "reason": f"version {version}.",
+        "origin": str(path),
+        "version": version,
+    }

@@ -1,0 +1,151 @@
+"""Judging an OpenFOAM by what it computes, never by its version.
+
+The test lifts a submerged wedge slowly through still water for a few coupled steps. That exercises the
+function objects, the handshake and the mesh motion, on cells that are not aligned with the axes. The
+water should move no faster than potential flow round the wedge does.
+"""
+
+import contextlib
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from foamcouple._files import write_whole
+from foamcouple._version import __version__
+from foamcouple.errors import FoamcoupleError, MissingToolError
+from foamcouple.runtime import install
+from foamcouple.runtime.discovery import candidates, fingerprint
+from foamcouple.runtime.openfoam import OpenFoam
+from foamcouple.runtime.process import Scratch
+
+LIFT = 0.01
+"""The wedge's speed (m/s)."""
+FASTEST = 3.0
+"""The most that the water may reach, as a multiple of that."""
+_CASE = {
+    "tank": {"depth": 1.0},
+    "waves": {"height": 1e-9, "omega": 4.0},
+    "body": [{"name": "wedge", "outline": [[-0.2, -0.4], [0.1, -0.7], [0.2, -0.4]], "joint": "heave"}],
+    "mesh": {"cells_per_wavelength": 12, "corner_size": 0.1, "air_height": 0.2},
+    "run": {"quality": "draft", "start": "rest", "steps_per_period": 24},
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    openfoam: OpenFoam
+    sound: bool
+    reason: str
+    version: str | None = None
+
+
+def examine(openfoam: OpenFoam, afresh: bool = False) -> Verdict:
+    """A pass is remembered until the programs or foamcouple change; a failure is always tested again."""
+    memo = install.cache_folder() / f"passed-{__version__}-{fingerprint(openfoam)}.json"
+    if not afresh:
+        with contextlib.suppress(OSError, ValueError, TypeError):
+            return Verdict(openfoam, True, **json.loads(memo.read_text()))
+    verdict = _test(openfoam)
+    with contextlib.suppress(OSError):
+        if verdict.sound:
+            memo.parent.mkdir(parents=True, exist_ok=True)
+            write_whole(memo, json.dumps({"reason": verdict.reason, "version": verdict.version}))
+        else:
+            memo.unlink(missing_ok=True)
+    return verdict
+
+
+def sound_openfoam(progress: install.Progress, say: Callable[[str], None]) -> OpenFoam:
+    """The first OpenFOAM that passes. If none does, Debian 11's is installed."""
+    for openfoam in candidates():
+        verdict = examine(openfoam)
+        if verdict.sound:
+            return openfoam
+        say(f"Not using OpenFOAM ({openfoam.origin}): {verdict.reason}")
+    return set_up(progress).openfoam
+
+
+def set_up(progress: install.Progress) -> Verdict:
+    """Install Debian 11's build, or replace a copy that no longer passes."""
+    present = install.installed()
+    if present is not None and (verdict := examine(present, afresh=True)).sound:
+        return verdict
+    verdict = examine(install.install(progress, again=present is not None), afresh=True)
+    if not verdict.sound:
+        raise MissingToolError(f"The OpenFOAM just installed does not work here: {verdict.reason}")
+    return verdict
+
+
+def check_ranks(openfoam: OpenFoam) -> None:
+    """Raise unless a sound OpenFOAM passes on two ranks as well, under the mpirun that it would get."""
+    openfoam.check_mpi()
+    verdict = _test(openfoam, ranks=2)
+    if not verdict.sound:
+        raise MissingToolError(
+            f"OpenFOAM ({openfoam.origin}) works only without --ranks. Under {openfoam.which('mpirun')}, "
+            f"{verdict.reason}"
+        )
+
+
+def _test(openfoam: OpenFoam, ranks: int = 1) -> Verdict:
+    scratch = Scratch(10**6)
+    try:
+        speed, version = _stir(openfoam, ranks, scratch.path)
+    except FoamcoupleError as error:
+        logs = "".join(log.read_text(errors="replace") for log in scratch.path.glob("log.*"))
+        return Verdict(openfoam, False, _diagnose(logs, str(error).replace(f"{scratch.path}/", "")))
+    finally:
+        scratch.remove()
+    if not speed < FASTEST:
+        reason = (
+            f"it is miscompiled. Water round a slowly rising wedge reaches {speed:.3g} times its speed (the "
+            f"limit is {FASTEST:g}), so its results are wrong on any mesh that is not axis-aligned. "
+            "Debian 12's build does this (OpenFOAM issue 2434)."
+        )
+        return Verdict(openfoam, False, reason, version)
+    return Verdict(openfoam, True, "it passes a short coupled run on a sloping, moving mesh.", version)
+
+
+def _stir(openfoam: OpenFoam, ranks: int, logs: Path) -> tuple[float, str]:
+    """The water's greatest speed over the wedge's, and the solver's version."""
+    from foamcouple.model import Case
+    from foamcouple.openfoam.fluid import InterFoam
+    from foamcouple.openfoam.flume import FRAMES, Flume, Guess
+    from foamcouple.openfoam.meshing.layout import Expected, lay_out
+
+    case, none = Case.from_data(_CASE), np.zeros(0)
+    still = Guess(np.zeros(1), none, none, np.zeros_like, np.zeros_like)
+    flume = Flume(
+        case, case.device, case.waves[0], lay_out(case, case.device, case.waves[0], Expected(0.02, 0)), still
+    )
+    fluid, pose = InterFoam(flume, None, openfoam, ranks, logs), np.zeros((1, 3))
+    try:
+        fluid.start(pose)
+        for step in range(1, flume.steps_per_period // FRAMES + 1):
+            fluid.advance(pose + (0, LIFT * step * flume.dt, 0), lambda: None)
+    finally:
+        fluid.close()
+    frame = fluid.frames[-1]
+    return float(np.abs(frame["U"][frame["water"] > 0.99]).max()) / LIFT, fluid.versions["openfoam"]
+
+
+def _diagnose(logs: str, error: str) -> str:
+    if 'IOstream "sha1"' in logs:
+        return (
+            'it stops at any function object with `error in IOstream "sha1"`, and the coupling needs them. '
+            "Debian 13's build does this (OpenFOAM issue 2481)."
+        )
+    if "dummy Pstream library" in logs:
+        return (
+            "it loads its serial stand-in for MPI. Use a build with MPI. conda-forge's v2412 has one in "
+            "a folder that it does not search: `ln -s mpich-3.3 $CONDA_PREFIX/lib/sys-mpich` mends that."
+        )
+    if re.search("PMI_Init returned|attempt to run parallel on 1 processor", logs):
+        return "it finds no other rank: it was built with another MPI. Put that one's mpirun first on PATH."
+    if missing := re.search(r"error while loading shared libraries: (\S+?):", logs):
+        return f"it needs the system library {missing[1]}. Install the package that holds it."
+    return f"it fails a short coupled run. {error}"

@@ -1,0 +1,1 @@
+"""The tables and keys of a case file, and the messages that refuse them."""

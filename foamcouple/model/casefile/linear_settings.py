@@ -1,0 +1,36 @@
+"""The sections of a case file that steer linear theory."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from foamcouple.model.casefile.fields import Count, NotNegative, Positive, Section
+
+
+class LinearSettings(Section):
+    tolerance: Annotated[Positive, Field(ge=1e-6, le=1e-2)] = 1e-4
+    """The error aimed at in Kt, Kr and eta; it sets every truncation and mesh."""
+    objective: Literal["power", "transmission"] = "power"
+    """What an "optimal" PTO is best for: the greatest power or the least transmission."""
+    limit: dict[str, NotNegative] = {}
+    """The greatest damping or turbine that "optimal" may choose, by the body's or chamber's name."""
+    levels: Annotated[Count, Field(le=100)] | None = None
+    """Also find this many constant settings for the "optimal" PTOs to switch between."""
+    strategy: Literal["best", "peak-and-mean"] = "best"
+    """How those are chosen: for the best mean over the waves, or by the rule of He et al. (2019)."""
+
+
+class Sea(Section):
+    """A long-crested irregular sea."""
+
+    spectrum: Literal["jonswap", "pierson-moskowitz"] = "jonswap"
+    significant_height: Positive
+    peak_period: Positive
+    gamma: Annotated[Positive, Field(ge=1, le=20)] | None = None
+    """JONSWAP's peak enhancement; 3.3 if not given."""
+
+    @model_validator(mode="after")
+    def _only_jonswap_has_a_gamma(self) -> Self:
+        if self.gamma is not None and self.spectrum != "jonswap":
+            raise ValueError('gamma belongs to spectrum = "jonswap"; remove it or change the spectrum')
+        return self

@@ -1,0 +1,128 @@
+"""The OpenFOAM case folder: dictionaries from templates/, the mesh, and the fields to start from."""
+
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from foamcouple._resources import resource
+from foamcouple._types import Array
+from foamcouple._version import __version__
+from foamcouple.model import GRAVITY
+from foamcouple.openfoam.flume import Flume
+from foamcouple.openfoam.io import overrides
+from foamcouple.openfoam.io.exchange import DISPLACEMENT, time_name
+from foamcouple.openfoam.io.foamfile import header, nonuniform
+from foamcouple.openfoam.io.handshake import GO, READY
+from foamcouple.openfoam.io.polymesh import SIDES, write_cell_set, write_polymesh
+from foamcouple.openfoam.meshing.mesh import Mesh
+from foamcouple.openfoam.meshing.numbering import Numbering, renumber
+
+_MOVING_ONLY = ("constant/dynamicMeshDict", "0/pointDisplacement")
+_FACE_FIELDS = {
+    "phi": ("surfaceScalarField", "[0 3 -1 0 0 0 0]"),
+    "Uf": ("surfaceVectorField", "[0 1 -1 0 0 0 0]"),
+}
+
+
+@cache
+def _templates() -> Any:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(resource("templates")),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.globals.update(header=header, version=__version__, sides=SIDES, gravity=GRAVITY)
+    return environment
+
+
+def cell_fields(flume: Flume) -> list[str]:
+    """The fields that a restart carries over, with any that the user added."""
+    added = [path[2:] for path in overrides.resolve_paths(flume.case.spec.openfoam) if path.startswith("0/")]
+    return sorted({"U", "alpha.water", "p_rgh", "rAU", *added} - {"pointDisplacement"})
+
+
+def dictionaries(flume: Flume, first: int, last: int, ranks: int) -> dict[str, str]:
+    """Each dictionary's text by its path, for a run from step `first` to step `last`."""
+    context = {
+        "flume": flume,
+        "tank": flume.device.tank,
+        "air": flume.device.air,
+        "patches": list(flume.mesh.patches),
+        "chambers": [name for name in flume.mesh.patches if name.startswith("chamber")],
+        "start": time_name(first * flume.dt),
+        "end": time_name(last * flume.dt),
+        "ranks": ranks,
+        "unchanged": not flume.case.spec.openfoam,
+        "gates": (READY, GO),
+        "waves2foam": flume.solver == "waveFoam",
+        "reach": min(0.7 * flume.layout.top, 0.95 * flume.mesh.points[:, 1].max(), 0.9 * flume.layout.depth),
+        "displacement": DISPLACEMENT,
+        "carried": sorted({*cell_fields(flume), "phi", flume.face_field}),
+    }
+    texts = {}
+    for name in _templates().list_templates():
+        family, _, path = name.removesuffix(".j2").partition("/")
+        if family in ("flume", flume.case.spec.run.waves) and (flume.moves or path not in _MOVING_ONLY):
+            texts[path] = _templates().get_template(name).render(context)
+    for path, table in overrides.resolve_paths(flume.case.spec.openfoam).items():
+        texts[path] = overrides.apply(path, texts.get(path), table)
+    return texts
+
+
+def write_case(
+    folder: Path, flume: Flume, mesh: Mesh, fields: Mapping[str, Array], first: int, last: int, ranks: int = 1
+) -> Numbering:
+    """`mesh` is where the bodies are at step `first`. `fields` holds values by cell, by face (phi, Uf)
+    or by face of a patch (U.inlet). Returns the order that the files have."""
+    numbering = renumber(mesh)
+    mesh = numbering.mesh
+    start = folder / time_name(first * flume.dt)
+    for path, text in dictionaries(flume, first, last, ranks).items():
+        target = start / path[2:] if path.startswith("0/") else folder / path
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_text(text)
+    write_polymesh(folder / "constant/polyMesh", mesh, flume.thickness)
+    if flume.layout.zones:
+        x = mesh.centres[:, 0]
+        inside = np.any([(low < x) & (x < high) for low, high in flume.layout.zones.values()], axis=0)
+        write_cell_set(folder / "constant/polyMesh", "relaxationZones", np.flatnonzero(inside))
+    (start / "values").mkdir()
+    for name in cell_fields(flume):
+        if name not in fields:
+            continue
+        entries = {"internalField": fields[name][numbering.cells]}
+        entries |= {
+            f"{patch}Values": fields[f"{name}.{patch}"]
+            for patch in mesh.patches
+            if f"{name}.{patch}" in fields
+        }
+        text = "".join(f"{key} {nonuniform(values)};\n" for key, values in entries.items())
+        (start / "values" / name).write_text(text)
+        if f'"values/{name}"' not in (start / name).read_text():
+            with (start / name).open("a") as file:
+                file.write(f'\n#include "values/{name}"\n')
+    if flume.face_field in fields:
+        values = fields[flume.face_field][numbering.faces]
+        (start / flume.face_field).write_text(_face_field(flume.face_field, values, mesh))
+    return numbering
+
+
+def _face_field(name: str, values: Array, mesh: Mesh) -> str:
+    kind, dimensions = _FACE_FIELDS[name]
+    patches = "".join(
+        f"{patch}\n{{\ntype calculated;\nvalue {nonuniform(values[faces])};\n}}\n"
+        for patch, faces in mesh.patches.items()
+    )
+    oriented = "oriented 1;\n" if np.ndim(values) == 1 else ""
+    return (
+        f"{header(kind, name)}dimensions {dimensions};\n{oriented}"
+        f"internalField {nonuniform(values[: len(mesh.neighbour)])};\n"
+        f"boundaryField\n{{\n{patches}{SIDES}\n{{\ntype empty;\n}}\n}}\n"
+    )

@@ -1,0 +1,1 @@
+"""From the bodies' outlines to a mesh of quadrilaterals."""

@@ -1,0 +1,192 @@
+"""From a layout and the bodies' outlines to the flume's mesh."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from foamcouple._types import Array
+from foamcouple.errors import InputError
+from foamcouple.model import Device
+from foamcouple.openfoam.meshing.cutting import corners, cut_grid
+from foamcouple.openfoam.meshing.grading import Axis, Spacing, spread_anchors
+from foamcouple.openfoam.meshing.headroom import chamber_cavities, headroom
+from foamcouple.openfoam.meshing.layout import Layout
+from foamcouple.openfoam.meshing.mesh import Labeller, Mesh
+
+SLIVER = 0.18
+"""A cut cell is too small below this part of an uncut one. A halved cell's pieces have a third."""
+SKEWED = 3.0
+"""checkMesh allows a skewness of 4, and the mesh has yet to move."""
+_TRIALS = ((1.0, 1.0), (1.1, 0.85), (0.92, 1.2), (1.2, 0.72), (0.85, 1.4), (1.3, 1.0), (1.05, 1.6))
+"""Factors on the cell sizes and on the lid's height."""
+
+
+def chamber_patch(index: int) -> str:
+    return f"chamber{index + 1}"
+
+
+@dataclass(frozen=True, eq=False)
+class Mesher:
+    layout: Layout
+    outlines: Sequence[Array]
+    chambers: Sequence[shapely.Polygon]
+    """The air of each."""
+    headroom: float
+
+    @classmethod
+    def of(cls, layout: Layout, device: Device) -> "Mesher":
+        chambers = chamber_cavities(device)
+        room = headroom(device, chambers, layout)
+        return cls(
+            replace(layout, top=min(layout.top, room)),
+            [body.outline for body in device.bodies],
+            [air.shape for air in chambers],
+            room,
+        )
+
+    @cached_property
+    def _digits(self) -> int:
+        return 8 - int(np.floor(np.log10(self.layout.depth)))
+
+    @cached_property
+    def _bounds(self) -> Array:
+        layout = self.layout
+        return np.round([layout.left, -layout.depth, layout.right, layout.top], self._digits)
+
+    @cached_property
+    def solid(self) -> shapely.Geometry:
+        polygons = [shapely.Polygon(outline) for outline in self.outlines if len(outline) > 2]
+        # Growing and shrinking by a hair closes the cracks that rounding leaves between touching bodies.
+        hair = 10.0 ** -(self._digits - 1)
+        grown = shapely.union_all([polygon.buffer(hair, join_style="mitre") for polygon in polygons])
+        whole = grown.buffer(-hair, join_style="mitre").simplify(hair) & shapely.box(*self._bounds)
+        areas = [part for part in shapely.get_parts(whole) if part.area > 0]
+        return shapely.transform(shapely.MultiPolygon(areas), lambda points: points.round(self._digits))
+
+    @cached_property
+    def plates(self) -> list[Array]:
+        tank = shapely.box(*self._bounds)
+        parts = [shapely.LineString(outline) & tank for outline in self.outlines if len(outline) == 2]
+        return [shapely.get_coordinates(part).round(self._digits) for part in parts if part.length > 0]
+
+    @cached_property
+    def _lines(self) -> list[Array]:
+        rings = shapely.get_rings(shapely.get_parts(self.solid))
+        return [shapely.get_coordinates(ring) for ring in rings] + self.plates
+
+    @cached_property
+    def axes(self) -> tuple[Axis, Axis]:
+        layout, (left, bed, right, top) = self.layout, self._bounds
+        deep = min(layout.depth / 8, 2.5 * layout.far_size)
+        zones = (
+            [(left, right, layout.far_size)],
+            [(-layout.band, layout.band, layout.surface_size), (max(bed, -12 * layout.far_size), 0.0, deep)],
+        )
+        faces: tuple[list[float], list[float]] = ([], [])
+        points = [point for line in self._lines for point in line[corners(line)] if bed < point[1] < top]
+        for point in points:
+            for axis in (0, 1) if point[1] < layout.band else ():
+                zones[axis].append((point[axis], point[axis], layout.corner_size))
+        for line in self._lines:
+            for start, end in zip(line, line[1:], strict=False):
+                low, high = np.minimum(start, end), np.maximum(start, end)
+                for axis in (0, 1):
+                    if low[axis] == high[axis]:
+                        faces[axis].append(low[axis])
+                    elif low[1] < layout.band and high[1] > bed:
+                        slopes = low[1 - axis] < high[1 - axis]
+                        zones[axis].append((low[axis], high[axis], (2 if slopes else 4) * layout.corner_size))
+                if low[1] < layout.band and high[1] > -layout.band and low[1] < high[1]:
+                    part = np.clip(
+                        (np.array([-layout.band, layout.band]) - start[1]) / (end - start)[1], 0, 1
+                    )
+                    x = np.sort(start[0] + part * (end - start)[0])
+                    size = np.clip(3 * layout.surface_size, layout.corner_size, 2 * layout.corner_size)
+                    zones[0].append((x[0], x[1], float(size)))
+        axes = []
+        for axis, required in enumerate(([left, right], [bed, 0.0, top])):
+            spacing = Spacing(zones[axis], layout.growth)
+            wanted = [(level, 0.4) for level in faces[axis]] + [(point[axis], 1.0) for point in points]
+            spaced = [(level, share * float(spacing(np.array(level)))) for level, share in wanted]
+            axes.append(Axis.through(spread_anchors(required, spaced), spacing))
+        return axes[0], axes[1]
+
+    def cell_count(self) -> int:
+        """Cells in the whole grid, before the bodies are cut out. Refuses a mesh past the limit."""
+        columns, rows = (sum(axis.counts(self.layout.refinement)) for axis in self.axes)
+        if columns * rows > self.layout.max_cells:
+            raise InputError(
+                f"mesh: it would have {columns * rows:,} cells ({columns:,} columns, {rows:,} rows), past "
+                f"the limit of {self.layout.max_cells:,}. Lower run.quality, mesh.refinement or "
+                "mesh.cells_per_wavelength, enlarge mesh.corner_size, or raise mesh.max_cells."
+            )
+        return columns * rows
+
+    def build(self) -> Mesh:
+        """An outline that just misses a grid line or the lid leaves slivers. Then the grid is shifted."""
+        self.cell_count()
+        layout, meshes = self.layout, []
+        for size, lid in _TRIALS:
+            top = min(layout.top * (min(lid, 1.0) if self.chambers else lid), self.headroom)
+            sizes = {"corner_size": size * layout.corner_size, "surface_size": size * layout.surface_size}
+            trial = replace(self, layout=replace(layout, top=top, **sizes))  # type: ignore[arg-type]
+            mesh = trial._cut()
+            meshes.append((min(trial._fullness(mesh) / SLIVER, SKEWED / max(mesh.skewness, 1.0)), mesh))
+            if meshes[-1][0] > 1:
+                break
+        return max(meshes, key=lambda entry: entry[0])[1]
+
+    def _fullness(self, mesh: Mesh) -> float:
+        """The least area of a cell, as a part of the uncut grid's cell there."""
+        widths = [
+            np.diff(lines)[np.searchsorted(lines, centres).clip(1, len(lines) - 1) - 1]
+            for lines, centres in zip(self._grid, mesh.centres.T, strict=True)
+        ]
+        return float((mesh.areas / (widths[0] * widths[1])).min())
+
+    @cached_property
+    def _grid(self) -> list[Array]:
+        return [axis.lines(self.layout.refinement) for axis in self.axes]
+
+    def _cut(self) -> Mesh:
+        x, z = self._grid
+        points, quads = cut_grid(x, z, self.solid, self._lines)
+        centres = points[quads].mean(axis=1)
+        quads = quads[np.lexsort((centres[:, 1], np.searchsorted(x, centres[:, 0])))]
+        return Mesh.connect(points, _drained(points, quads, self._label, self._bounds[3]), self._label)
+
+    def _label(self, ends: Array, outer: Array) -> list[str]:
+        left, bed, right, top = self._bounds
+        hair = 10.0 ** -(self._digits - 1)
+        names = np.where(outer, "bodies", "").astype(object)
+        for start, end in self.plates:
+            local = (ends - start) @ (1, 1j) / ((end - start) @ (1, 1j))
+            slack = hair / np.hypot(*(end - start))
+            names[((np.abs(local.imag) < slack) & (np.abs(local.real - 0.5) < 0.5 + slack)).all(1)] = "bodies"
+        far_end = "backWall" if self.layout.closed else "outlet"
+        for name, axis, level in (
+            ("inlet", 0, left),
+            (far_end, 0, right),
+            ("bed", 1, bed),
+            ("atmosphere", 1, top),
+        ):
+            names[outer & (np.abs(ends[..., axis] - level) < hair).all(axis=1)] = name
+        x = ends[..., 0].mean(axis=1)
+        for index, air in enumerate(self.chambers):
+            names[(names == "atmosphere") & shapely.contains_xy(air, x, 0.9999 * top)] = chamber_patch(index)
+        return names.tolist()
+
+
+def _drained(points: Array, quads: Array, label: Labeller, top: float) -> Array:
+    """`quads` without the pockets that bodies seal off from the air."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    mesh = Mesh.connect(points, quads, label)
+    inner = len(mesh.neighbour)
+    links = coo_array((np.ones(inner), (mesh.owner[:inner], mesh.neighbour)), shape=(len(quads),) * 2)
+    region = connected_components(links, directed=False)[1]
+    return quads[np.isin(region, region[mesh.points[mesh.quads][..., 1].max(axis=1) >= top])]

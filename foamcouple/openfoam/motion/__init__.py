@@ -1,0 +1,1 @@
+"""How the mesh follows the bodies, and when it is made anew."""

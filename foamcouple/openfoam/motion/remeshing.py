@@ -1,0 +1,169 @@
+"""A new mesh round the bodies where they now are, and the flow carried over to it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from foamcouple._types import Array
+from foamcouple.errors import RunError
+from foamcouple.model import Device, geometry
+from foamcouple.model.cavities import cavity, enclosed_water, walls_of
+from foamcouple.openfoam.flume import Flume
+from foamcouple.openfoam.meshing.headroom import deck_limits
+from foamcouple.openfoam.meshing.mesh import Mesh
+from foamcouple.openfoam.meshing.mesher import Mesher
+from foamcouple.openfoam.motion.deformation import Deformation, body_shares, spread
+from foamcouple.openfoam.motion.gaps import closing_gap
+from foamcouple.openfoam.motion.sliding import free_groups
+
+
+def is_outgrown(fresh: Mesh, moved: Mesh, strain: float) -> bool:
+    """Whether a cell has changed its area by more than the factor `strain`, or the mesh is badly sheared."""
+    ratio = moved.areas / fresh.areas
+    sheared = moved.non_orthogonality > max(72.0, fresh.non_orthogonality + 8)
+    return bool(sheared or ratio.min() < 1 / strain or ratio.max() > strain)
+
+
+def has_drifted(flume: Flume, deformation: Deformation, poses: Array) -> bool:
+    """Whether a free body has left the place for which the mesh was made, by more than its waves explain.
+
+    Columns that slide only grow wider behind it. Those that cannot soon lean enough to change Kt by 0.01.
+    """
+    for body in free_groups(flume.device):
+        room = flume.wave.length / 6 if body in deformation.sliding else flume.wave.depth / 10
+        if abs(poses[body, 0] - deformation.poses[body, 0]) > 2 * flume.swings[body] + room:
+            return True
+    return False
+
+
+def next_mesh(flume: Flume, poses: Array) -> tuple[Mesh, Deformation] | None:
+    """None if it has to wait. After mere drift the bodies are meshed upright and then moved, as at the
+    start: cutting the grid along a wall that leans a little would leave wedges all along it."""
+    upright = np.zeros_like(poses)
+    for body, group in free_groups(flume.device).items():
+        upright[group, 0] = poses[body, 0]
+    if upright.any() and closing_gap(flume.device, upright) is None and has_headroom(flume, upright):
+        mesh, deformation = remesh(flume, upright)
+        moved = mesh.moved(deformation.displacement(poses))
+        if not is_outgrown(mesh, moved, flume.case.spec.mesh.remesh_strain):
+            return mesh, deformation
+    return remesh(flume, poses) if has_headroom(flume, poses) else None
+
+
+def has_headroom(flume: Flume, poses: Array) -> bool:
+    """A roof that has sunk with its body would hold a new mesh's top below the crests, or be sealed in."""
+    there = placed(flume, poses)
+    room = Mesher.of(flume.layout, there).headroom
+    if not flume.seals_air and room > min(deck_limits(there), default=np.inf):
+        return False
+    return room >= min(flume.layout.least_top, 0.95 * flume.mesh.points[:, 1].max())
+
+
+def remesh(flume: Flume, poses: Array) -> tuple[Mesh, Deformation]:
+    device, layout = flume.device, flume.layout
+    there = placed(flume, poses)
+    mesh = Mesher.of(layout, there).build()
+    skin = np.unique(mesh.edges[mesh.patches["bodies"]])
+    origins = mesh.points.copy()
+    origins[skin] = _as_drawn(mesh.points[skin], _outlines(flume), [body.outline for body in there.bodies])
+    shift = poses[:, 0].min(), poses[:, 0].max()
+    ends = layout.left + 2 * layout.far_size, layout.right - 2 * layout.far_size * (not layout.closed)
+    low, high = np.clip(np.add(layout.moving, shift), *ends)
+    held = spread(mesh, device, poses, origins, (low, high))
+    return mesh, held.with_sliding(mesh, device, layout, flume.swings)
+
+
+def placed(flume: Flume, poses: Array) -> Device:
+    """The device's shape at `poses`, with each chamber over the water that now lies between its walls."""
+    device = flume.device
+    if not poses.any():
+        return device
+    bodies = tuple(
+        replace(body, outline=_place(device, outline, poses), centre=body.centre + pose[:2])
+        for body, outline, pose in zip(device.bodies, _outlines(flume), poses, strict=True)
+    )
+    there, chambers = replace(device, bodies=bodies), []
+
+    def joints(walls: list[int | None]) -> list[tuple[int, ...]]:
+        return [() if wall is None else device.chains[wall] for wall in walls]
+
+    for chamber in device.chambers:
+        ends = np.column_stack([chamber.x, (0.0, 0.0)])
+        owners = walls_of(device, chamber.x)
+        middle = np.mean(
+            [
+                end[0] if b is None else device.bodies[b].place(end, poses[b])[0]
+                for end, b in zip(ends, owners, strict=True)
+            ]
+        )
+        water = next((x for x in enclosed_water(there) if x[0] < middle < x[1]), None)
+        if water is None or joints(walls_of(there, water)) != joints(owners) or cavity(there, water) is None:
+            raise RunError(
+                f"A wall of chamber.{chamber.name} has sunk, lifted clear of the water or met the other, so "
+                "the chamber holds no air. Draw the walls taller and deeper, or lower waves.height."
+            )
+        chambers.append(chamber.model_copy(update={"x": water}))
+    return replace(there, chambers=tuple(chambers))
+
+
+def _outlines(flume: Flume) -> list[Array]:
+    device = flume.device
+    return [
+        _outline_in_detail(device, index, flume.layout.corner_size) for index in range(len(device.bodies))
+    ]
+
+
+def _outline_in_detail(device: Device, index: int, size: float) -> Array:
+    """With extra points if the outline bends, as it does where a hinge's rotation is blended in."""
+    body = device.bodies[index]
+    if body.is_plate or not body.moves:
+        return body.outline
+    points = shapely.get_coordinates(geometry.shape(body.outline).segmentize(size))[:-1]
+    return body.outline if (body_shares(device, points)[:, index] == 1).all() else points
+
+
+def _place(device: Device, points: Array, poses: Array) -> Array:
+    shares = body_shares(device, points)
+    moves = [body.place(points, pose) - points for body, pose in zip(device.bodies, poses, strict=True)]
+    return points + np.einsum("pb,bpc->pc", shares, np.array(moves))
+
+
+def _as_drawn(points: Array, drawn: list[Array], moved: list[Array]) -> Array:
+    """Where these points of the placed outlines lie on the drawn ones."""
+    start, end, origin, finish = (
+        np.vstack([np.roll(outline, -step, axis=0) for outline in outlines]) @ (1, 1j)
+        for outlines in (moved, drawn)
+        for step in (0, 1)
+    )
+    local = (points @ (1, 1j))[:, None] - start
+    part = np.clip((local / (end - start)).real, 0, 1)
+    nearest = np.abs(local - part * (end - start)).argmin(axis=1)
+    found = origin[nearest] + part[np.arange(len(points)), nearest] * (finish - origin)[nearest]
+    return np.column_stack([found.real, found.imag])
+
+
+def map_fields(old: Mesh, new: Mesh, fields: Mapping[str, Array], device: Device) -> dict[str, Array]:
+    """Cell fields averaged over the cells' overlaps, which conserves water and momentum."""
+    from scipy.sparse import coo_array, diags_array
+    from scipy.spatial import KDTree
+
+    before, after = (shapely.make_valid(shapely.polygons(mesh.points[mesh.quads])) for mesh in (old, new))
+    rows, columns = shapely.STRtree(before).query(after)
+    overlaps = shapely.area(shapely.intersection(after[rows], before[columns]))
+    # A trace of the nearest old cell gives a value to cells that overlap none, under a lid that has risen.
+    rows = np.concatenate([rows, np.arange(len(after))])
+    columns = np.concatenate([columns, KDTree(old.centres).query(new.centres)[1]])
+    by_area = coo_array(
+        (np.concatenate([overlaps, 1e-12 * new.areas]), (rows, columns)), (len(after), len(before))
+    )
+    density = device.air.density + (device.tank.density - device.air.density) * fields["alpha.water"].clip(
+        0, 1
+    )
+    by_mass = by_area @ diags_array(density)
+    mapped = {}
+    for name, values in fields.items():
+        weights = by_mass if name in ("U", "rAU") else by_area
+        mapped[name] = diags_array(1 / weights.sum(axis=1)) @ (weights @ values)
+    return mapped

@@ -1,0 +1,49 @@
+"""The flow through a run's last period, as its checkpoint keeps it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from foamcouple._types import Array
+from foamcouple.analysis.vorticity import vorticity
+from foamcouple.coupling.loop import section
+from foamcouple.model import Device
+from foamcouple.runs.folder import RunFolder
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Points and velocities are (x, z) pairs. Each field has a value for each cell."""
+
+    device: Device
+    time: float
+    pose: Array
+    points: Array
+    quads: Array
+    velocity: Array
+    water: Array
+    """The volume fraction."""
+    p_rgh: Array
+
+    @cached_property
+    def outlines(self) -> list[Array]:
+        """Of each body, where it is at this time."""
+        placed = zip(self.device.bodies, self.pose, strict=True)
+        return [body.place(body.outline, pose) for body, pose in placed]
+
+    @cached_property
+    def vorticity(self) -> Array:
+        plates = [outline for outline in self.outlines if len(outline) == 2]
+        return vorticity(self.points, self.quads, self.velocity, self.water > 0.5, plates)
+
+
+def load_frames(run: RunFolder) -> list[Frame]:
+    """In order of time; none if the run has not reached the end of a period."""
+    if run.facts() is None:
+        return []
+    arrays, device = run.arrays("frames."), run.case().device
+    stored = [section(arrays, number) for number in {name.partition(".")[0] for name in arrays}]
+    frames = [
+        Frame(device, float(f["time"]), f["pose"], f["points"], f["quads"], f["U"], f["water"], f["p_rgh"])
+        for f in stored
+    ]
+    return sorted(frames, key=lambda frame: frame.time)

@@ -1,0 +1,41 @@
+"""Which programs made a result. A run may be resumed, or a campaign finished, with other ones."""
+
+from collections.abc import Iterable
+
+from foamcouple._types import Row
+from foamcouple.errors import InputError
+from foamcouple.runs.folder import RunFolder
+
+Versions = dict[str, str]
+"""By program. One that took part in several versions has them all, in the order of their first use."""
+SEPARATOR = "; "
+
+
+def merged(*several: Versions) -> Versions:
+    found: dict[str, list[str]] = {}
+    for versions in several:
+        for name, text in versions.items():
+            found.setdefault(name, []).extend(text.split(SEPARATOR))
+    return {name: SEPARATOR.join(dict.fromkeys(texts)) for name, texts in found.items()}
+
+
+def versions_of(runs: Iterable[RunFolder]) -> Versions:
+    return merged(*map(_stored, runs))
+
+
+def _stored(run: RunFolder) -> Versions:
+    try:
+        return (run.facts() or {}).get("versions", {})
+    except InputError:  # The run's own row reports the damage.
+        return {}
+
+
+def mixed_builds(rows: Iterable[Row]) -> list[str]:
+    """A warning for a study that reads its answer from the small differences between these runs."""
+    builds = merged(*(row["run"]["versions"] for row in rows)).get("openfoam", "")
+    if SEPARATOR not in builds:
+        return []
+    return [
+        f"The study's runs were made with several builds of OpenFOAM ({builds}), and what differs between "
+        "those enters the comparison of the runs. Repeat the study in a new folder, with one of them."
+    ]

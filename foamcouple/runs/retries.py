@@ -1,0 +1,49 @@
+"""Beginning a run again with half its time step, when the step that foamcouple chose has diverged.
+
+Linear theory sets that step, and cannot foresee the jets and vortices of a steep wave.
+"""
+
+import shutil
+
+from foamcouple.model import Case
+from foamcouple.model.casefile.cfd_settings import MOST_STEPS
+from foamcouple.runs.folder import RunFolder
+
+RETRIES = 2
+
+
+def diverged_steps(run: RunFolder) -> list[int]:
+    """The steps a period of each attempt before the present one. A checkpoint holds them too, so that a run
+    still resumes once the user has deleted diverged/."""
+    if (facts := run.facts()) is not None:
+        return facts.get("diverged_steps", [])
+    return sorted(int(kept.name) for kept in run.path.glob("diverged/*") if kept.name.isdecimal())
+
+
+def case_to_run(run: RunFolder) -> Case:
+    case, earlier = run.case(), diverged_steps(run)
+    return case.with_values({"run.steps_per_period": 2 * earlier[-1]}) if earlier else case
+
+
+def may_retry(run: RunFolder, steps: int) -> bool:
+    """A step that the user gave is never changed."""
+    is_ours = run.case().spec.run.steps_per_period is None
+    return is_ours and len(diverged_steps(run)) < RETRIES and 2 * steps <= MOST_STEPS
+
+
+def set_aside(run: RunFolder, steps: int) -> None:
+    """Keep what the attempt stored. Until its checkpoint has moved, it is still the run's own."""
+    kept = run.path / "diverged" / str(steps)
+    kept.mkdir(parents=True, exist_ok=True)
+    for file in (*run.path.glob("log.*"), *run.path.glob("record.csv")):
+        shutil.copyfile(file, kept / file.name)
+    if (written := run.path / "postProcessing").is_dir():
+        shutil.copytree(written, kept / written.name, dirs_exist_ok=True)
+        shutil.rmtree(written)
+    if (checkpoint := run.path / "checkpoint.npz").exists():
+        checkpoint.replace(kept / checkpoint.name)
+
+
+def progress(run: RunFolder) -> tuple[int, int]:
+    """It grows with every period that is stored, and with every new attempt."""
+    return len(list(run.path.glob("diverged/*"))), run.stored_periods()

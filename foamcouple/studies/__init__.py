@@ -1,0 +1,1 @@
+"""Many runs: sweeps, convergence studies and optimisation."""

@@ -1,0 +1,38 @@
+"""Writing a run's OpenFOAM case and MBDyn model without running them."""
+
+import shutil
+from pathlib import Path
+
+from foamcouple._types import Row
+from foamcouple.model import Case
+from foamcouple.openfoam.initial import write_openfoam_case
+from foamcouple.runs.planning import plan_run
+from foamcouple.studies.campaign import Campaign
+
+
+def build(case: Case, out: Path) -> list[Row]:
+    """Write every run of `case` under `out`, and say where each is and how large."""
+    from foamcouple.structure import write_mbdyn_model
+
+    built = []
+    with Campaign.claim(out, case) as campaign:
+        for entry in campaign.entries:
+            single = entry.run.case()
+            plan = plan_run(single, single.waves[0])
+            flume, folder = plan.flume, entry.run.path
+            if entry.run.facts() is None:
+                shutil.rmtree(folder / "openfoam", ignore_errors=True)
+                write_openfoam_case(flume, folder / "openfoam")
+                if flume.device.joints:
+                    write_mbdyn_model(single, flume.device, flume.dt, folder / "mbdyn")
+            built.append(
+                {
+                    **({"sweep": entry.labels} if entry.labels else {}),
+                    "omega": flume.wave.omega,
+                    "folder": folder,
+                    "cells": len(flume.mesh.quads),
+                    "steps_per_period": flume.steps_per_period,
+                    "estimated_seconds": plan.estimated_seconds,
+                }
+            )
+    return built

@@ -1,0 +1,161 @@
+"""An output folder: the runs that a case asks for, each in a folder named after what it computes.
+
+A run's name ends in a digest of every key that shapes its flow. So a changed case gets new runs and can
+never be mixed with old data, while the runs that it shares with the earlier case are kept.
+"""
+
+import contextlib
+import hashlib
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from foamcouple._json import plain
+from foamcouple._types import Row
+from foamcouple.errors import InputError
+from foamcouple.model import Case, Wave
+from foamcouple.runs.folder import RunFolder, locked, read_document, write_document
+from foamcouple.runs.planning import check_runnable
+
+MANIFEST = "foamcouple.json"
+_NO_EFFECT_ON_THE_FLOW = {
+    "title": True,
+    "slurm": True,
+    "linear": True,
+    "sea": True,
+    "mesh": {"max_cells"},
+    "run": {"periods", "max_periods", "tolerance"},
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    labels: dict[str, Any]
+    """The swept keys' values."""
+    run: RunFolder
+
+
+@dataclass(frozen=True)
+class Campaign:
+    path: Path
+    case: dict[str, Any]
+    """The case as the user gave it."""
+    entries: list[Entry]
+    study: dict[str, Any]
+    """What a convergence or optimisation study adds."""
+    superseded: int = 0
+    """Runs of the folder's earlier case that the present one does not use."""
+
+    @classmethod
+    def open(cls, path: Path) -> "Campaign":
+        if not (path / MANIFEST).is_file():
+            raise InputError(
+                f"{path} holds no runs. Name the folder that was given to `foamcouple run --out`."
+            )
+        manifest = read_document(path / MANIFEST)
+        entries = [
+            Entry(run["labels"], RunFolder(path.resolve() / "runs" / run["name"])) for run in manifest["runs"]
+        ]
+        return cls(path.resolve(), manifest["case"], entries, manifest["study"])
+
+    @classmethod
+    @contextlib.contextmanager
+    def claim(
+        cls, path: Path, case: Case, runs: Sequence[tuple[Row, Case]] | None = None
+    ) -> Iterator["Campaign"]:
+        """Check the case's runs (or these `runs`), lock the folder and write their definitions into it."""
+        singles = single_runs(case) if runs is None else runs
+        for labels, single in {_flume_key(single): (labels, single) for labels, single in singles}.values():
+            _check(labels, single)
+        _check_folder(path)
+        path.mkdir(parents=True, exist_ok=True)
+        with locked(path):
+            yield cls(path.resolve(), plain(case.data), [], {}).with_runs(singles)
+
+    def with_runs(self, singles: Sequence[tuple[Row, Case]], study: Row | None = None) -> "Campaign":
+        """Make these the folder's runs. The caller holds its lock."""
+        before = (
+            {entry.run for entry in Campaign.open(self.path).entries}
+            if (self.path / MANIFEST).exists()
+            else set()
+        )
+        entries = [Entry(labels, RunFolder(self.path / "runs" / _name(single))) for labels, single in singles]
+        listed = [{"name": entry.run.path.name, "labels": entry.labels} for entry in entries]
+        write_document(self.path / MANIFEST, {"case": self.case, "runs": listed, "study": study or {}})
+        for entry, (_, single) in zip(entries, singles, strict=True):
+            entry.run.define(single.data)
+            for file in _inputs(single):
+                entry.run.provide(entry.run.path / file.relative_to(single.folder), file.read_bytes())
+        left = before - {entry.run for entry in entries}
+        return Campaign(
+            self.path,
+            self.case,
+            entries,
+            study or {},
+            sum((run.path / "record.csv").exists() for run in left),
+        )
+
+
+def single_runs(case: Case) -> list[tuple[Row, Case]]:
+    """One case for each wave at each point of the sweep, with that point's labels."""
+    return [(labels, _one_wave(point, wave)) for labels, point in case.points() for wave in point.waves]
+
+
+def _one_wave(case: Case, wave: Wave) -> Case:
+    waves = case.spec.waves.model_copy(update={"omega": (wave.omega,), "period": None, "kh": None})
+    data = {**case.data, "waves": {"height": wave.height, "omega": wave.omega}}
+    single = Case(
+        data, case.spec.model_copy(update={"waves": waves, "sweep": {}, "variant": ()}), case.folder
+    )
+    vars(single)["device"] = case.device
+    return single
+
+
+def _flume_key(single: Case) -> str:
+    """Runs that differ only in the size of a damping can be meshed and run alike."""
+    bodies = [
+        {**body, "damping": True}
+        if isinstance(body.get("damping"), int | float) and body["damping"]
+        else body
+        for body in single.data.get("body", ())
+    ]
+    return repr({**single.data, "body": bodies})
+
+
+def _check(labels: Row, single: Case) -> None:
+    try:
+        check_runnable(single)
+    except InputError as error:
+        where = ", ".join(f"{key} = {value}" for key, value in labels.items())
+        raise InputError(f"With {where}: {error}" if labels else str(error)) from None
+
+
+def _check_folder(path: Path) -> None:
+    if path.exists() and not path.is_dir():
+        raise InputError(f"--out {path} is a file. Name a new or empty folder.")
+    own = {".lock", f".{MANIFEST}.partial"}
+    if path.is_dir() and not (path / MANIFEST).exists() and {item.name for item in path.iterdir()} - own:
+        raise InputError(
+            f"--out {path} holds other files, which foamcouple will not touch. Name a new or empty folder."
+        )
+
+
+def _inputs(single: Case) -> list[Path]:
+    if single.spec.run.structure != "mbdyn":
+        return []
+    from foamcouple.structure import mbdyn_inputs
+
+    return mbdyn_inputs(single)
+
+
+def _name(single: Case) -> str:
+    """Defaults are left out of the digest, so that a key added by a later release renames nothing."""
+    keys = single.spec.model_dump(mode="json", exclude_defaults=True, exclude=_NO_EFFECT_ON_THE_FLOW)  # type: ignore[arg-type]
+    digest = hashlib.sha256(
+        json.dumps({key: value for key, value in keys.items() if value}, sort_keys=True).encode()
+    )
+    for file in _inputs(single):
+        digest.update(file.read_bytes())
+    return f"omega{single.waves[0].omega:.4g}-{digest.hexdigest()[:10]}"

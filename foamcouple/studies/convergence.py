@@ -1,0 +1,86 @@
+"""A convergence study's five runs for each wave, after Wei et al. (2024), Table 1."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from foamcouple._types import Row
+from foamcouple.analysis.settling import COMPARED
+from foamcouple.errors import InputError
+from foamcouple.linear.regular import at_point
+from foamcouple.model import Case
+from foamcouple.openfoam.flume import FRAMES, Flume
+from foamcouple.runs.planning import check_runnable, plan_run
+from foamcouple.studies.campaign import Campaign, single_runs
+
+MESHES = ("fine_mesh", "medium", "coarse_mesh")
+STEPS = ("fine_step", "medium", "coarse_step")
+ROLES = ("coarse_mesh", "coarse_step", "medium", "fine_step", "fine_mesh")
+"""In the order of their cost, in which they run."""
+LEAST_REFINEMENT = 0.25
+
+
+@contextlib.contextmanager
+def claim_convergence(out: Path, case: Case, ratio: float, tolerance: float) -> Iterator[Campaign]:
+    """Lock `out` and define the study's runs in it. The case's own mesh is the middle one."""
+    if not 1.2 <= ratio <= 3:
+        raise InputError(f"--ratio: {ratio:g} is not from 1.2 to 3. Use 1.5, or 2 as Wei et al. did.")
+    if not 0 < tolerance < 1:
+        raise InputError(f"--tolerance: {tolerance:g} is not between 0 and 1. For 2 %, give 0.02.")
+    runs, waves = [], []
+    for labels, single in single_runs(case):
+        with at_point(labels):
+            five, stable = five_runs(single, ratio)
+        runs += [({**labels, "study": role}, five[role]) for role in ROLES]
+        waves.append({"labels": labels, "stable_steps": stable})
+    study: Row = {"kind": "convergence", "ratio": ratio, "tolerance": tolerance, "waves": waves}
+    with Campaign.claim(out, case, runs) as claimed:
+        yield replace(claimed.with_runs(runs, study), superseded=claimed.superseded)
+
+
+def five_runs(single: Case, ratio: float) -> tuple[dict[str, Case], list[int]]:
+    """The cases by role, and the steps a period that each mesh needs, fine first."""
+    run, refinement = single.spec.run, single.spec.mesh.refinement
+    if (periods := run.periods or run.max_periods) < COMPARED:
+        raise InputError(
+            f"run.{'periods' if run.periods else 'max_periods'}: {periods} is too few to tell how far the "
+            f"results have settled. Give at least {COMPARED}, or remove the key."
+        )
+    if refinement / ratio < LEAST_REFINEMENT:
+        raise InputError(
+            f"mesh.refinement: the coarse mesh would have {refinement / ratio:.3g}, and {LEAST_REFINEMENT} "
+            "is the least. Raise mesh.refinement or lower --ratio."
+        )
+    refinements = [float(f"{refinement * ratio:.6g}"), refinement, float(f"{refinement / ratio:.6g}")]
+    flumes = [_flume(single, value) for value in refinements]
+    cells, stable = [len(flume.mesh.quads) for flume in flumes], [flume.steps_per_period for flume in flumes]
+    if not cells[0] > 1.1 * cells[1] > 1.21 * cells[2]:
+        raise InputError(
+            f"--ratio: meshes of {cells[0]}, {cells[1]} and {cells[2]} cells are too much alike, as so "
+            "coarse a mesh can lose no more cells. Raise mesh.refinement, --quality or --ratio."
+        )
+    coarse = _whole(max(stable[1], run.steps_per_period or 0))
+    shared = max(_whole(coarse * ratio), *stable)
+    steps = [_whole(shared * ratio), shared, coarse]
+
+    def at(mesh: float, step: int) -> Case:
+        return single.with_values({"mesh.refinement": mesh, "run.steps_per_period": step})
+
+    five = {role: at(value, shared) for role, value in zip(MESHES, refinements, strict=True)}
+    five |= {role: at(refinement, step) for role, step in zip(STEPS, steps, strict=True)}
+    if _whole(run.steps_per_period or stable[1]) == coarse:
+        five["coarse_step"] = single  # the very run that `foamcouple run` makes, so that it is shared
+    return five, stable
+
+
+def _flume(single: Case, refinement: float) -> Flume:
+    """With the time step left for the mesh to choose."""
+    case = single.with_values({"mesh.refinement": refinement, "run.steps_per_period": None})
+    check_runnable(case)
+    return plan_run(case, case.waves[0]).flume
+
+
+def _whole(steps: float) -> int:
+    return FRAMES * math.ceil(steps / FRAMES - 1e-9)

@@ -1,0 +1,157 @@
+"""A convergence study's results: a row for each wave, with an error bar on each quantity."""
+
+import math
+
+from foamcouple._types import Row
+from foamcouple.analysis.gci import SMALLEST_RATIO, GridConvergence, sizes_from_cells
+from foamcouple.analysis.settling import quantities
+from foamcouple.analysis.uncertainty import FINE, MEDIUM, ErrorBar, at_level, cheapest
+from foamcouple.openfoam.flume import FRAMES
+from foamcouple.runs.outcome import no_numbers
+from foamcouple.runs.provenance import mixed_builds
+from foamcouple.runs.rows import kind_of, run_row, without_result
+from foamcouple.studies.campaign import Campaign
+from foamcouple.studies.convergence import MESHES, ROLES, STEPS
+
+_PARTS = ("mesh", "time step", "unsettled periods")
+
+
+def convergence_rows(campaign: Campaign) -> list[Row]:
+    rows = []
+    for index, wave in enumerate(campaign.study["waves"]):
+        entries = dict(zip(ROLES, campaign.entries[index * len(ROLES) :], strict=False))
+        five = {role: _at_its_step(run_row(entry.run, wave["labels"])) for role, entry in entries.items()}
+        if failed := [role for role, row in five.items() if "error" in row]:
+            rows.append(without_result(five[failed[0]], f"The study's {_spoken(failed)} no result. "))
+            continue
+        refinements = {role: entry.run.case().spec.mesh.refinement for role, entry in entries.items()}
+        rows.append(study_row(five, refinements, wave["stable_steps"], campaign.study["tolerance"]))
+    return rows
+
+
+def _at_its_step(row: Row) -> Row:
+    """A run that had to shorten its step is no longer the coarsest of three."""
+    if "error" in row or not row["run"]["retries"]:
+        return row
+    steps = row["run"]["steps_per_period"]
+    error = f"It diverged with the default time step. Repeat the study with run.steps_per_period = {steps}."
+    place = {key: row[key] for key in ("sweep", "folder") if key in row}
+    return place | no_numbers(row["omega"], row["height"], error)
+
+
+def study_row(
+    five: dict[str, Row], refinements: dict[str, float], stable: list[int], tolerance: float
+) -> Row:
+    """The fine mesh's row, with `uncertainty`, `recommendation` and the five `runs`."""
+    reported = five["fine_mesh"]
+    sizes = sizes_from_cells([five[role]["run"]["cells"] for role in MESHES], 2)
+    time_steps = [five[role]["run"]["time_step"] for role in STEPS]
+    bars = {
+        name: ErrorBar.of(
+            [(size, *_observed(five[role], name)) for size, role in zip(sizes, MESHES, strict=True)],
+            [(step, *_observed(five[role], name)) for step, role in zip(time_steps, STEPS, strict=True)],
+        )
+        for name in quantities(reported)
+    }
+    linear = quantities(reported["linear"])
+    runs = {
+        role: {"refinement": refinements[role]}
+        | {key: row["run"][key] for key in ("cells", "steps_per_period", "time_step", "seconds")}
+        | {key: row[key] for key in ("periods", "settled", "folder")}
+        for role, row in five.items()
+    }
+    settled = all(row["settled"] for row in five.values())
+    return reported | {
+        "settled": settled,
+        "uncertainty": {name: _entry(bar, linear[name], settled) for name, bar in bars.items()},
+        "recommendation": _recommend(bars, runs, stable, tolerance),
+        "runs": runs,
+        "warnings": _run_warnings(five) + mixed_builds(five.values()) + _warnings(bars),
+    }
+
+
+def _observed(row: Row, name: str) -> tuple[float, float]:
+    return quantities(row)[name], row["unsettled"][name]
+
+
+def _entry(bar: ErrorBar, linear: float, settled: bool) -> Row:
+    def triple(found: GridConvergence) -> Row:
+        return {key: getattr(found, key) for key in ("convergence", "order", "extrapolated")} | {
+            "values": list(found.values)
+        }
+
+    gap = bar.value - linear
+    return {
+        "value": bar.value,
+        "U": bar.total(),
+        **dict(zip(("U_G", "U_T", "U_I"), bar.parts(), strict=True)),
+        "bounded": bar.bounded and settled,
+        "extrapolated": bar.extrapolated,
+        "mesh": triple(bar.mesh),
+        "step": triple(bar.step),
+        "linear": linear,
+        "gap": gap,
+        "gap_exceeds_U": abs(gap) > max(bar.total(), 1e-9),
+    }
+
+
+def _recommend(bars: dict[str, ErrorBar], runs: dict[str, Row], stable: list[int], tolerance: float) -> Row:
+    """The tolerance is absolute for Kt, Kr and eta, and relative for the rest."""
+    sizes = {name: abs(bar.value) if "." in name else 1.0 for name, bar in bars.items()}
+    cells, steps = (
+        [runs[role]["cells"] for role in MESHES],
+        [runs[role]["steps_per_period"] for role in STEPS],
+    )
+    moving = {name: size for name, size in sizes.items() if size > 1e-9}
+    choice = cheapest(bars, moving, tolerance, cells, steps, stable)
+    refinement = at_level([runs[role]["refinement"] for role in MESHES], choice.mesh)
+    parts = bars[choice.worst].parts(choice.mesh, choice.step)
+    return {
+        "tolerance": tolerance,
+        "met": choice.uncertainty <= tolerance,
+        "refinement": float(f"{refinement:.6g}"),
+        "steps_per_period": FRAMES * math.ceil(at_level(steps, choice.step) / FRAMES - 1e-9),
+        "relative_cost": choice.cost / (cells[FINE] * steps[MEDIUM]),
+        "beyond_the_study": min(choice.mesh, choice.step) < FINE,
+        "bounded": all(bar.bounded for bar in bars.values()) and all(r["settled"] for r in runs.values()),
+        "least_certain": choice.worst,
+        "uncertainty": choice.uncertainty,
+        "limited_by": _PARTS[parts.index(max(parts))],
+    }
+
+
+def _spoken(roles: list[str]) -> str:
+    names = ", ".join(role.replace("_", " ") for role in roles)
+    return f"{names} run has" if len(roles) == 1 else f"{names} runs have"
+
+
+def _run_warnings(five: dict[str, Row]) -> list[str]:
+    """What is amiss in any of the runs is amiss in the error bar, but for advice to make this study."""
+    kinds: dict[str, dict[str, str]] = {}
+    for role in ROLES[:-1]:
+        for text in five[role]["warnings"]:
+            if text not in five["fine_mesh"]["warnings"]:
+                kinds.setdefault(kind_of(text), {})[role] = text
+    others = []
+    for texts in kinds.values():
+        what = "a warning" if len(set(texts.values())) == 1 else "warnings like this, from the first"
+        others.append(f"The study's {_spoken(list(texts))} {what}. {next(iter(texts.values()))}")
+    return [text for text in five["fine_mesh"]["warnings"] + others if "foamcouple converge" not in text]
+
+
+def _warnings(bars: dict[str, ErrorBar]) -> list[str]:
+    found: dict[tuple[str, str], list[str]] = {}
+    for name, bar in bars.items():
+        for what, triple in zip(_PARTS, (bar.mesh, bar.step), strict=False):
+            if not triple.bounded or (triple.order or 1) < 0.5:
+                found.setdefault((what, triple.warnings[0]), []).append(name)
+    texts = [
+        f"As the {what} is refined, in {', '.join(names)}: {text}" for (what, text), names in found.items()
+    ]
+    fine, medium, coarse = bars["Kt"].mesh.sizes
+    if (least := min(medium / fine, coarse / medium)) < SMALLEST_RATIO:
+        texts.append(
+            f"Two of the meshes differ in cell size by a ratio of only {least:.2f} (below {SMALLEST_RATIO}), "
+            "so noise weighs heavily in U_G. Raise --ratio or mesh.refinement."
+        )
+    return texts

@@ -1,0 +1,142 @@
+"""Bringing a campaign's runs to their end. A failed run keeps its error, and the rest go on."""
+
+import contextlib
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from foamcouple.dispatch.images import Contents, examine_image
+from foamcouple.dispatch.observer import Observer, duration
+from foamcouple.dispatch.selftest import check_ranks, sound_openfoam
+from foamcouple.dispatch.slurm.array import Array, check_slurm
+from foamcouple.dispatch.slurm.queue import Ledger
+from foamcouple.dispatch.tally import Tally
+from foamcouple.dispatch.task import Task, is_done
+from foamcouple.dispatch.workers import run_here
+from foamcouple.errors import InputError, MissingToolError
+from foamcouple.model import Case
+from foamcouple.model.casefile.slurm_settings import SlurmSettings
+from foamcouple.runs.folder import RunFolder
+from foamcouple.runs.planning import check_programs, plan_run
+from foamcouple.runtime.openfoam import OpenFoam
+from foamcouple.studies.campaign import Campaign
+
+SAMPLES = 3
+"""How many runs are planned for the estimate of a campaign's cost."""
+
+
+@dataclass(frozen=True)
+class Resources:
+    """Where and how wide the runs execute. None of this changes what they compute."""
+
+    ranks: int | None = None
+    """MPI ranks for each run. By default one, or `slurm.ranks` under Slurm."""
+    jobs: int | None = None
+    """Runs at a time. By default one, or under Slurm as many as it will start."""
+    runtime: str = "local"
+    """Or "docker", "podman" or "apptainer"."""
+    slurm: bool = False
+    image: str | None = None
+    """A container image other than the one that `foamcouple image` builds."""
+
+    def __post_init__(self) -> None:
+        for name, count in (("ranks", self.ranks), ("jobs", self.jobs)):
+            if count is not None and (not isinstance(count, int) or count < 1):
+                raise InputError(f"{name} is {count!r}. Give a whole number from 1 up.")
+        if self.image is not None and self.runtime == "local":
+            raise InputError("--image needs a container. Add --runtime docker, podman or apptainer.")
+
+
+def unfinished(campaign: Campaign) -> list[RunFolder]:
+    return [run for run in dict.fromkeys(entry.run for entry in campaign.entries) if not is_done(run)]
+
+
+def execute(campaign: Campaign, resources: Resources, observer: Observer) -> None:
+    """The caller holds the campaign's lock."""
+    if campaign.superseded:
+        observer.say(
+            f"The case has changed. {campaign.superseded} earlier runs stay in {campaign.path / 'runs'} but "
+            "are left out of the results."
+        )
+    runs = unfinished(campaign)
+    if not runs:
+        return
+    settings, ledger = SlurmSettings.model_validate(campaign.case.get("slurm", {})), Ledger(campaign.path)
+    if resources.slurm:
+        check_slurm(campaign.path)
+    elif ledger.active():
+        raise InputError(
+            f"Slurm still has jobs for {campaign.path}. Add --slurm to wait for them, or stop them with "
+            "`foamcouple cancel`."
+        )
+    ranks = resources.ranks or (settings.ranks if resources.slurm else 1)
+    tasks, tally = _tasks(runs, resources, ranks, observer), Tally(runs, observer)
+    jobs = min(resources.jobs or 1, len(runs))
+    observer.say(_cost(runs))
+    cores = len(os.sched_getaffinity(0))
+    if not resources.slurm and jobs * ranks > cores:
+        observer.say(f"warning: {jobs} jobs of {ranks} ranks on {cores} cores will slow each other down.")
+    try:
+        if resources.slurm:
+            Array(ledger, settings, resources.jobs, tally).carry_out(tasks)
+        else:
+            run_here(tasks, jobs, tally)
+    except KeyboardInterrupt:
+        observer.say(
+            "Slurm's jobs go on. The same command again waits for them; `foamcouple cancel` stops them."
+            if resources.slurm
+            else "Stopped. The same command again resumes from the last checkpoint."
+        )
+        raise
+
+
+def _tasks(runs: Sequence[RunFolder], resources: Resources, ranks: int, observer: Observer) -> list[Task]:
+    """Every program that a run needs is looked for now, before any run starts."""
+    place: OpenFoam | Contents
+    if resources.runtime == "local":
+        place = sound_openfoam(observer.show_bytes, observer.say)
+        if ranks > 1 and not resources.slurm:  # A login node need not be able to start ranks.
+            check_ranks(place)
+    else:
+        place = examine_image(str(resources.runtime), resources.image)
+    solvers: dict[tuple[str | None, ...], OpenFoam | Contents] = {}
+    tasks = []
+    for run in runs:
+        needs = tuple(map(run.data().get("run", {}).get, ("structure", "waves")))
+        if needs not in solvers:
+            solvers[needs] = _solver(run.case(), place, ranks)
+        tasks.append(Task(run, solvers[needs], ranks))
+    return tasks
+
+
+def _solver(single: Case, place: OpenFoam | Contents, ranks: int) -> OpenFoam | Contents:
+    if isinstance(place, OpenFoam):
+        if ranks > 1:
+            place.check_mpi()
+        check_programs(single, place)
+        return place
+    for name, needed in (("mpi", ranks > 1), ("waves2foam", single.spec.run.waves == "waves2foam")):
+        if needed and name in place.lacks:
+            raise MissingToolError(f"In the image, {place.lacks[name]} Rebuild it on a --base that has it.")
+    if single.spec.run.structure != "mbdyn" or "mbdyn" not in place.lacks:
+        return place
+    from foamcouple.structure import find_mbdyn
+
+    find_mbdyn()
+    return place.openfoam
+
+
+def _cost(runs: Sequence[RunFolder]) -> str:
+    count, seconds = min(SAMPLES, len(runs)), []
+    for number in range(count):
+        run = runs[(2 * number + 1) * len(runs) // (2 * count)]
+        with contextlib.suppress(Exception):  # The run itself will meet the same fault, and report it.
+            case = run.case()
+            plan = plan_run(case, case.waves[0])
+            periods = case.spec.run.periods or plan.least_periods + 1
+            seconds.append(plan.estimated_seconds * max(1, periods - run.stored_periods()) / periods)
+    opening = "1 run to do" if len(runs) == 1 else f"{len(runs)} runs to do"
+    if not seconds:
+        return f"{opening}."
+    basis = f", judging by {len(seconds)} of them" if len(seconds) < len(runs) else ""
+    return f"{opening}: about {duration(len(runs) * sum(seconds) / len(seconds))} of one core's time{basis}."

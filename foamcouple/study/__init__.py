@@ -1,1 +1,0 @@
-"""A run, a sweep and a convergence study."""
