@@ -12,35 +12,57 @@ MOST_STEPS = 20_000
 
 class MeshSettings(Section):
     cells_per_wavelength: Annotated[Positive, Field(ge=12)] | None = None
+    """Cells along the flume in one wavelength. By default it follows `run.quality`."""
     cells_per_height: Annotated[Positive, Field(ge=1)] | None = None
+    """Cells through the surface in one wave height. By default it follows `run.quality`."""
     corner_size: Positive | None = None
+    """The cell size at the bodies' corners (m). By default it follows `run.quality`."""
     growth: Annotated[Positive, Field(gt=1, le=2)] | None = None
+    """The ratio of one cell's size to the next. By default it follows `run.quality`."""
     refinement: Annotated[Positive, Field(ge=0.25)] = 1.0
+    """A factor on every cell count of the layout."""
     weather_length: Positive | None = None
+    """The open water before the device (m). By default it holds the gauges."""
     lee_length: Positive | None = None
+    """The open water behind the device (m). By default it holds the gauges."""
     air_height: Positive | None = None
+    """The top of the mesh above still water (m). By default it follows the waves and the motion."""
     remesh_strain: Annotated[Positive, Field(gt=1)] = 3.0
+    """The factor by which a cell's area may change before the mesh is made anew."""
     max_cells: Count = 500_000
+    """The most cells that a mesh may have; a larger one is refused."""
 
 
 class RunSettings(Section):
     quality: Quality = "standard"
+    """The preset for the mesh, the time step and the settling tolerance."""
     structure: Literal["builtin", "mbdyn"] = "builtin"
+    """The solver that moves the bodies."""
     waves: Literal["native", "waves2foam"] = "native"
+    """What makes and absorbs the waves: foamcouple's own boundaries, or waves2Foam's relaxation zones."""
     start: Literal["linear", "rest"] = "linear"
+    """Whether the water starts from the flow of linear theory, or from rest with a ramp."""
     steps_per_period: Annotated[Count, Field(ge=20, le=MOST_STEPS)] | None = None
+    """Time steps in one wave period. By default it follows `quality`, and rises where the flow needs it."""
     periods: Count | None = None
+    """Run exactly this many wave periods, settled or not."""
     max_periods: Count = 40
+    """The number of wave periods after which a run that has not settled ends."""
     tolerance: Positive | None = None
+    """The change in the results under which they count as settled. By default it follows `quality`."""
 
 
 class GaugeSettings(Section):
     """Positions (x) of the gauges for wave separation, and of those for Wei et al.'s definitions."""
 
     weather: Annotated[tuple[Number, ...], Field(min_length=2)] | None = None
+    """The x (m) of the gauges that separate the waves before the device."""
     lee: Annotated[tuple[Number, ...], Field(min_length=2)] | None = None
+    """The x (m) of the gauges that separate the waves behind the device."""
     two_point: tuple[Number, Number] | None = None
+    """The x (m) of the two weather gauges for `Kr_two_point`."""
     single: Number | None = None
+    """The x (m) of the lee gauge for `Kt_single_gauge`."""
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:

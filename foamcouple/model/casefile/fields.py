@@ -17,7 +17,7 @@ Point = tuple[Number, Number]
 class Section(BaseModel):
     """A table of the case file. Unknown keys are errors."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
 
 
 def expand_values(value: Any) -> Any:
