@@ -100,7 +100,7 @@ def optimise(
 
 def write_report(folder: str | Path) -> pd.DataFrame:
     """Redo the analysis of a folder of runs, and write report.html, results.csv and results.json."""
-    from foamcouple.runs.folder import locked
+    from foamcouple._locks import locked
     from foamcouple.studies.campaign import Campaign
 
     campaign = Campaign.open(Path(folder))

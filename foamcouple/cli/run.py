@@ -113,7 +113,7 @@ def run(
 
 def report(folder: FolderArgument, as_json: JsonOption = False) -> None:
     """Redo the analysis, and write report.html, results.csv and results.json."""
-    from foamcouple.runs.folder import locked
+    from foamcouple._locks import locked
     from foamcouple.studies.campaign import Campaign
 
     campaign = Campaign.open(folder)

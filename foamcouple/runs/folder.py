@@ -2,12 +2,10 @@
 
 import contextlib
 import csv
-import fcntl
 import io
 import json
 import os
-import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,8 +13,9 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from foamcouple._files import write_whole
+from foamcouple._files import read_whole, write_whole
 from foamcouple._json import dumps
+from foamcouple._locks import is_locked
 from foamcouple._types import Array
 from foamcouple.errors import InputError
 from foamcouple.model import Case
@@ -26,7 +25,7 @@ FORMAT = 1
 
 def read_document(path: Path) -> dict[str, Any]:
     try:
-        document = json.loads(path.read_bytes())
+        document = json.loads(read_whole(path))
         stored = int(document["format"])
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path} is damaged. Restore it, or use a new --out folder.") from None
@@ -37,30 +36,6 @@ def read_document(path: Path) -> dict[str, Any]:
 
 def write_document(path: Path, content: Mapping[str, Any]) -> None:
     write_whole(path, dumps({"format": FORMAT, **content}) + "\n")
-
-
-@contextlib.contextmanager
-def locked(folder: Path, patience: float = 2.0) -> Iterator[None]:
-    """Hold `folder` against other commands. The kernel lets go when the holder ends, however it does."""
-    with (folder / ".lock").open("a") as lock:
-        deadline = time.monotonic() + patience
-        while True:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                break
-            except BlockingIOError:
-                if time.monotonic() > deadline:
-                    raise InputError(
-                        f"Another foamcouple command is working in {folder}. Wait for it or stop it; "
-                        "`foamcouple status` shows how far it is."
-                    ) from None
-                time.sleep(0.1)
-            except OSError as error:
-                raise InputError(
-                    f"{folder} cannot be locked ({error.strerror}), so two commands could mix their data. "
-                    "Use --out on a file system with locks (Lustre needs the mount option flock)."
-                ) from None
-        yield
 
 
 @dataclass(frozen=True)
@@ -74,7 +49,7 @@ class RunFolder:
     @staticmethod
     def provide(file: Path, content: bytes) -> None:
         """Write an input. Every command provides it anew, so it need not wait for the disk."""
-        if not file.exists() or file.read_bytes() != content:
+        if not file.exists() or read_whole(file) != content:
             file.parent.mkdir(parents=True, exist_ok=True)
             write_whole(file, content, durable=False)
 
@@ -95,7 +70,7 @@ class RunFolder:
 
     def _stored_status(self) -> dict[str, Any]:
         try:
-            return json.loads((self.path / "status.json").read_bytes())
+            return json.loads(read_whole(self.path / "status.json"))
         except (FileNotFoundError, ValueError):
             return {"state": "queued"}
 
@@ -111,19 +86,12 @@ class RunFolder:
         )
 
     def is_busy(self) -> bool:
-        try:
-            with (self.path / ".lock").open() as lock:
-                fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
-        except BlockingIOError:
-            return True
-        except FileNotFoundError:
-            pass
-        return False
+        return is_locked(self.path)
 
     def facts(self) -> dict[str, Any] | None:
         """What the analysis needs beside the record, as of the last checkpoint."""
         try:
-            with np.load(self.path / "checkpoint.npz") as stored:
+            with np.load(io.BytesIO(read_whole(self.path / "checkpoint.npz"))) as stored:
                 return json.loads(stored["facts"].tobytes())
         except FileNotFoundError:
             return None
@@ -134,7 +102,7 @@ class RunFolder:
 
     def arrays(self, prefix: str = "") -> dict[str, Array]:
         """The checkpoint's arrays whose names start with `prefix`, which is taken off."""
-        with np.load(self.path / "checkpoint.npz") as stored:
+        with np.load(io.BytesIO(read_whole(self.path / "checkpoint.npz"))) as stored:
             return {key.removeprefix(prefix): stored[key] for key in stored.files if key.startswith(prefix)}
 
     def begin_record(self, names: Sequence[str]) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from foamcouple._json import plain
+from foamcouple._locks import locked
 from foamcouple._types import Array, Row
 from foamcouple._version import __version__
 from foamcouple.analysis.record import column_names
@@ -21,7 +22,7 @@ from foamcouple.model import Case
 from foamcouple.openfoam.fluid import InterFoam
 from foamcouple.openfoam.flume import FRAMES
 from foamcouple.openfoam.initial import initial_joints, write_openfoam_case
-from foamcouple.runs.folder import RunFolder, locked
+from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.outcome import analyse, make_record
 from foamcouple.runs.planning import Plan, plan_run
 from foamcouple.runs.provenance import Versions, merged

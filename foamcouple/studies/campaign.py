@@ -13,10 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from foamcouple._json import plain
+from foamcouple._locks import locked
 from foamcouple._types import Row
 from foamcouple.errors import InputError
 from foamcouple.model import Case, Wave
-from foamcouple.runs.folder import RunFolder, locked, read_document, write_document
+from foamcouple.runs.folder import RunFolder, read_document, write_document
 from foamcouple.runs.planning import check_runnable
 
 MANIFEST = "foamcouple.json"
