@@ -46,7 +46,7 @@ def linear(
     """Solve a case by linear potential theory."""
     from foamcouple.linear import level_strategy, sea_state, solve
     from foamcouple.report.linear_plots import check_format, plot_rows
-    from foamcouple.report.linear_table import write_csv
+    from foamcouple.report.spreadsheet import write_csv
 
     case = read_case(path, sets, sweeps)
     _check_outputs(path, {"--csv": csv, "--plot": plot})

@@ -11,7 +11,8 @@ from foamcouple.errors import InputError
 from foamcouple.linear import level_strategy, solve
 from foamcouple.model import GRAVITY, Case, load_case
 from foamcouple.report.linear_plots import UNITS, Panel, curve_name, draw
-from foamcouple.report.linear_table import flat, write_csv
+from foamcouple.report.linear_table import flat
+from foamcouple.report.spreadsheet import write_csv
 
 
 def figures(wanted: Sequence[str] = ()) -> list[dict[str, Any]]:

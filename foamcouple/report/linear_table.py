@@ -1,14 +1,10 @@
 """Rows of linear theory as flat columns, for the terminal and for spreadsheets."""
 
-import csv
-import io
 import json
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
-from foamcouple._files import write_whole
 from foamcouple._types import Row
 
 
@@ -41,18 +37,3 @@ def summary(rows: Sequence[Row], wanted: Sequence[str]) -> tuple[list[str], list
     return header, [
         ["locked" if line.get(name) == math.inf else line.get(name) for name in names] for line in lines
     ]
-
-
-def write_csv(path: Path, rows: Sequence[Row]) -> None:
-    lines = [flat(row) for row in rows]
-    names = list(dict.fromkeys(name for line in lines for name in line))
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(names)
-    writer.writerows([_inert(line.get(name, "")) for name in names] for line in lines)
-    write_whole(path, text.getvalue())
-
-
-def _inert(value: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula."""
-    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) else value

@@ -1,12 +1,14 @@
-"""Results as flat columns, and as results.csv."""
+"""Results as flat columns, and as CSV."""
 
 import csv
 import io
 import math
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
+from foamcouple._files import write_whole
 from foamcouple._types import Row
 from foamcouple.report.linear_table import flat
 
@@ -36,9 +38,19 @@ def _joined(value: Any) -> Any:
 
 
 def as_csv(results: Row) -> bytes:
-    """UTF-8 with a byte order mark, without which Excel garbles accents."""
-    names, lines = columns(results["rows"])
+    """results.csv: the rows, each with the versions of the format and of foamcouple."""
     stamp = {"format": results["format"], "foamcouple": results["versions"]["foamcouple"]}
+    return _encoded(results["rows"], stamp)
+
+
+def write_csv(path: Path, rows: Sequence[Row]) -> None:
+    """Any other rows, written as those of results.csv are."""
+    write_whole(path, _encoded(rows, {}))
+
+
+def _encoded(rows: Sequence[Row], stamp: Row) -> bytes:
+    """UTF-8 with a byte order mark, without which Excel garbles accents."""
+    names, lines = columns(rows)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_cell, [*names, *stamp]))

@@ -63,7 +63,7 @@ def test_a_sweep_as_table_and_plot(run, tmp_path, omega):
     table, plot = tmp_path / "a.csv", tmp_path / "a.svg"
     sweep = ("--sweep", "body.box.box.draft=0.1,0.2,0.3", "--set", f"waves.omega={omega}")
     status, out, _ = run("linear", BOX, *sweep, "--csv", table, "--plot", plot)
-    lines = list(csv.DictReader(table.read_text().splitlines()))
+    lines = list(csv.DictReader(table.read_text("utf-8-sig").splitlines()))
     assert (status, len(lines)) == (0, 3 * len(omega.split(",")))
     assert lines[-1]["sweep.body.box.box.draft"] == "0.3"
     assert float(lines[-1]["Kt"]) < float(lines[0]["Kt"])
@@ -76,7 +76,7 @@ def test_users_text_stays_text(run, tmp_path):
     variants = "".join(f"\n[[variant]]\nname = '{name}'" for name in ("+SUM(A1)", r"_$\nope$ <b>"))
     case.write_text((resource("cases") / "box.toml").read_text() + variants)
     assert run("linear", case, "--csv", table, "--plot", plot, "--set", r"title='$\oops$'")[0] == 0
-    assert next(csv.DictReader(table.read_text().splitlines()))["sweep.variant"] == "'+SUM(A1)"
+    assert next(csv.DictReader(table.read_text("utf-8-sig").splitlines()))["sweep.variant"] == "'+SUM(A1)"
     assert r"_$\nope$ &lt;b&gt;" in plot.read_text()
 
 
