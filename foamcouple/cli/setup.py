@@ -7,6 +7,7 @@ import typer
 
 from foamcouple.cli.common import JsonOption, print_json, say
 from foamcouple.cli.progress import Meter
+from foamcouple.errors import InputError
 
 
 def register(app: typer.Typer) -> None:
@@ -57,13 +58,35 @@ def _line(name: str, finding: dict[str, Any]) -> str:
     return f"{name:<11}{state:<9}{where}{finding['reason']}"
 
 
-def setup(as_json: JsonOption = False) -> None:
+def setup(
+    download: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Only fetch its packages, for a machine with no network."),
+    ] = None,
+    source: Annotated[
+        Path | None, typer.Option("--from", metavar="FOLDER", help="Install from what --download fetched.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
     """Install the default OpenFOAM into your cache, and test it."""
+    from foamcouple.runtime.install.builds import builds
+
+    build = builds()[0]
+    if download is not None:
+        if source is not None:
+            raise InputError("--download and --from are for two machines. Give one of them.")
+        download.mkdir(parents=True, exist_ok=True)
+        with Meter() as meter:
+            build.fetch(download, meter.show_bytes)
+        say(f"{download} holds {build.title}. Copy it over, and there: foamcouple setup --from FOLDER")
+        if as_json:
+            print_json({"folder": download, "files": [package.name for package in build.packages()]})
+        return
     from foamcouple.dispatch.diagnosis import describe
     from foamcouple.dispatch.selftest import set_up
 
     with Meter() as meter:
-        verdict = set_up(meter.show_bytes)
+        verdict = set_up(build, meter.show_bytes, source and source.absolute())
     say(f"OpenFOAM is ready: {verdict.openfoam.origin}.")
     if as_json:
         print_json({"openfoam": describe(verdict)})

@@ -18,7 +18,7 @@ from foamcouple.runtime.bundle import source_digest
 from foamcouple.runtime.container import ContainedOpenFoam, Container, Image, remove_tethers
 from foamcouple.runtime.engines import MOUNT, engine
 from foamcouple.runtime.image import DEFAULT_IMAGE, check_name
-from foamcouple.runtime.install import cache_folder
+from foamcouple.runtime.install.cache import cache_folder
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.runtime.process import Scratch, last_words
 

@@ -8,7 +8,7 @@ water should move no faster than potential flow round the wedge does.
 import contextlib
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,8 +17,10 @@ import numpy as np
 from foamcouple._files import write_whole
 from foamcouple._version import __version__
 from foamcouple.errors import FoamcoupleError, MissingToolError
-from foamcouple.runtime import install
 from foamcouple.runtime.discovery import candidates, fingerprint
+from foamcouple.runtime.install.builds import Build, builds
+from foamcouple.runtime.install.cache import Progress, cache_folder
+from foamcouple.runtime.machine import require_linux
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.runtime.process import Scratch
 
@@ -45,7 +47,7 @@ class Verdict:
 
 def examine(openfoam: OpenFoam, afresh: bool = False) -> Verdict:
     """A pass is remembered until the programs or foamcouple change; a failure is always tested again."""
-    memo = install.cache_folder() / f"passed-{__version__}-{fingerprint(openfoam)}.json"
+    memo = cache_folder() / f"passed-{__version__}-{fingerprint(openfoam)}.json"
     if not afresh:
         with contextlib.suppress(OSError, ValueError, TypeError):
             return Verdict(openfoam, True, **json.loads(memo.read_text()))
@@ -59,22 +61,26 @@ def examine(openfoam: OpenFoam, afresh: bool = False) -> Verdict:
     return verdict
 
 
-def sound_openfoam(progress: install.Progress, say: Callable[[str], None]) -> OpenFoam:
-    """The first OpenFOAM that passes. If none does, Debian 11's is installed."""
-    for openfoam in candidates():
+def sound_openfoam(progress: Progress, say: Callable[[str], None], among: Sequence[Build] = ()) -> OpenFoam:
+    """The first OpenFOAM that passes. If none does, the preferred build is installed.
+
+    `among` names the builds of foamcouple's that may serve, if not all may.
+    """
+    require_linux()
+    for openfoam in candidates(among):
         verdict = examine(openfoam)
         if verdict.sound:
             return openfoam
         say(f"Not using OpenFOAM ({openfoam.origin}): {verdict.reason}")
-    return set_up(progress).openfoam
+    return set_up((among or builds())[0], progress).openfoam
 
 
-def set_up(progress: install.Progress) -> Verdict:
-    """Install Debian 11's build, or replace a copy that no longer passes."""
-    present = install.installed()
-    if present is not None and (verdict := examine(present, afresh=True)).sound:
+def set_up(build: Build, progress: Progress, source: Path | None = None) -> Verdict:
+    """Install `build`, or replace a copy that no longer passes. `source` is a folder with its packages."""
+    present = build.is_installed()
+    if present and (verdict := examine(build.openfoam(), afresh=True)).sound:
         return verdict
-    verdict = examine(install.install(progress, again=present is not None), afresh=True)
+    verdict = examine(build.install(progress, again=present, source=source), afresh=True)
     if not verdict.sound:
         raise MissingToolError(f"The OpenFOAM just installed does not work here: {verdict.reason}")
     return verdict

@@ -19,7 +19,7 @@ _DATA = ("cases", "mbdyn_models", "templates")
 def _own_files() -> Iterator[tuple[Path, Path]]:
     """Each file of the package, and its place in an installed copy."""
     package = Path(__file__).resolve().parent.parent
-    for file in sorted(package.rglob("*.py")):
+    for file in sorted([*package.rglob("*.py"), *package.glob("runtime/install/pins/*")]):
         if "_data" not in file.relative_to(package).parts:
             yield file, file.relative_to(package)
     for name in _DATA:

@@ -3,22 +3,25 @@
 import hashlib
 import os
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
-from foamcouple.runtime.install import install_folder, installed, unpacked
+from foamcouple.runtime.install.builds import V1912, V2412, Build, builds
+from foamcouple.runtime.install.debian import unpacked
 from foamcouple.runtime.openfoam import OpenFoam
 
 _VARIABLES = ("PATH", "LD_LIBRARY_PATH", "WM_PROJECT_DIR")
 
 
-def candidates() -> list[OpenFoam]:
-    """The user's own, which is the one on PATH, and then the one that foamcouple installed."""
-    return [openfoam for openfoam in (_on_path(), installed()) if openfoam is not None]
+def candidates(among: Sequence[Build] = ()) -> list[OpenFoam]:
+    """The user's own, which is the one on PATH, and then foamcouple's builds that are installed."""
+    installed = [build.openfoam() for build in among or builds() if build.is_installed()]
+    return [own, *installed] if (own := _on_path()) else installed
 
 
 def _on_path() -> OpenFoam | None:
     found = shutil.which("interFoam")
-    if found is None or Path(found).resolve().is_relative_to(install_folder()):
+    if found is None or any(Path(found).resolve().is_relative_to(build.root) for build in (V2412, V1912)):
         return None
     origin, root = f"yours, {found}", Path(found).resolve().parent.parent.parent
     if (root / "usr/share/openfoam/etc").is_dir() and (root / "usr/lib/dummy").is_dir():
@@ -26,16 +29,18 @@ def _on_path() -> OpenFoam | None:
     environment = {name: os.environ[name] for name in _VARIABLES if name in os.environ}
     if "WM_PROJECT_DIR" not in environment and (root / "usr/share/openfoam/etc").is_dir():
         environment["WM_PROJECT_DIR"] = str(root / "usr/share/openfoam")
+    prefix = Path(found).resolve().parent.parent
+    if (prefix / "conda-meta").is_dir() and (prefix / "etc/controlDict").is_file():  # Even if not activated.
+        environment["WM_PROJECT_DIR"] = str(prefix)
     return OpenFoam(origin, environment, {})
 
 
 def fingerprint(openfoam: OpenFoam) -> str:
     """Changes whenever the solver or its main libraries are replaced."""
-    folders = [*openfoam.environment.get("LD_LIBRARY_PATH", "").split(":"), "/usr/lib"]
+    solver = Path(openfoam.which("interFoam") or "")
+    searched = openfoam.environment.get("LD_LIBRARY_PATH", "").split(":")
+    folders = [*searched, str(solver.parent.parent / "lib"), "/usr/lib"]
     names = ("libOpenFOAM.so", "libfiniteVolume.so", "libutilityFunctionObjects.so", "libfvMotionSolvers.so")
-    files = [
-        Path(openfoam.which("interFoam") or ""),
-        *(Path(folder, name) for folder in folders for name in names),
-    ]
+    files = [solver, *(Path(folder, name) for folder in folders for name in names)]
     facts = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
     return hashlib.sha256(repr((facts, openfoam.environment.get("WM_PROJECT_DIR"))).encode()).hexdigest()[:16]

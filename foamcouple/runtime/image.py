@@ -1,19 +1,21 @@
 """Building the container image. No image registry is asked, and nothing is compiled."""
 
-import contextlib
-import fcntl
 import re
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 from foamcouple._resources import resource
 from foamcouple._version import __version__
 from foamcouple.errors import InputError, MissingToolError
-from foamcouple.runtime import bundle, install
+from foamcouple.runtime import bundle
 from foamcouple.runtime.engines import Apptainer, Builder, Launch, output_of
 from foamcouple.runtime.inside import FAREWELL
+from foamcouple.runtime.install import debian
+from foamcouple.runtime.install.builds import builds
+from foamcouple.runtime.install.cache import Progress, workshop
+from foamcouple.runtime.install.packages import without_secrets
 from foamcouple.runtime.process import Scratch, is_plain, python_environment
 
 DEFAULT_IMAGE = f"localhost/foamcouple:{__version__}"
@@ -26,41 +28,26 @@ def check_name(option: str, name: str) -> None:
         raise InputError(f"{option}: {name!r} is no image name. Give one such as localhost/flume:1.")
 
 
-@contextlib.contextmanager
-def _workshop() -> Iterator[Path]:
-    """An empty folder on a disk. What a killed build left there goes now."""
-    cache = install.cache_folder()
-    cache.mkdir(parents=True, exist_ok=True)
-    with (cache / "image.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        folder = cache / "image.partial"
-        shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir()
-        try:
-            yield folder
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
-
-
 def build_image(
-    engine: Builder, base: str | None, tag: str, say: Callable[[str], None], progress: install.Progress
+    engine: Builder, base: str | None, tag: str, say: Callable[[str], None], progress: Progress
 ) -> None:
     """Add OpenFOAM and foamcouple to `base`, an image that the engine has, or to a new Debian 12."""
     for option, name in (("--base", base or DEFAULT_BASE), ("--tag", tag)):
         check_name(option, name)
     if base is not None and engine.image_id(base) is None:
         raise InputError(f"--base: {engine.name} has no image {base}. Build, load or pull it first.")
-    with _workshop() as context:
+    with workshop("image") as context:
         if base is None and engine.image_id(DEFAULT_BASE) is None:
             say("Making a Debian 12 base image with mmdebstrap.")
             engine.import_root(_bootstrap(context / "root.tar"), DEFAULT_BASE)
             (context / "root.tar").unlink()
         base = base or DEFAULT_BASE
         python = _python_of(engine, base)
-        install.install(progress)
+        build = builds()[0]
+        build.install(progress)
         say(f"Adding OpenFOAM and foamcouple to {base}.")
-        openfoam = context / "cache" / install.install_folder().name
-        shutil.copytree(install.install_folder(), openfoam, symlinks=True, copy_function=bundle.link_or_copy)
+        openfoam = context / "cache" / build.root.name
+        shutil.copytree(build.root, openfoam, symlinks=True, copy_function=bundle.link_or_copy)
         bundle.copy_dependencies(context / "packages", python)
         bundle.copy_foamcouple(context / "code")
         for name in ("Containerfile", "foamcouple"):
@@ -92,14 +79,14 @@ def _bootstrap(archive: Path) -> Path:
     failure = MissingToolError(f"apt names no Debian mirror on this machine. {remedy}")
     # The mirror's address may hold a password, so it stays out of the image.
     private = 'rm -f "$1"/etc/apt/sources.list "$1"/etc/resolv.conf "$1"/etc/hostname'
-    for mirror in install.mirrors():
+    for mirror in debian.mirrors():
         options = ["--variant=apt", "--include=python3,openmpi-bin", f"--customize-hook={private}"]
         try:
             output_of(
                 ["mmdebstrap", *options, "bookworm", str(archive), f"deb {mirror} bookworm main"], remedy
             )
         except MissingToolError as error:
-            failure = MissingToolError(install.public(str(error)))
+            failure = MissingToolError(without_secrets(str(error)))
         else:
             return archive
     raise failure

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ from foamcouple.model import Case
 from foamcouple.model.casefile.slurm_settings import SlurmSettings
 from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.planning import check_programs, plan_run
+from foamcouple.runtime.install.builds import V1912
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.studies.campaign import Campaign
 
@@ -92,21 +94,29 @@ def execute(campaign: Campaign, resources: Resources, observer: Observer) -> Non
 
 def _tasks(runs: Sequence[RunFolder], resources: Resources, ranks: int, observer: Observer) -> list[Task]:
     """Every program that a run needs is looked for now, before any run starts."""
-    place: OpenFoam | Contents
-    if resources.runtime == "local":
-        place = sound_openfoam(observer.show_bytes, observer.say)
-        if ranks > 1 and not resources.slurm:  # A login node need not be able to start ranks.
-            check_ranks(place)
-    else:
-        place = examine_image(str(resources.runtime), resources.image)
+    places: dict[bool, OpenFoam | Contents] = {}
     solvers: dict[tuple[str | None, ...], OpenFoam | Contents] = {}
     tasks = []
     for run in runs:
         needs = tuple(map(run.data().get("run", {}).get, ("structure", "waves")))
         if needs not in solvers:
-            solvers[needs] = _solver(run.case(), place, ranks)
+            waves2foam = "waves2foam" in needs
+            if waves2foam not in places:
+                places[waves2foam] = _place(resources, ranks, waves2foam, observer)
+            solvers[needs] = _solver(run.case(), places[waves2foam], ranks)
         tasks.append(Task(run, solvers[needs], ranks))
     return tasks
+
+
+def _place(resources: Resources, ranks: int, waves2foam: bool, observer: Observer) -> OpenFoam | Contents:
+    if resources.runtime != "local":
+        return examine_image(str(resources.runtime), resources.image)
+    # v1912 is waves2Foam's partner, but is not worth fetching unless waves2Foam is there.
+    among = [V1912] if waves2foam and shutil.which("waveFoam") else []
+    openfoam = sound_openfoam(observer.show_bytes, observer.say, among)
+    if ranks > 1 and not resources.slurm:  # A login node need not be able to start ranks.
+        check_ranks(openfoam)
+    return openfoam
 
 
 def _solver(single: Case, place: OpenFoam | Contents, ranks: int) -> OpenFoam | Contents:

@@ -10,7 +10,7 @@ from campaign.rig import needs
 
 from foamcouple.dispatch.selftest import _diagnose, check_ranks
 from foamcouple.errors import MissingToolError
-from foamcouple.runtime import install
+from foamcouple.runtime.install.builds import V1912, builds
 
 
 @pytest.fixture(autouse=True)
@@ -35,7 +35,7 @@ def test_doctor_says_what_is_missing(foamcouple, tmp_path):
 def test_a_bad_mirror_installs_nothing(tampered, words, foamcouple, tmp_path):
     pool = tmp_path / "mirror/pool/main/o/openfoam"
     pool.mkdir(parents=True)
-    for name in [name for names in install.PACKAGES.values() for name in names] * tampered:
+    for name in [package.name for package in V1912.packages()] * tampered:
         (pool / name).write_bytes(b"!<arch>\n")
     environment = without_openfoam(tmp_path, FOAMCOUPLE_MIRROR=str(tmp_path / "mirror"))
     said = " ".join(foamcouple("setup", status=2, env=environment).stderr.split())
@@ -66,7 +66,7 @@ def test_debian_12s_miscompiled_build_is_caught_and_passed_over(foamcouple, open
         shutil.rmtree(tmp_path / "root")
     assert not found["candidates"][0]["sound"]
     assert "miscompiled" in found["candidates"][0]["reason"]
-    assert found["sound"] == (install.installed() is not None)
+    assert found["sound"] == any(build.is_installed() for build in builds())
 
 
 def test_debian_13s_failure_is_named():

@@ -1,0 +1,1 @@
+"""The OpenFOAM builds that foamcouple installs into the user's cache, with no compiler and no root."""

@@ -1,0 +1,34 @@
+"""The user's cache, and making a folder in it so that nobody ever meets half of one."""
+
+import contextlib
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from foamcouple._locks import flock
+
+Progress = Callable[[str, int, int], None]
+"""Told what is under way, and how many of its bytes are done."""
+
+
+def cache_folder() -> Path:
+    if chosen := os.environ.get("FOAMCOUPLE_CACHE"):
+        return Path(chosen).resolve()
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").resolve() / "foamcouple"
+
+
+@contextlib.contextmanager
+def workshop(purpose: str) -> Iterator[Path]:
+    """An empty folder in the cache, for one process at a time. What a killed one left there goes first."""
+    cache = cache_folder()
+    cache.mkdir(parents=True, exist_ok=True)
+    with (cache / f"{purpose}.lock").open("w") as lock:
+        flock(lock)
+        folder = cache / f"{purpose}.partial"
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)

@@ -1,0 +1,32 @@
+"""What this machine is and has."""
+
+import os
+import platform
+import re
+
+from foamcouple.errors import MissingToolError
+
+_WAY_TO_LINUX = {
+    "Windows": "Install WSL 2 (`wsl --install`), and install and run foamcouple inside it",
+    "Darwin": "Install and run foamcouple in a Linux virtual machine or container, or on a cluster",
+}
+
+
+def require_linux() -> None:
+    system = platform.system()
+    if system != "Linux":
+        raise MissingToolError(
+            f"The CFD runs only on Linux, and this is {'macOS' if system == 'Darwin' else system}. "
+            f"{_WAY_TO_LINUX.get(system, _WAY_TO_LINUX['Darwin'])}. `linear`, `gauges`, `gci` and `report` "
+            "work here, also on a folder that was run elsewhere."
+        )
+
+
+def glibc() -> tuple[int, ...]:
+    """The C library's version, or (0, 0) if it is not GNU's."""
+    name, version = platform.libc_ver()
+    return tuple(map(int, re.findall(r"\d+", version)[:2])) if name == "glibc" else (0, 0)
+
+
+def usable_cpus() -> list[int]:
+    return sorted(os.sched_getaffinity(0))
