@@ -11,8 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from foamcouple.analysis.record import Record, column_names
+from foamcouple.analysis.record import Record
 from foamcouple.analysis.settling import settled_results
+from foamcouple.coupling.channels import channels
 from foamcouple.errors import RunError
 from foamcouple.model import Case, Device
 from foamcouple.openfoam.boundaries.ends import Ends
@@ -22,7 +23,6 @@ from foamcouple.openfoam.io.casefiles import write_case
 from foamcouple.openfoam.io.exchange import Exchange
 from foamcouple.openfoam.io.foamfile import header
 from foamcouple.openfoam.meshing.mesh import Mesh
-from foamcouple.openfoam.meshing.numbering import Numbering
 from foamcouple.openfoam.surface import Gauges
 from foamcouple.runs.planning import Plan, plan_run
 from foamcouple.runtime.openfoam import OpenFoam
@@ -41,12 +41,12 @@ class Settings:
 def run_peer(case: Case, settings: Settings, openfoam: OpenFoam, log: Path) -> dict:
     """The row of results, with `seconds`. A run that diverges raises `RunError`."""
     case = case.with_values({"run.start": "rest"})
-    plan = plan_run(case, case.waves[0])
+    plan = plan_run(case)
     flume, mesh = plan.flume, _patch_for_each_body(plan.flume)
     with Scratch(10**8) as scratch:
         folder, last = scratch / "case", MOST_PERIODS * flume.steps_per_period + 1
-        numbering = _write(folder, flume, mesh, settings, last)
-        exchange = Exchange(folder, numbering, 1, [step * flume.dt for step in range(last + 1)], flume.dt)
+        _write(folder, flume, mesh, settings, last)
+        exchange = Exchange(folder, mesh, 1, [step * flume.dt for step in range(last + 1)], flume.dt)
         wall, own = time.monotonic(), time.process_time()
         row = _step_until_settled(plan, exchange, lambda: openfoam.start("interFoam", folder, log))
         return row | {"seconds": time.monotonic() - wall - (time.process_time() - own)}
@@ -58,7 +58,7 @@ def _step_until_settled(plan: Plan, exchange: Exchange, start) -> dict:
     ends.fit(flume.mesh)
     exchange.drive_patches("U", ends.patches)
     gauges = Gauges(flume.mesh, flume.deformation, np.concatenate([ends.gauges, *flume.gauges.values()]))
-    names = column_names(device, flume.gauges)
+    names = [channel.name for channel in channels(device, flume.gauges)]
     values = np.zeros((MOST_PERIODS * flume.steps_per_period + 1, len(names)))
     elevations = np.zeros(len(ends.gauges))
     ends.drive(exchange, 0.0, elevations)
@@ -111,9 +111,9 @@ def _patch_for_each_body(flume: Flume) -> Mesh:
     return replace(mesh, edges=mesh.edges[order], owner=mesh.owner[order], patches=patches)
 
 
-def _write(folder: Path, flume: Flume, mesh: Mesh, settings: Settings, last: int) -> Numbering:
+def _write(folder: Path, flume: Flume, mesh: Mesh, settings: Settings, last: int) -> None:
     rest = np.zeros((len(flume.device.bodies), 3))
-    numbering = write_case(folder, flume, mesh, initial_fields(flume, rest), 0, last)
+    write_case(folder, flume, mesh, initial_fields(flume, rest), 0, last)
     for path in (folder / "0").iterdir():
         if path.is_file():
             text = path.read_text().replace("    bodies\n", '    "body.*"\n').replace("|bodies", "|body.*")
@@ -130,7 +130,6 @@ def _write(folder: Path, flume: Flume, mesh: Mesh, settings: Settings, last: int
         f"{header('dictionary', 'dynamicMeshDict')}dynamicFvMesh dynamicMotionSolverFvMesh;\n"
         + solver(flume.device, flume.thickness / flume.device.tank.span, reach, settings.relaxation)
     )
-    return numbering
 
 
 def _six_dof(device: Device, share: float, reach: float, relaxation: float) -> str:

@@ -63,7 +63,7 @@ def seconds_a_step(flume: Flume, steps: int, skipped: int) -> dict:
 
     def pose(step: int) -> np.ndarray:
         turn = np.exp(-1j * flume.wave.omega * flume.dt * step)
-        return flume.device.kinematics((flume.guess.motion * turn).real * flume.moves)[0]
+        return flume.device.kinematics((flume.linear.motion * turn).real * flume.moves)[0]
 
     with tempfile.TemporaryDirectory() as folder:
         fluid = InterFoam(flume, None, solver(), 1, Path(folder))
@@ -80,7 +80,7 @@ def seconds_a_step(flume: Flume, steps: int, skipped: int) -> dict:
 
 def floor(name: str, periods: int) -> dict:
     case = device(name)
-    flume = plan_run(case, case.waves[0]).flume
+    flume = plan_run(case).flume
     bodies = tuple(replace(body, moves=False) for body in flume.device.bodies)
     steps = periods * flume.steps_per_period
     timed = seconds_a_step(replace(flume, device=replace(flume.device, bodies=bodies)), steps, 0)
@@ -89,7 +89,7 @@ def floor(name: str, periods: int) -> dict:
 
 def weis_recipe(name: str, cells: int, periods: int) -> dict:
     case = device(name, {"mesh.refinement": math.sqrt(WEI_CELLS / cells), "run.steps_per_period": WEI_STEPS})
-    timed = seconds_a_step(plan_run(case, case.waves[0]).flume, 20, 5)
+    timed = seconds_a_step(plan_run(case).flume, 20, 5)
     return {"seconds": timed["step"] * WEI_CELLS / timed["cells"] * WEI_STEPS * periods, "periods": periods}
 
 

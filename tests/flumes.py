@@ -2,4 +2,4 @@ from foamcouple.runs.planning import plan_run
 
 
 def flume_of(case):
-    return plan_run(case, case.waves[0]).flume
+    return plan_run(case).flume

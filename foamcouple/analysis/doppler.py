@@ -3,7 +3,8 @@
 import numpy as np
 
 from foamcouple.analysis.harmonics import Detuning, harmonics
-from foamcouple.analysis.record import Record, joint_keys
+from foamcouple.analysis.record import Record
+from foamcouple.coupling.channels import joint_keys
 from foamcouple.model import Wave
 
 

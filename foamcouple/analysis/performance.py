@@ -4,15 +4,17 @@ import math
 
 import numpy as np
 
-from foamcouple._types import Array, Row
+from foamcouple._types import Array
 from foamcouple.analysis.doppler import drift_speed, encounter_frequency, reflection_detuning
 from foamcouple.analysis.harmonics import Separation, harmonics, separate
-from foamcouple.analysis.record import Record, joint_keys
+from foamcouple.analysis.record import Record
+from foamcouple.analysis.results import BodyResult, ChamberResult, ResultRow
+from foamcouple.coupling.channels import joint_keys
 from foamcouple.model import Wave
 from foamcouple.model.cavities import walls_of
 
 
-def performance(record: Record) -> Row:
+def performance(record: Record) -> ResultRow:
     """Heights and RAOs are those of first harmonics. Power is the mean over the record (W, whole span)."""
     wave, tank = record.wave, record.device.tank
     weather = _separate(record, "weather")
@@ -22,10 +24,11 @@ def performance(record: Record) -> Row:
     incident = wave.power(tank.density) * tank.span * (amplitude / wave.amplitude) ** 2
     lee = _separate(record, "lee") if "lee" in record.gauges else None
     bodies, chambers = _bodies(record, amplitude), _chambers(record, amplitude)
-    for part in (*bodies.values(), *chambers.values()):
+    parts: list[BodyResult | ChamberResult] = [*bodies.values(), *chambers.values()]
+    for part in parts:
         part["eta"] = part["power"] / incident
     transmission, reflection = abs(lee.forward) / amplitude if lee else 0.0, abs(weather.backward) / amplitude
-    efficiency = sum((part["eta"] for part in (*bodies.values(), *chambers.values())), 0.0)
+    efficiency = sum((part["eta"] for part in parts), 0.0)
     return {
         "omega": wave.omega,
         "period": wave.period,
@@ -71,9 +74,9 @@ def _free_harmonics(record: Record) -> float:
     return power
 
 
-def _bodies(record: Record, amplitude: float) -> dict[str, Row]:
+def _bodies(record: Record, amplitude: float) -> dict[str, BodyResult]:
     device = record.device
-    bodies: dict[str, Row] = {}
+    bodies: dict[str, BodyResult] = {}
     for joint, key in zip(device.joints, joint_keys(device), strict=True):
         body, rate = device.bodies[joint.body], record[f"{key}.rate"]
         entry = bodies.setdefault(body.name, {"power": 0.0, "damping": joint.damping})
@@ -95,8 +98,8 @@ def _bodies(record: Record, amplitude: float) -> dict[str, Row]:
     return bodies
 
 
-def _chambers(record: Record, amplitude: float) -> dict[str, Row]:
-    chambers = {}
+def _chambers(record: Record, amplitude: float) -> dict[str, ChamberResult]:
+    chambers: dict[str, ChamberResult] = {}
     for chamber in record.device.chambers:
         pressure, flux = (record[f"chambers.{chamber.name}.{name}"] for name in ("pressure", "flux"))
         wall = walls_of(record.device, chamber.x)[0]
@@ -113,9 +116,9 @@ def _chambers(record: Record, amplitude: float) -> dict[str, Row]:
     return chambers
 
 
-def _wei(record: Record, amplitude: float) -> Row:
+def _wei(record: Record, amplitude: float) -> ResultRow:
     """Wei et al.'s (2024) definitions: Kr from two gauges (16), and Kt from the height at one (15)."""
-    results = {}
+    results = ResultRow()
     if "two_point" in record.gauges:
         pair = _separate(record, "two_point")
         amplitude = abs(pair.forward) or math.nan

@@ -1,31 +1,10 @@
-"""The time series of one run, and the names of its columns."""
+"""The time series of one run (`coupling.channels` names its columns)."""
 
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from foamcouple._types import Array
 from foamcouple.model import Device, Wave
-
-
-def joint_keys(device: Device) -> list[str]:
-    """`bodies.NAME` for each joint, with `.surge`, `.heave` or `.pitch` after it for a free body."""
-    return [
-        f"bodies.{body.name}" + (f".{joint.kind}" if body.joint == "free" else "")
-        for joint in device.joints
-        for body in [device.bodies[joint.body]]
-    ]
-
-
-def column_names(device: Device, gauges: Mapping[str, Sized]) -> list[str]:
-    """In the order in which the time loop gives its values."""
-    names = ["time", *(f"gauges.{group}.{n + 1}" for group, x in gauges.items() for n in range(len(x)))]
-    names += [
-        f"chambers.{chamber.name}.{name}" for name in ("pressure", "flux") for chamber in device.chambers
-    ]
-    names += [f"{key}.{name}" for name in ("position", "rate", "pto_force") for key in joint_keys(device)]
-    for triple in ("x z angle", "force_x force_z moment", "reaction_x reaction_z reaction_moment"):
-        names += [f"bodies.{body.name}.{name}" for body in device.bodies for name in triple.split()]
-    return names
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,11 +1,13 @@
-"""Whether a run's results have stopped changing, and how much doubt is left."""
+"""Whether a run's results have stopped changing, and their iterative uncertainty."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
-from foamcouple._types import Row
 from foamcouple.analysis.doppler import drift_speed
 from foamcouple.analysis.performance import performance
 from foamcouple.analysis.record import Record
+from foamcouple.analysis.results import ResultRow
 
 COMPARED = 3
 """The last this many periods are compared."""
@@ -13,9 +15,13 @@ AVERAGED = 2
 """Results are taken over the last this many periods."""
 
 
-def quantities(row: Row) -> dict[str, float]:
+def ratios(row: Mapping[str, Any]) -> dict[str, float]:
+    return {name: row[name] for name in ("Kt", "Kr", "eta")}
+
+
+def quantities(row: Mapping[str, Any]) -> dict[str, float]:
     """The results that must settle and that get error bars, by their dotted names. Linear rows do too."""
-    values = {name: row[name] for name in ("Kt", "Kr", "eta")}
+    values = ratios(row)
     for name, body in row["bodies"].items():
         values |= {f"bodies.{name}.{key}": body[key] for key in ("rao", "surge", "pitch") if key in body}
     for name, chamber in row["chambers"].items():
@@ -32,26 +38,26 @@ def unsettled(record: Record) -> dict[str, float]:
     if record.periods < COMPARED:
         return dict.fromkeys(quantities(performance(record.window(1))), math.inf)
     history = [quantities(performance(record.window(1, skip))) for skip in range(COMPARED)]
-    doubts = {}
+    uncertainties = {}
     for name in history[0]:
         last, before, first = values = [period[name] for period in history]
-        doubt = (max(values) - min(values)) / 2
+        uncertainty = (max(values) - min(values)) / 2
         if (last - before) * (before - first) > 0:
             ratio = min((last - before) / (before - first), 0.7)
-            doubt = max(doubt, abs(last - before) * ratio / (1 - ratio))
-        doubts[name] = doubt
-    return doubts
+            uncertainty = max(uncertainty, abs(last - before) * ratio / (1 - ratio))
+        uncertainties[name] = uncertainty
+    return uncertainties
 
 
 def creep(record: Record, since: int) -> float:
     """The largest change in Kt, Kr or eta from period `since` of a whole record to its end."""
     if record.periods <= since:
         return 0.0
-    early, late = (performance(record.window(AVERAGED, skip)) for skip in (record.periods - since, 0))
-    return max(abs(late[name] - early[name]) for name in ("Kt", "Kr", "eta"))
+    early, late = (ratios(performance(record.window(AVERAGED, skip))) for skip in (record.periods - since, 0))
+    return max(abs(late[name] - early[name]) for name in late)
 
 
-def scales(record: Record, row: Row) -> dict[str, float]:
+def scales(record: Record, row: ResultRow) -> dict[str, float]:
     """What a tolerance is a part of: 1 for Kt, Kr and eta, and else twice the quantity's own size,
     or twice the size that the wave alone would give it if that is more."""
     wave = record.wave
@@ -62,13 +68,17 @@ def scales(record: Record, row: Row) -> dict[str, float]:
     }
 
 
-def settled_results(record: Record, least_periods: int, periods: int, tolerance: float) -> Row:
-    """The performance after `periods` periods, with `settled` and the `unsettled` doubts."""
+def settled_results(record: Record, least_periods: int, periods: int, tolerance: float) -> ResultRow:
+    """The performance after `periods` periods, with `settled` and the `unsettled` uncertainties."""
     row = performance(record.window(min(AVERAGED, record.periods)))
-    doubts, sizes = unsettled(record), scales(record, row)
-    steady = all(doubt <= tolerance * sizes[name] for name, doubt in doubts.items())
+    uncertainties, sizes = unsettled(record), scales(record, row)
+    steady = all(uncertainty <= tolerance * sizes[name] for name, uncertainty in uncertainties.items())
     steady = steady and _change_of_drift(record) <= 4 * tolerance * record.wave.height
-    return row | {"periods": periods, "settled": steady and periods >= least_periods, "unsettled": doubts}
+    return row | {
+        "periods": periods,
+        "settled": steady and periods >= least_periods,
+        "unsettled": uncertainties,
+    }
 
 
 def _change_of_drift(record: Record) -> float:

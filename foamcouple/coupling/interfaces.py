@@ -6,6 +6,9 @@ from typing import Protocol
 
 from foamcouple._types import Array
 
+Signals = dict[str, Array]
+"""What the fluid's instruments read, by their kind. `coupling.channels` names each value."""
+
 
 @dataclass(frozen=True)
 class Motion:
@@ -59,8 +62,18 @@ class Reading:
 
     load: Array
     """(bodies, 3), buoyancy included. Its added-mass part answers the acceleration of the step before."""
-    signals: Array
-    """The gauges', for the record."""
+    signals: Signals
+
+
+@dataclass(frozen=True)
+class Instant:
+    """The fluid and the structure at the end of a step."""
+
+    time: float
+    motion: Motion
+    fluid_load: Array
+    """(bodies, 3), with buoyancy and with the added mass's answer to this instant's acceleration."""
+    signals: Signals
 
 
 class Fluid(Protocol):
@@ -70,8 +83,8 @@ class Fluid(Protocol):
     def advance(self, pose: Array, waiting: Callable[[], None]) -> Reading:
         """Go one step on, while the bodies move to `pose`. `waiting` is polled meanwhile."""
 
-    def follow(self, motion: Motion) -> Array:
-        """Learn how the bodies answered the latest reading. Returns the chambers' signals, for the record."""
+    def follow(self, motion: Motion) -> Signals:
+        """Learn how the bodies answered the latest reading. Returns the signals that depend on that."""
 
     def state(self) -> dict[str, Array]:
         """All that `resume` needs. Only at the end of a period."""

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from foamcouple._types import Array
-from foamcouple.coupling.interfaces import Fluid, Motion, Reading, Structure
+from foamcouple.coupling.interfaces import Fluid, Instant, Motion, Reading, Structure
 
 
 class Coupler:
@@ -21,45 +21,36 @@ class Coupler:
         self._poses = np.zeros((3, len(added_mass) // 3, 3))
         """At the last step, at this one, and at the next."""
 
-    def start(self, pose: Array, position: Array, rate: Array) -> Array:
-        """Begin at t = 0. Returns the record so far, which is one row."""
+    def start(self, pose: Array, position: Array, rate: Array) -> Instant:
+        """Begin at t = 0, from the bodies' `pose` and the joints' `position` and `rate`."""
         reading = self._fluid.start(pose)
         motion = self._structure.start(position, rate, reading.load)
         ahead = self._predict(motion)
         # The starting flow already has the first step's velocity, so it feels no acceleration.
         self._poses = np.array([2 * pose - ahead, pose, ahead])
-        return self._rows([(reading, self._fluid.follow(motion), motion, reading.load)])
+        return self._instant(reading, motion, reading.load)
 
-    def advance(self, steps: int) -> Array:
-        """Returns the record's row for each step."""
+    def advance(self, steps: int) -> list[Instant]:
         before, now, ahead = self._poses
         instants = []
         for _ in range(steps):
             reading = self._fluid.advance(ahead, self._structure.check)
-            felt = self._added_stiffness.dot((ahead - now - now + before).ravel())
-            load = reading.load + felt.reshape(-1, 3)
+            added_mass_correction = self._added_stiffness.dot((ahead - now - now + before).ravel())
+            load = reading.load + added_mass_correction.reshape(-1, 3)
             motion = self._structure.advance(load)
             before, now, ahead = now, ahead, self._predict(motion)
-            instants.append((reading, self._fluid.follow(motion), motion, load))
+            self.step += 1
+            instants.append(self._instant(reading, motion, load))
         self._poses = np.array([before, now, ahead])
-        self.step += steps
-        return self._rows(instants)
+        return instants
 
     def _predict(self, motion: Motion) -> Array:
         return motion.pose + self._dt * (motion.velocity + self._dt / 2 * motion.acceleration)
 
-    def _rows(self, instants: list[tuple[Reading, Array, Motion, Array]]) -> Array:
-        """Of the steps up to the present one."""
-        count = len(instants)
-        parts = [
-            (reading.signals, air, m.position, m.rate, m.pto_force, m.pose, load, m.acceleration, m.reaction)
-            for reading, air, m, load in instants
-        ]
-        *first, load, acceleration, reaction = (
-            np.array(part).reshape(count, -1) for part in zip(*parts, strict=True)
-        )
-        times = np.arange(self.step - count + 1, self.step + 1)[:, None] * self._dt
-        return np.hstack([times, *first, load - acceleration.dot(self._added_mass.T), reaction])
+    def _instant(self, reading: Reading, motion: Motion, load: Array) -> Instant:
+        inertial = self._added_mass.dot(motion.acceleration.ravel()).reshape(-1, 3)
+        signals = reading.signals | self._fluid.follow(motion)
+        return Instant(self.step * self._dt, motion, load - inertial, signals)
 
     def state(self) -> dict[str, Array]:
         parts = {"fluid": self._fluid.state(), "structure": self._structure.state()}

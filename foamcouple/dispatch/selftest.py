@@ -118,16 +118,17 @@ def _test(openfoam: OpenFoam, ranks: int = 1) -> Verdict:
 
 def _stir(openfoam: OpenFoam, ranks: int, logs: Path) -> tuple[float, str]:
     """The water's greatest speed over the wedge's, and the solver's version."""
+    from foamcouple.experiments.regular.drive import StokesDrive
     from foamcouple.model import Case
+    from foamcouple.openfoam.drive import LinearSolution
     from foamcouple.openfoam.fluid import InterFoam
-    from foamcouple.openfoam.flume import FRAMES, Flume, Guess
-    from foamcouple.openfoam.meshing.layout import Expected, lay_out
+    from foamcouple.openfoam.flume import FRAMES, Flume
+    from foamcouple.openfoam.meshing.layout import SizingEstimates, lay_out
 
     case, none = Case.from_data(_CASE), np.zeros(0)
-    still = Guess(np.zeros(1), none, none, np.zeros_like, np.zeros_like)
-    flume = Flume(
-        case, case.device, case.waves[0], lay_out(case, case.device, case.waves[0], Expected(0.02, 0)), still
-    )
+    still = LinearSolution(np.zeros(1), none, none, np.zeros_like, np.zeros_like)
+    layout = lay_out(case, case.device, wave := case.waves[0], SizingEstimates(0.02, 0))
+    flume = Flume(case, case.device, wave, layout, still, StokesDrive(wave, still, from_rest=True))
     fluid, pose = InterFoam(flume, None, openfoam, ranks, logs), np.zeros((1, 3))
     try:
         fluid.start(pose)

@@ -31,11 +31,11 @@ def is_done(run: RunFolder) -> bool:
     if status["state"] != "done":
         return False
     try:
-        case, facts = run.case(), run.facts()
+        case, metadata = run.case(), run.metadata()
     except InputError:
         return False
     tolerance = case.spec.run.tolerance or PRESETS[case.spec.run.quality].tolerance
-    return status.get("tolerance", tolerance) == tolerance and is_finished(case, facts, status["settled"])
+    return status.get("tolerance", tolerance) == tolerance and is_finished(case, metadata, status["settled"])
 
 
 def attempt(task: Task, watch: Watcher = lambda _: None) -> str | None:

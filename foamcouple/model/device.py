@@ -6,7 +6,7 @@ Joint space has one number for each `Joint`. Masses, loads and dampings refer to
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -84,6 +84,15 @@ class Device:
             return (*chain(self.bodies[index].parent), *own)
 
         return tuple(chain(index) for index in range(len(self.bodies)))
+
+    def with_ptos(self, dampings: list[float], turbines: list[float]) -> "Device":
+        """With these settings in place of the case's, which may be "optimal"."""
+        joints = [replace(j, damping=damping) for j, damping in zip(self.joints, dampings, strict=True)]
+        chambers = [
+            chamber if chamber.orifice else chamber.model_copy(update={"turbine": turbine})
+            for chamber, turbine in zip(self.chambers, turbines, strict=True)
+        ]
+        return replace(self, joints=tuple(joints), chambers=tuple(chambers))
 
     def kinematics(self, q: Array) -> tuple[Array, Array]:
         """The poses (bodies, 3) at joint positions `q`, and their derivatives (bodies, 3, joints)."""

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from foamcouple._types import Array
-from foamcouple.coupling.interfaces import Motion, Reading
+from foamcouple.coupling.interfaces import Motion, Reading, Signals
 from foamcouple.coupling.loop import section
-from foamcouple.openfoam.boundaries.chamber_patches import Lids
+from foamcouple.openfoam.boundaries.chamber_patches import ChamberPatches
 from foamcouple.openfoam.boundaries.chambers import Response
 from foamcouple.openfoam.boundaries.ends import Ends
 from foamcouple.openfoam.divergence import other_cause
@@ -26,7 +26,6 @@ from foamcouple.openfoam.solver import Solver
 from foamcouple.openfoam.surface import Gauges
 from foamcouple.runtime.openfoam import OpenFoam
 
-_NO_SIGNALS = np.zeros(0)
 _RUNAWAY = 1e30
 """A load or an elevation past this must reach neither the structure nor the end walls, whose errors would
 hide the cause."""
@@ -47,7 +46,7 @@ class InterFoam:
         self._wave_load = np.zeros_like(self._pose)
         self._fields: dict[str, Array] = {}
         self._ends = Ends(flume)
-        self._lids = None if air is None else Lids(flume, air)
+        self._chambers = None if air is None else ChamberPatches(flume, air)
         self.frames: deque[dict[str, Array]] = deque(maxlen=FRAMES)
         self.health = Health()
         self.versions: dict[str, str] = {}
@@ -61,54 +60,54 @@ class InterFoam:
             mesh, deformation, np.concatenate([self._ends.gauges, *self._flume.gauges.values()])
         )
         self._loads = Loads(mesh, deformation, self._flume.device)
-        if self._lids:
-            self._lids.fit(mesh, deformation)
+        if self._chambers:
+            self._chambers.fit(mesh, deformation)
 
     def start(self, pose: Array) -> Reading:
         flume = self._flume
         self._pose, self._fields = pose, initial_fields(flume, pose)
-        if flume.ramp == 0:
-            self._ends.start_in_waves()
-            if self._lids:
-                self._lids.air.start(flume.guess.pressure, flume.guess.flux)
-        return self._reading(self._fields["alpha.water"], self._deformation.strain(pose))
+        if self._chambers:
+            self._chambers.air.start(*flume.drive.chambers())
+        return self._reading(self._fields["alpha.water"], self._deformation.coefficients(pose))
 
     def advance(self, pose: Array, waiting: Callable[[], None]) -> Reading:
         flume = self._flume
         remeshed = self._step % flume.inspection_steps == 0 and self._remesh_if_outgrown()
         if self._solver is None or self._step == self._solver.last:
-            self._solver = self._new_stretch()
-        exchange, strain = self._solver.exchange, self._deformation.strain(pose)
+            self._solver = self._new_segment()
+        exchange, coefficients = self._solver.exchange, self._deformation.coefficients(pose)
         self._ends.drive(exchange, self._step * flume.dt, self._elevations)
-        if self._lids:
-            self._lids.drive(exchange)
-        exchange.write_points(strain - self._stretch_origin)
+        if self._chambers:
+            self._chambers.drive(exchange)
+        exchange.write_points(coefficients - self._segment_origin)
         before, self._step, self._pose = self._pose, self._step + 1, pose
         self._solver.step(self._step, waiting)
 
         water = exchange.sample("alpha.water")
-        above = self._lids.read(exchange, before, pose) if self._lids else None
+        above = self._chambers.read(exchange, before, pose) if self._chambers else None
         # The pressure that first makes a mapped flow divergence-free is no load of the water's.
         if "bodies" in self._mesh.patches and not remeshed:
-            self._wave_load = self._loads.on_bodies(exchange.sample("p_rgh", "bodies"), water, pose, strain)
+            self._wave_load = self._loads.on_bodies(
+                exchange.sample("p_rgh", "bodies"), water, pose, coefficients
+            )
             if above is not None:
                 self._wave_load += above
-        reading = self._reading(water, strain)
+        reading = self._reading(water, coefficients)
         if self._step >= self._first_sampled_step:
             count = len(self._elevations)
-            reading.signals[:count] = self._solver.gauge_readings(self._step, count)
+            reading.signals["gauges"][:count] = self._solver.gauge_readings(self._step, count)
         if not abs(sum(reading.load.ravel().tolist() + self._elevations.tolist())) < _RUNAWAY:
             raise self._solver.divergence(self._step, "its fields have grown without bound")
         if self._step % self._frame_steps == 0:
             self._read_frame(self._solver, water)
         return reading
 
-    def follow(self, motion: Motion) -> Array:
-        return self._lids.follow(motion) if self._lids else _NO_SIGNALS
+    def follow(self, motion: Motion) -> Signals:
+        return self._chambers.follow(motion) if self._chambers else {}
 
-    def _reading(self, water: Array, strain: Array) -> Reading:
-        self._elevations = self._gauges.elevations(water, strain)
-        signals = self._elevations[len(self._ends.gauges) :]
+    def _reading(self, water: Array, coefficients: Array) -> Reading:
+        self._elevations = self._gauges.elevations(water, coefficients)
+        signals = {"gauges": self._elevations[len(self._ends.gauges) :]}
         return Reading(self._wave_load + self._flume.device.buoyancy(self._pose), signals)
 
     def _read_frame(self, solver: Solver, water: Array) -> None:
@@ -156,10 +155,10 @@ class InterFoam:
         )
         self._moved = mesh
         self._fields |= self._ends.values_beside(mesh, self._fields["U"])
-        self._reading(self._fields["alpha.water"], self._deformation.strain(self._pose))
+        self._reading(self._fields["alpha.water"], self._deformation.coefficients(self._pose))
         return True
 
-    def _new_stretch(self) -> Solver:
+    def _new_segment(self) -> Solver:
         self._collect_fields()
         self.close()
         solver = self._solver = Solver(
@@ -173,11 +172,11 @@ class InterFoam:
             lambda: other_cause(self._flume, self._sound_pose(), self.health.lid_wetting),
         )
         solver.exchange.drive_patches("U", self._ends.patches)
-        if self._lids:
-            solver.exchange.drive_patches("p_rgh", self._lids.patches)
+        if self._chambers:
+            solver.exchange.drive_patches("p_rgh", self._chambers.patches)
         if self._flume.moves:
             solver.exchange.drive_points(self._deformation.basis)
-        self._stretch_origin = self._deformation.strain(self._pose)
+        self._segment_origin = self._deformation.coefficients(self._pose)
         return solver
 
     def _sound_pose(self) -> Array:
@@ -194,7 +193,7 @@ class InterFoam:
         state = {
             f"{part}.{name}": values for part, arrays in parts.items() for name, values in arrays.items()
         }
-        state |= {"chambers": self._lids.air.state()} if self._lids else {}
+        state |= {"chambers": self._chambers.air.state()} if self._chambers else {}
         state |= {"sliding": self._deformation.sliding}
         return state | {"step": np.array(self._step), "pose": self._pose, "wave_load": self._wave_load}
 
@@ -209,9 +208,9 @@ class InterFoam:
         elif "sliding" not in state:  # Up to 0.3.0, no column slid.
             self._use_mesh(self._mesh, self._deformation.held_to_the_bed())
         self._ends.resume(section(state, "ends"))
-        if self._lids:
-            self._lids.air.resume(state["chambers"])
-        self._reading(self._fields["alpha.water"], self._deformation.strain(self._pose))
+        if self._chambers:
+            self._chambers.air.resume(state["chambers"])
+        self._reading(self._fields["alpha.water"], self._deformation.coefficients(self._pose))
 
     def close(self) -> None:
         solver, self._solver = self._solver, None

@@ -1,7 +1,7 @@
-"""Everything that is fixed for the run of one wave: the device, the mesh, the gauges and the time step."""
+"""Everything that is fixed for one run: the device, the mesh, the gauges and the time step."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.model import GRAVITY, Case, Device, Wave
+from foamcouple.openfoam.drive import Drive, LinearSolution
 from foamcouple.openfoam.meshing.headroom import CLEARANCE, deck_limits, overhang_limits
 from foamcouple.openfoam.meshing.layout import PRESETS, Layout
 from foamcouple.openfoam.meshing.mesh import Mesh
@@ -20,25 +21,16 @@ FRAMES = 8
 """The whole flow is read this many times a period: for pictures, health checks and checkpoints."""
 
 
-@dataclass(frozen=True)
-class Guess:
-    """The flow by linear theory, as complex amplitudes in SI units with the time factor exp(-iωt)."""
-
-    motion: Array
-    pressure: Array
-    flux: Array
-    elevation: Callable[[Array], Array]
-    velocity: Callable[[Array], Array]
-
-
 @dataclass(frozen=True, eq=False)
 class Flume:
     case: Case
     device: Device
     """The case's device with every "optimal" PTO resolved."""
     wave: Wave
+    """The experiment's scale, which sizes the mesh and the time step."""
     layout: Layout
-    guess: Guess
+    linear: LinearSolution
+    drive: Drive
 
     @cached_property
     def mesh(self) -> Mesh:
@@ -53,7 +45,7 @@ class Flume:
     @cached_property
     def swings(self) -> Array:
         """The amplitude of each body's surge, by linear theory."""
-        return np.abs(self.device.modes @ self.guess.motion)[:, 0]
+        return np.abs(self.device.modes @ self.linear.motion)[:, 0]
 
     @cached_property
     def moves(self) -> bool:
@@ -102,7 +94,7 @@ class Flume:
         points = np.minimum(self.mesh.centres, (np.inf, 0.0))
         near = self.mesh.centres[:, 1] < 2 * self.layout.band
         velocity = np.zeros(points.shape, dtype=complex)
-        velocity[near] = self.guess.velocity(points[near])
+        velocity[near] = self.linear.velocity(points[near])
         return velocity
 
     @cached_property
@@ -131,7 +123,7 @@ class Flume:
     def inspection_steps(self) -> int:
         """The mesh is inspected with each frame, or at every step if the linear motion would ruin it."""
         for turn in np.exp(2j * np.pi * np.arange(FRAMES) / FRAMES) if self.moves else ():
-            poses = self.device.kinematics((self.guess.motion * turn).real)[0]
+            poses = self.device.kinematics((self.linear.motion * turn).real)[0]
             ratio = self.mesh.moved(self.deformation.displacement(poses)).areas / self.mesh.areas
             if ratio.min() < 1 / 3:
                 return 1
@@ -143,15 +135,11 @@ class Flume:
         return float(f"{self.wave.period / self.steps_per_period:.5g}")
 
     @property
-    def ramp(self) -> float:
-        return 1.5 * self.wave.period if self.case.spec.run.start == "rest" else 0.0
-
-    @property
     def crossing_periods(self) -> int:
         """Until the start of the run can have been felt at every gauge."""
         path = (self.layout.right - self.layout.left) * (2 if self.layout.closed else 1)
         path -= sum(high - low for low, high in self.layout.zones.values()) / 2
-        return math.ceil((path / self.wave.group_velocity + self.ramp) / self.wave.period)
+        return math.ceil((path / self.wave.group_velocity + self.drive.ramp) / self.wave.period)
 
     def is_out_of_room(self, poses: Array) -> bool:
         """Whether a free body has drifted to within a quarter wavelength of a gauge or the back wall."""

@@ -1,6 +1,7 @@
 """Figures that tell whether a run is sound, kept up to date several times a period."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -30,13 +31,13 @@ class Health:
         if not (courant < 10 and water.min() > -0.2 and water.max() < 1.2):
             bounds = f"{water.min():.3g} to {water.max():.3g}"
             return f"its Courant number is {courant:.3g} and its water fraction {bounds}"
-        lids = [
+        tops = [
             mesh.owner[faces] for name, faces in mesh.patches.items() if name.startswith(("atmos", "chamber"))
         ]
         self._note(
             courant=courant,
             non_orthogonality=mesh.non_orthogonality,
-            lid_wetting=water[np.concatenate(lids)].max(),
+            lid_wetting=water[np.concatenate(tops)].max(),
         )
         self._levels.append(float(water @ mesh.areas / np.ptp(mesh.points[[0, -1], 0])))
         del self._levels[FRAMES:-FRAMES]
@@ -53,7 +54,7 @@ class Health:
     def _note(self, **values: float) -> None:
         self._worst |= {name: max(self._worst[name], float(value)) for name, value in values.items()}
 
-    def as_dict(self) -> dict[str, float]:
+    def as_dict(self) -> dict[str, Any]:
         """The worst values so far, and the rise of the mean level since the first period (m)."""
         rise = float(np.mean(self._levels[-FRAMES:]) - np.mean(self._levels[:FRAMES]))
         return self._worst | {"level_change": rise, "remeshes": self.remeshes}

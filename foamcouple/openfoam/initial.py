@@ -1,4 +1,4 @@
-"""The fields at t = 0: still water, or the flow by linear theory, which saves the periods of a ramp."""
+"""The fields at t = 0: the flow that the experiment starts from."""
 
 from pathlib import Path
 
@@ -13,21 +13,15 @@ from foamcouple.openfoam.meshing.mesh import Mesh
 from foamcouple.openfoam.surface import surface_cells
 
 
-def initial_joints(flume: Flume) -> tuple[Array, Array]:
-    """The joints' positions and rates."""
-    motion = flume.guess.motion * (flume.ramp == 0)
-    return motion.real, (-1j * flume.wave.omega * motion).real
-
-
 def initial_fields(flume: Flume, poses: Array) -> dict[str, Array]:
     """On the mesh as it is with the bodies at `poses`."""
     mesh = flume.mesh.moved(flume.deformation.displacement(poses))
-    tank, air, wave = flume.device.tank, flume.device.air, flume.wave
+    tank, air = flume.device.tank, flume.device.air
     x = flume.mesh.centres[surface_cells(flume.mesh), 0]
-    elevation = (flume.guess.elevation(x) * (flume.ramp == 0)).real
+    elevation = flume.drive.elevation(x)
     water = water_fractions(mesh, x, elevation)
     # The solver moves the surface with the velocity of the step before, so that belongs half a step on.
-    velocity = (flume.linear_velocity * np.exp(-0.5j * wave.omega * flume.dt)).real * (flume.ramp == 0)
+    velocity = flume.drive.velocity(mesh.centres, flume.linear_velocity, flume.dt / 2)
     density = air.density + (tank.density - air.density) * water
     fields = {
         "alpha.water": water,
@@ -43,7 +37,7 @@ def initial_fields(flume: Flume, poses: Array) -> dict[str, Array]:
 
 def write_openfoam_case(flume: Flume, folder: Path) -> None:
     """The case as it is at t = 0. The solver itself works on a copy in a scratch folder."""
-    poses = flume.device.kinematics(initial_joints(flume)[0])[0]
+    poses = flume.device.kinematics(flume.drive.joints()[0])[0]
     mesh = flume.mesh.moved(flume.deformation.displacement(poses))
     periods = flume.case.spec.run.periods or flume.case.spec.run.max_periods
     write_case(folder, flume, mesh, initial_fields(flume, poses), 0, periods * flume.steps_per_period)

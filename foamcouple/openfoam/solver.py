@@ -1,6 +1,6 @@
-"""One stretch of a run: a solver process in a scratch copy of the case, stepped from outside.
+"""One segment of a run: a solver process in a scratch copy of the case, stepped from outside.
 
-A run starts a new stretch every few thousand steps, which bounds its links and its log, and whenever it
+A run starts a new segment every few thousand steps, which bounds its links and its log, and whenever it
 resumes or remeshes.
 """
 
@@ -22,7 +22,7 @@ from foamcouple.openfoam.meshing.mesh import Mesh
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.runtime.process import Program, Scratch
 
-STRETCH = {"interFoam": 2000, "waveFoam": 0}
+SEGMENT = {"interFoam": 2000, "waveFoam": 0}
 """Steps, rounded down to whole periods but at least one. waveFoam lists all time folders at every step."""
 PATIENCE = 10.0
 """Seconds after which a silent solver counts as hung, unless its steps are slow anyway."""
@@ -45,22 +45,22 @@ class Solver:
         self._openfoam, self._flume, self._ranks, self._logs = openfoam, flume, ranks, logs
         period = flume.steps_per_period
         self.last = (
-            first // period + max(1, min(STRETCH[flume.solver] // period, flume.crossing_periods + 4))
+            first // period + max(1, min(SEGMENT[flume.solver] // period, flume.crossing_periods + 4))
         ) * period
         self._scratch = Scratch(10**7 + 3000 * len(mesh.quads))
         self._case = self._scratch.path / "case"
         self._program: Program | None = None
         self._slowest = 3 + len(mesh.quads) / 10_000
         try:
-            numbering = write_case(self._case, flume, mesh, fields, first, self.last + 1, ranks)
+            write_case(self._case, flume, mesh, fields, first, self.last + 1, ranks)
             with self._checking_mesh(first):
                 if flume.solver == "waveFoam":
-                    for name in (*UTILITIES, *["setWaveField"] * (first == 0 and flume.ramp > 0)):
+                    for name in (*UTILITIES, *["setWaveField"] * (first == 0 and flume.drive.ramp > 0)):
                         self.run_utility(name)
                 if ranks > 1:
                     self._decompose(time_name(first * flume.dt))
             times = [step * flume.dt for step in range(first, self.last + 2)]
-            self.exchange = Exchange(self._case, numbering, ranks, times, flume.dt)
+            self.exchange = Exchange(self._case, mesh, ranks, times, flume.dt)
         except BaseException:
             self.close()
             raise

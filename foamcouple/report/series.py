@@ -5,8 +5,9 @@ from matplotlib.axes import Axes
 
 from foamcouple._types import Array
 from foamcouple.analysis.harmonics import harmonics
-from foamcouple.analysis.record import Record, joint_keys
+from foamcouple.analysis.record import Record
 from foamcouple.analysis.settling import AVERAGED
+from foamcouple.coupling.channels import joint_keys
 from foamcouple.model import Body
 from foamcouple.report.canvas import COLOURS, GREY, Picture, as_svg, legend, panels
 from foamcouple.report.wording import short, with_unit

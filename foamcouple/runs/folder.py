@@ -18,6 +18,7 @@ from foamcouple._json import dumps
 from foamcouple._locks import is_locked
 from foamcouple._types import Array
 from foamcouple.errors import InputError
+from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.model import Case
 
 FORMAT = 1
@@ -77,7 +78,7 @@ class RunFolder:
     def stored_periods(self) -> int:
         """Those that the last checkpoint holds."""
         with contextlib.suppress(InputError):
-            return (self.facts() or {"periods": 0})["periods"]
+            return metadata.periods if (metadata := self.metadata()) else 0
         return 0
 
     def set_status(self, state: str, **details: Any) -> None:
@@ -88,14 +89,14 @@ class RunFolder:
     def is_busy(self) -> bool:
         return is_locked(self.path)
 
-    def facts(self) -> dict[str, Any] | None:
+    def metadata(self) -> RunMetadata | None:
         """What the analysis needs beside the record, as of the last checkpoint."""
         try:
             with np.load(io.BytesIO(read_whole(self.path / "checkpoint.npz"))) as stored:
-                return json.loads(stored["facts"].tobytes())
+                return RunMetadata.from_document(json.loads(stored["facts"].tobytes()))
         except FileNotFoundError:
             return None
-        except (ValueError, KeyError, EOFError, BadZipFile):
+        except (ValueError, KeyError, TypeError, EOFError, BadZipFile):
             raise InputError(
                 f"{self.path / 'checkpoint.npz'} is damaged. Delete it to redo this run."
             ) from None
@@ -110,28 +111,29 @@ class RunFolder:
         csv.writer(heading, lineterminator="\n").writerow(names)
         write_whole(self.path / "record.csv", heading.getvalue())
 
-    def save(self, rows: Array, facts: Mapping[str, Any], arrays: Mapping[str, Array]) -> None:
+    def save(self, rows: Array, metadata: RunMetadata, arrays: Mapping[str, Array]) -> None:
         """Append `rows` to the record, and then replace the checkpoint, which says where the record ends."""
         line = ",".join(["%.10g"] * rows.shape[1]) + "\n"
         with (self.path / "record.csv").open("ab") as record:
             record.write((line * len(rows) % tuple(rows.ravel().tolist())).encode())
             record.flush()
             os.fsync(record.fileno())
-            text = json.dumps({"format": FORMAT, **facts, "record_bytes": record.tell()})
+            metadata.record_bytes = record.tell()
+        text = json.dumps({"format": FORMAT, **vars(metadata)})
         archive = io.BytesIO()
         np.savez(archive, facts=np.frombuffer(text.encode(), np.uint8), allow_pickle=False, **arrays)
         write_whole(self.path / "checkpoint.npz", archive.getvalue())
 
-    def trim_record(self, facts: Mapping[str, Any]) -> None:
+    def trim_record(self, metadata: RunMetadata) -> None:
         """Drop the rows written after the checkpoint."""
-        os.truncate(self.path / "record.csv", facts["record_bytes"])
+        os.truncate(self.path / "record.csv", metadata.record_bytes)
 
-    def read_record(self, facts: Mapping[str, Any]) -> tuple[list[str], Array]:
+    def read_record(self, metadata: RunMetadata) -> tuple[list[str], Array]:
         path = self.path / "record.csv"
         try:
             with path.open("rb") as file:
-                heading, *lines = file.read(facts["record_bytes"]).decode().rstrip("\n").split("\n")
-            if len(lines) == facts["periods"] * facts["steps_per_period"] + 1:
+                heading, *lines = file.read(metadata.record_bytes).decode().rstrip("\n").split("\n")
+            if len(lines) == metadata.periods * metadata.steps_per_period + 1:
                 return next(csv.reader([heading])), np.loadtxt(lines, delimiter=",", ndmin=2)
         except (FileNotFoundError, ValueError):
             pass

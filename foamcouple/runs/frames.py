@@ -38,7 +38,7 @@ class Frame:
 
 def load_frames(run: RunFolder) -> list[Frame]:
     """In order of time; none if the run has not reached the end of a period."""
-    if run.facts() is None:
+    if run.metadata() is None:
         return []
     arrays, device = run.arrays("frames."), run.case().device
     stored = [section(arrays, number) for number in {name.partition(".")[0] for name in arrays}]

@@ -1,26 +1,22 @@
-"""From a case and one of its waves to the flume that will be run, with linear theory as the guide."""
+"""From a case that makes one run to the flume that will be run, with linear theory as the guide."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
-from foamcouple._types import Array, Row
-from foamcouple.analysis.settling import COMPARED
+from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.linear import infinite_frequency, linear_flow
-from foamcouple.model import Case, Wave
+from foamcouple.experiments import experiment_of
+from foamcouple.experiments.experiment import Setup
+from foamcouple.linear import infinite_frequency
+from foamcouple.model import Case
 from foamcouple.openfoam.boundaries.chambers import Response
 from foamcouple.openfoam.boundaries.waves2foam import check_waves2foam
-from foamcouple.openfoam.flume import Flume, Guess
 from foamcouple.openfoam.io.overrides import apply, resolve_paths
-from foamcouple.openfoam.meshing.layout import PRESETS, Expected, lay_out
+from foamcouple.openfoam.meshing.layout import PRESETS, SizingEstimates, lay_out
 from foamcouple.openfoam.meshing.mesher import Mesher
 from foamcouple.openfoam.motion.deformation import check_contacts
 from foamcouple.runs.added_mass import coupling_added_mass
 from foamcouple.runs.air_response import air_response
-from foamcouple.runs.outcome import with_ptos
-from foamcouple.runs.sizing import expect
 from foamcouple.runtime.openfoam import OpenFoam
 
 SECONDS_PER_CELL_STEP = 4e-6
@@ -28,10 +24,8 @@ SECONDS_PER_CELL_STEP = 4e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
-    flume: Flume
-    linear: Row
-    expected: Expected
+class Plan(Setup):
+    """An experiment's setup, with what the coupling needs of linear theory."""
 
     @cached_property
     def impulse_response(self) -> Array:
@@ -39,9 +33,9 @@ class Plan:
 
     @cached_property
     def added_mass(self) -> Array:
-        device, expected = self.flume.device, self.expected
+        device, sizing = self.flume.device, self.sizing
         size = 3 * len(device.bodies)
-        rise = expected.surface + 0.3 * expected.travel
+        rise = sizing.surface + 0.3 * sizing.travel
         return coupling_added_mass(device, self.impulse_response[:size, :size], rise)
 
     @property
@@ -57,11 +51,6 @@ class Plan:
         return run.tolerance or PRESETS[run.quality].tolerance
 
     @property
-    def least_periods(self) -> int:
-        """No run counts as settled sooner. One from rest needs whole periods of waves to compare."""
-        return self.flume.crossing_periods + (COMPARED - 1 if self.flume.ramp else 0)
-
-    @property
     def estimated_seconds(self) -> float:
         periods = self.flume.case.spec.run.periods or self.least_periods + 1
         cells = len(self.flume.mesh.quads)
@@ -71,18 +60,15 @@ class Plan:
 
 def check_runnable(single: Case) -> None:
     """Refuse a run that CFD cannot take. Quick, as nothing is solved or meshed."""
-    device, wave = single.device, single.waves[0]
+    experiment, device = experiment_of(single), single.device
+    wave = experiment.scale(single)
     tank = device.tank
     if tank.channel_width is not None and tank.channel_width > tank.span:
         raise InputError(
             "tank.channel_width: a body narrower than its channel makes a three-dimensional flow, and the "
             "flume is two-dimensional. Use `foamcouple linear`, or remove channel_width for the 2-D limit."
         )
-    if wave.height >= wave.breaking_height:
-        raise InputError(
-            f"waves.height: a wave of {wave.height:g} m at omega = {wave.omega:.4g} rad/s breaks; in this "
-            f"depth the limit is {wave.breaking_height:.3g} m. Lower the height or lengthen the period."
-        )
+    experiment.check(single)
     for body in device.bodies:
         top = body.outline[:, 1].max()
         if abs(top) < 0.05 * wave.height and (body.outline[:, 1] < 0).any():
@@ -94,7 +80,7 @@ def check_runnable(single: Case) -> None:
     check_contacts(device)
     for path, table in resolve_paths(single.spec.openfoam).items():
         apply(path, "", table)
-    layout = lay_out(single, device, wave, Expected(wave.amplitude, 0.0))
+    layout = lay_out(single, device, wave, SizingEstimates(wave.amplitude, 0.0))
     mesher, asked = Mesher.of(layout, device), single.spec.mesh.air_height
     if device.chambers and asked is not None and asked > mesher.headroom:
         raise InputError(
@@ -118,19 +104,5 @@ def check_programs(single: Case, openfoam: OpenFoam) -> None:
         find_mbdyn()
 
 
-def plan_run(case: Case, wave: Wave) -> Plan:
-    flow, amplitude = linear_flow(case.device, wave, case.spec.linear), wave.amplitude
-    device = with_ptos(case.device, flow.damping.tolist(), flow.turbine.tolist())
-    compliance = np.array([c.air_volume for c in device.chambers]) / (
-        device.air.density * device.air.sound_speed**2
-    )
-    admittance = np.where(np.isinf(flow.turbine), 0, flow.turbine) - 1j * wave.omega * compliance
-    guess = Guess(
-        motion=amplitude * flow.motion,
-        pressure=amplitude * flow.pressure,
-        flux=amplitude * flow.pressure * admittance,
-        elevation=lambda x: amplitude * flow.elevation(x),
-        velocity=lambda points: amplitude * flow.velocity(points),
-    )
-    expected = expect(device, wave, flow)
-    return Plan(Flume(case, device, wave, lay_out(case, device, wave, expected), guess), flow.row, expected)
+def plan_run(single: Case) -> Plan:
+    return Plan(**vars(experiment_of(single).set_up(single)))

@@ -25,7 +25,7 @@ def versions_of(runs: Iterable[RunFolder]) -> Versions:
 
 def _stored(run: RunFolder) -> Versions:
     try:
-        return (run.facts() or {}).get("versions", {})
+        return metadata.versions if (metadata := run.metadata()) else {}
     except InputError:  # The run's own row reports the damage.
         return {}
 

@@ -15,8 +15,8 @@ RETRIES = 2
 def diverged_steps(run: RunFolder) -> list[int]:
     """The steps a period of each attempt before the present one. A checkpoint holds them too, so that a run
     still resumes once the user has deleted diverged/."""
-    if (facts := run.facts()) is not None:
-        return facts.get("diverged_steps", [])
+    if (metadata := run.metadata()) is not None:
+        return metadata.diverged_steps
     return sorted(int(kept.name) for kept in run.path.glob("diverged/*") if kept.name.isdecimal())
 
 

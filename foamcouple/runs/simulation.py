@@ -1,11 +1,11 @@
-"""Carrying out one run: start or resume it, checkpoint each period, and stop once it has settled."""
+"""Carrying out one run: start or resume it, checkpoint each period, and stop once it has its answer."""
 
 import contextlib
 import math
 import shutil
 import time
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,17 +13,18 @@ from foamcouple._json import plain
 from foamcouple._locks import locked
 from foamcouple._types import Array, Row
 from foamcouple._version import __version__
-from foamcouple.analysis.record import column_names
-from foamcouple.analysis.settling import COMPARED
-from foamcouple.coupling.interfaces import Structure
+from foamcouple.coupling.channels import channels, tabulate
+from foamcouple.coupling.interfaces import Instant, Structure
 from foamcouple.coupling.loop import Coupler
 from foamcouple.errors import FoamcoupleError, RunError, StepTooLongError
+from foamcouple.experiments import experiment_of
+from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.model import Case
 from foamcouple.openfoam.fluid import InterFoam
 from foamcouple.openfoam.flume import FRAMES
-from foamcouple.openfoam.initial import initial_joints, write_openfoam_case
+from foamcouple.openfoam.initial import write_openfoam_case
 from foamcouple.runs.folder import RunFolder
-from foamcouple.runs.outcome import analyse, make_record
+from foamcouple.runs.outcome import make_record
 from foamcouple.runs.planning import Plan, plan_run
 from foamcouple.runs.provenance import Versions, merged
 from foamcouple.runs.retries import case_to_run, diverged_steps, may_retry, set_aside
@@ -35,15 +36,15 @@ REPORT_EVERY = 0.5
 """Seconds."""
 
 
-def is_finished(case: Case, facts: Row | None, settled: bool) -> bool:
-    run = case.spec.run
-    if facts is None:
+def is_finished(single: Case, metadata: RunMetadata | None, has_answer: bool) -> bool:
+    run = single.spec.run
+    if metadata is None:
         return False
-    if facts["out_of_room"]:
+    if metadata.out_of_room:
         return True
     if run.periods is not None:
-        return facts["periods"] >= run.periods
-    return settled or facts["periods"] >= run.max_periods
+        return metadata.periods >= run.periods
+    return has_answer or metadata.periods >= run.max_periods
 
 
 def simulate(run: RunFolder, openfoam: OpenFoam, ranks: int = 1, watch: Watcher = lambda _: None) -> None:
@@ -51,8 +52,7 @@ def simulate(run: RunFolder, openfoam: OpenFoam, ranks: int = 1, watch: Watcher 
     with locked(run.path):
         try:
             run.set_status("running")
-            while not Simulation(run, openfoam, ranks, watch).attempt():
-                pass
+            _run_with_retries(run, openfoam, ranks, watch)
         except (FoamcoupleError, OSError) as error:
             if isinstance(error, OSError):
                 error = RunError(
@@ -64,50 +64,53 @@ def simulate(run: RunFolder, openfoam: OpenFoam, ranks: int = 1, watch: Watcher 
             raise error from None
 
 
+def _run_with_retries(run: RunFolder, openfoam: OpenFoam, ranks: int, watch: Watcher) -> None:
+    """An attempt that diverges is set aside, and the next has half its step, while `may_retry` allows."""
+    while True:
+        attempt = Simulation(run, openfoam, ranks, watch)
+        try:
+            return attempt.finish()
+        except StepTooLongError:
+            if not may_retry(run, attempt.steps_per_period):
+                raise
+            set_aside(run, attempt.steps_per_period)
+
+
 class Simulation:
+    """One attempt at a run, from its checkpoint if it has one."""
+
     def __init__(self, run: RunFolder, openfoam: OpenFoam, ranks: int, watch: Watcher) -> None:
         self._run, self._openfoam, self._ranks, self._watch = run, openfoam, ranks, watch
         self._case = case_to_run(run)
-        self._plan = plan_run(self._case, self._case.waves[0])
-        self._flume = self._plan.flume
-        self._names = column_names(self._flume.device, self._flume.gauges)
-        self._facts = _initial_facts(self._plan, diverged_steps(run))
+        self._experiment, self._plan = experiment_of(self._case), plan_run(self._case)
+        self._flume, self.steps_per_period = self._plan.flume, self._plan.flume.steps_per_period
+        self._channels = channels(self._flume.device, self._flume.gauges)
+        self._metadata = _initial_metadata(self._plan, diverged_steps(run))
         self._versions: Versions = {}
-        self._recent: Array = np.empty((0, len(self._names)))
-        self._settled = False
+        self._recent: Array = np.empty((0, len(self._channels)))
+        self._has_answer = False
         self._reported = -math.inf
 
-    def attempt(self) -> bool:
-        """Whether the run has ended. If not, it has been set aside, to begin again with a shorter step."""
-        try:
-            self._finish()
-        except StepTooLongError:
-            if not may_retry(self._run, self._flume.steps_per_period):
-                raise
-            set_aside(self._run, self._flume.steps_per_period)
-            return False
-        return True
-
-    def _finish(self) -> None:
+    def finish(self) -> None:
         with contextlib.ExitStack() as stack:
             fluid = InterFoam(self._flume, self._plan.air, self._openfoam, self._ranks, self._run.path)
             stack.callback(fluid.close)
             structure = self._structure()
             stack.callback(structure.close)
             coupler = Coupler(fluid, structure, self._plan.added_mass, self._flume.dt)
-            rows = self._begin(coupler)
+            instants = self._begin(coupler)
             self._started = time.monotonic(), coupler.step
-            while not is_finished(self._case, self._facts, self._settled):
+            while not is_finished(self._case, self._metadata, self._has_answer):
                 wall, own = time.monotonic(), time.process_time()
                 for _ in range(FRAMES):
-                    rows.append(coupler.advance(self._flume.steps_per_period // FRAMES))
+                    instants += coupler.advance(self.steps_per_period // FRAMES)
                     self._report(coupler.step)
-                self._facts["seconds"] += time.monotonic() - wall
-                self._facts["coupling_seconds"] += time.process_time() - own
-                self._checkpoint(np.vstack(rows), coupler, fluid)
-                rows = []
-        verdict = {name: self._facts[name] for name in ("periods", "tolerance")}
-        self._run.set_status("done", settled=self._settled, **verdict)
+                rows, instants = tabulate(self._channels, instants), []
+                self._metadata.seconds += time.monotonic() - wall
+                self._metadata.coupling_seconds += time.process_time() - own
+                self._checkpoint(rows, coupler, fluid)
+        periods, tolerance = self._metadata.periods, self._metadata.tolerance
+        self._run.set_status("done", settled=self._has_answer, periods=periods, tolerance=tolerance)
 
     def _structure(self) -> Structure:
         from foamcouple import structure
@@ -118,48 +121,56 @@ class Simulation:
         self._versions["mbdyn"] = structure.find_mbdyn()[1]
         return structure.MbdynStructure(self._case, device, added_mass, dt, self._run.path / "mbdyn")
 
-    def _begin(self, coupler: Coupler) -> list[Array]:
-        """Resume from the checkpoint, or else start. Returns the rows that are not yet stored."""
-        run, stored = self._run, self._run.facts()
-        if stored is not None and any(
-            stored[key] != self._facts[key] for key in ("time_step", "cells", "gauges")
-        ):
+    def _begin(self, coupler: Coupler) -> list[Instant]:
+        """Resume from the checkpoint, or else start. Returns what is not yet stored."""
+        run, stored, planned = self._run, self._run.metadata(), self._metadata
+        if stored is None:
+            shutil.rmtree(run.path / "openfoam", ignore_errors=True)
+            write_openfoam_case(self._flume, run.path / "openfoam")
+            run.begin_record([channel.name for channel in self._channels])
+            position, rate = self._flume.drive.joints()
+            return [coupler.start(self._flume.device.kinematics(position)[0], position, rate)]
+        if any(getattr(stored, key) != getattr(planned, key) for key in ("time_step", "cells", "gauges")):
             raise RunError(
-                f"{run.path} was begun by foamcouple {stored['versions']['foamcouple']} on another mesh or "
+                f"{run.path} was begun by foamcouple {stored.versions['foamcouple']} on another mesh or "
                 "time step than this release chooses. Finish it with that release, or delete it to start "
                 "again."
             )
-        if stored is not None:
-            self._recent = run.read_record(stored)[1]
-            run.trim_record(stored)
-            self._facts = stored | {"tolerance": self._facts["tolerance"]}
-            self._judge()
-            coupler.resume(run.arrays("state."))
-            return []
-        shutil.rmtree(run.path / "openfoam", ignore_errors=True)
-        write_openfoam_case(self._flume, run.path / "openfoam")
-        run.begin_record(self._names)
-        position, rate = initial_joints(self._flume)
-        return [coupler.start(self._flume.device.kinematics(position)[0], position, rate)]
+        names, self._recent = run.read_record(stored)
+        # The record keeps its columns, whatever channels a later release adds.
+        by_name = {channel.name: channel for channel in self._channels}
+        self._channels = [by_name[name] for name in names]
+        run.trim_record(stored)
+        self._metadata = replace(stored, tolerance=planned.tolerance)
+        self._judge()
+        coupler.resume(run.arrays("state."))
+        return []
 
     def _checkpoint(self, rows: Array, coupler: Coupler, fluid: InterFoam) -> None:
-        self._facts |= fluid.health.as_dict() | {"periods": self._facts["periods"] + 1, "ranks": self._ranks}
-        used = self._versions | fluid.versions | self._openfoam.versions
-        self._facts["versions"] = merged(self._facts["versions"], used)
-        self._facts["out_of_room"] = self._flume.is_out_of_room(fluid.frames[-1]["pose"])
+        self._metadata = replace(
+            self._metadata,
+            periods=self._metadata.periods + 1,
+            ranks=self._ranks,
+            versions=merged(
+                self._metadata.versions, self._versions | fluid.versions | self._openfoam.versions
+            ),
+            out_of_room=self._flume.is_out_of_room(fluid.frames[-1]["pose"]),
+            **fluid.health.as_dict(),
+        )
         self._recent = np.vstack([self._recent, rows])
         self._judge()
         arrays = {f"state.{key}": value for key, value in coupler.state().items()}
         arrays |= {
             f"frames.{n}.{key}": value for n, frame in enumerate(fluid.frames) for key, value in frame.items()
         }
-        self._run.save(rows, self._facts, arrays)
+        self._run.save(rows, self._metadata, arrays)
 
     def _judge(self) -> None:
-        self._recent = self._recent[-(COMPARED * self._flume.steps_per_period + 1) :]
-        if self._facts["periods"] >= self._facts["least_periods"]:
-            record = make_record(self._case, self._facts, self._names, self._recent)
-            self._settled = analyse(record, self._facts)["settled"]
+        metadata, names = self._metadata, [channel.name for channel in self._channels]
+        self._recent = self._recent[-(self._experiment.memory(metadata) * self.steps_per_period + 1) :]
+        if metadata.periods >= metadata.least_periods:
+            record = make_record(self._case, metadata, names, self._recent)
+            self._has_answer = self._experiment.has_answer(record, metadata)
 
     def _report(self, step: int) -> None:
         if time.monotonic() < self._reported + REPORT_EVERY:
@@ -167,7 +178,7 @@ class Simulation:
         self._reported = time.monotonic()
         settings, steps = self._case.spec.run, self._flume.steps_per_period
         expected = settings.periods or min(
-            max(self._facts["least_periods"], -(-step // steps)), settings.max_periods
+            max(self._metadata.least_periods, -(-step // steps)), settings.max_periods
         )
         pace = (time.monotonic() - self._started[0]) / (step - self._started[1])
         status = {
@@ -180,24 +191,20 @@ class Simulation:
         self._watch(status)
 
 
-def _initial_facts(plan: Plan, diverged: list[int]) -> dict[str, Any]:
+def _initial_metadata(plan: Plan, diverged: list[int]) -> RunMetadata:
     flume = plan.flume
-    return {
-        "periods": 0,
-        "out_of_room": False,
-        "traps_air": flume.traps_air,
-        "least_periods": plan.least_periods,
-        "tolerance": plan.tolerance,
-        "quality": flume.case.spec.run.quality,
-        "cells": len(flume.mesh.quads),
-        "steps_per_period": flume.steps_per_period,
-        "diverged_steps": diverged,
-        "time_step": flume.dt,
-        "gauges": {group: x.tolist() for group, x in flume.gauges.items()},
-        "dampings": [joint.damping for joint in flume.device.joints],
-        "turbines": [chamber.turbine for chamber in flume.device.chambers],
-        "linear": plain(plan.linear),
-        "seconds": 0.0,
-        "coupling_seconds": 0.0,
-        "versions": {"foamcouple": __version__},
-    }
+    return RunMetadata(
+        quality=flume.case.spec.run.quality,
+        cells=len(flume.mesh.quads),
+        steps_per_period=flume.steps_per_period,
+        time_step=flume.dt,
+        gauges={group: x.tolist() for group, x in flume.gauges.items()},
+        dampings=[float(joint.damping) for joint in flume.device.joints],
+        turbines=[float(chamber.turbine or 0) for chamber in flume.device.chambers],
+        linear=plain(plan.linear),
+        least_periods=plan.least_periods,
+        tolerance=plan.tolerance,
+        versions={"foamcouple": __version__},
+        diverged_steps=diverged,
+        traps_air=flume.traps_air,
+    )

@@ -18,9 +18,9 @@ def build(case: Case, out: Path) -> list[Row]:
     with Campaign.claim(out, case) as campaign:
         for entry in campaign.entries:
             single = entry.run.case()
-            plan = plan_run(single, single.waves[0])
+            plan = plan_run(single)
             flume, folder = plan.flume, entry.run.path
-            if entry.run.facts() is None:
+            if entry.run.metadata() is None:
                 shutil.rmtree(folder / "openfoam", ignore_errors=True)
                 write_openfoam_case(flume, folder / "openfoam")
                 if flume.device.joints:

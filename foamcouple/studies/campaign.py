@@ -16,7 +16,8 @@ from foamcouple._json import plain
 from foamcouple._locks import locked
 from foamcouple._types import Row
 from foamcouple.errors import InputError
-from foamcouple.model import Case, Wave
+from foamcouple.experiments import experiment_of
+from foamcouple.model import Case
 from foamcouple.runs.folder import RunFolder, read_document, write_document
 from foamcouple.runs.planning import check_runnable
 
@@ -101,17 +102,7 @@ class Campaign:
 
 def single_runs(case: Case) -> list[tuple[Row, Case]]:
     """One case for each wave at each point of the sweep, with that point's labels."""
-    return [(labels, _one_wave(point, wave)) for labels, point in case.points() for wave in point.waves]
-
-
-def _one_wave(case: Case, wave: Wave) -> Case:
-    waves = case.spec.waves.model_copy(update={"omega": (wave.omega,), "period": None, "kh": None})
-    data = {**case.data, "waves": {"height": wave.height, "omega": wave.omega}}
-    single = Case(
-        data, case.spec.model_copy(update={"waves": waves, "sweep": {}, "variant": ()}), case.folder
-    )
-    vars(single)["device"] = case.device
-    return single
+    return [(labels, one) for labels, point in case.points() for one in experiment_of(point).singles(point)]
 
 
 def _flume_key(single: Case) -> str:
@@ -159,4 +150,4 @@ def _name(single: Case) -> str:
     )
     for file in _inputs(single):
         digest.update(file.read_bytes())
-    return f"omega{single.waves[0].omega:.4g}-{digest.hexdigest()[:10]}"
+    return f"omega{experiment_of(single).scale(single).omega:.4g}-{digest.hexdigest()[:10]}"

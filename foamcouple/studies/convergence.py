@@ -79,7 +79,7 @@ def _flume(single: Case, refinement: float) -> Flume:
     """With the time step left for the mesh to choose."""
     case = single.with_values({"mesh.refinement": refinement, "run.steps_per_period": None})
     check_runnable(case)
-    return plan_run(case, case.waves[0]).flume
+    return plan_run(case).flume
 
 
 def _whole(steps: float) -> int:

@@ -6,8 +6,9 @@ from foamcouple._types import Row
 from foamcouple.analysis.gci import SMALLEST_RATIO, GridConvergence, sizes_from_cells
 from foamcouple.analysis.settling import quantities
 from foamcouple.analysis.uncertainty import FINE, MEDIUM, ErrorBar, at_level, cheapest
+from foamcouple.experiments import experiment_of
 from foamcouple.openfoam.flume import FRAMES
-from foamcouple.runs.outcome import no_numbers
+from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.provenance import mixed_builds
 from foamcouple.runs.rows import kind_of, run_row, without_result
 from foamcouple.studies.campaign import Campaign
@@ -20,7 +21,7 @@ def convergence_rows(campaign: Campaign) -> list[Row]:
     rows = []
     for index, wave in enumerate(campaign.study["waves"]):
         entries = dict(zip(ROLES, campaign.entries[index * len(ROLES) :], strict=False))
-        five = {role: _at_its_step(run_row(entry.run, wave["labels"])) for role, entry in entries.items()}
+        five = {role: _at_its_step(entry.run, wave["labels"]) for role, entry in entries.items()}
         if failed := [role for role, row in five.items() if "error" in row]:
             rows.append(without_result(five[failed[0]], f"The study's {_spoken(failed)} no result. "))
             continue
@@ -29,14 +30,15 @@ def convergence_rows(campaign: Campaign) -> list[Row]:
     return rows
 
 
-def _at_its_step(row: Row) -> Row:
+def _at_its_step(run: RunFolder, labels: Row) -> Row:
     """A run that had to shorten its step is no longer the coarsest of three."""
+    row = run_row(run, labels)
     if "error" in row or not row["run"]["retries"]:
         return row
     steps = row["run"]["steps_per_period"]
     error = f"It diverged with the default time step. Repeat the study with run.steps_per_period = {steps}."
     place = {key: row[key] for key in ("sweep", "folder") if key in row}
-    return place | no_numbers(row["omega"], row["height"], error)
+    return place | dict(experiment_of(run.case()).no_results(run.case(), error))
 
 
 def study_row(

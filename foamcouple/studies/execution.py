@@ -142,7 +142,7 @@ def _cost(runs: Sequence[RunFolder]) -> str:
         run = runs[(2 * number + 1) * len(runs) // (2 * count)]
         with contextlib.suppress(Exception):  # The run itself will meet the same fault, and report it.
             case = run.case()
-            plan = plan_run(case, case.waves[0])
+            plan = plan_run(case)
             periods = case.spec.run.periods or plan.least_periods + 1
             seconds.append(plan.estimated_seconds * max(1, periods - run.stored_periods()) / periods)
     opening = "1 run to do" if len(runs) == 1 else f"{len(runs)} runs to do"

@@ -1,13 +1,19 @@
-"""An end wall that makes a second-order Stokes wave and absorbs what comes back.
+"""The law by which an end of the flume makes a second-order Stokes wave and absorbs what comes back.
 
-The wall moves with the target wave's velocity. What a gauge beside it reads beyond the target is taken
-for a wave on its way out, and the wall adds that wave's velocity too. The velocity profile is exact at
-the wave's frequency and, through running Fourier coefficients, for free and bound second harmonics.
-A uniform return current cancels the Stokes drift, as in a closed flume.
+With η the elevation that a gauge beside the wall reads, and η_t the target's there, the wall's inward
+velocity is
+
+    u(z, t) = (η_t - (η - η_t)) ω cosh k(z + h) / sinh kh + terms of second order
+
+What the gauge reads beyond the target is so taken for a wave on its way out. The profile is exact at the
+wave's frequency and, through running Fourier coefficients, for free and bound second harmonics. A uniform
+return current cancels the Stokes drift, as in a closed flume.
 """
 
 import cmath
 import math
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,25 +21,58 @@ from foamcouple._types import Array
 from foamcouple.waves.regular import GRAVITY, Wave
 
 
-class EndWall:
-    def __init__(
-        self,
-        wave: Wave,
-        z: Array,
-        *,
-        x: float,
-        gauge_x: float,
-        crest: float,
-        dt: float,
-        lead: float,
-        makes_waves: bool,
-        ramp: float,
-    ) -> None:
-        """`z` are the faces' heights. A velocity acts `lead` seconds after the reading that it answers."""
+@dataclass(frozen=True)
+class EndSite:
+    """Where an end wall stands, and how the solver takes its velocities."""
+
+    x: float
+    z: Array
+    """The heights of its faces."""
+    gauge_x: float
+    crest: float
+    """The highest that the surface should reach (m)."""
+    dt: float
+    lead: float
+    """A velocity acts this long (s) after the reading that it answers."""
+
+    @property
+    def is_inlet(self) -> bool:
+        return self.gauge_x > self.x
+
+
+class EndLaw(Protocol):
+    def velocities(self, time: float, elevation: float) -> Array:
+        """The next (u, w) of each face (m/s), after the gauge read `elevation` (m) at `time`."""
+
+    def state(self) -> Array:
+        """What it has learnt of the waves, whatever its faces."""
+
+    def resume(self, state: Array) -> None: ...
+
+
+class _Strengths(NamedTuple):
+    """The multipliers of a `StokesEnd`'s five profiles."""
+
+    first_harmonic: float
+    """The elevation (m) that comes in, less that which leaves."""
+    free_second_harmonic: float
+    """The part of that (m) which has twice the frequency, and so another profile."""
+    bound_second_harmonic: float
+    """The squares of the complex amplitudes (m²), likewise."""
+    return_current: float
+    """m/s."""
+    rise: float
+    """The surface's vertical speed (m/s)."""
+
+
+class StokesEnd:
+    def __init__(self, wave: Wave, site: EndSite, ramp: float, outgoing: complex) -> None:
+        """`outgoing` is the complex amplitude, at the gauge, of a wave that is leaving at t = 0."""
+        x, z, gauge_x, crest, dt, lead = site.x, site.z, site.gauge_x, site.crest, site.dt, site.lead
         self._wave, self._dt, self._lead, self._ramp = wave, dt, lead, ramp
         self._inward = math.copysign(1, gauge_x - x)
         offset = wave.wavenumber * abs(gauge_x - x)
-        self._target = cmath.rect(wave.amplitude * makes_waves, wave.wavenumber * x + offset)
+        self._target = cmath.rect(wave.amplitude * site.is_inlet, wave.wavenumber * x + offset)
         """At the gauge. The next two are a wave's turns of phase from the wall to there, and in `lead`."""
         self._reach, self._delay = cmath.rect(1.0, offset), cmath.rect(1.0, -wave.omega * lead)
         self._return_current = -GRAVITY * wave.wavenumber / (2 * wave.omega * wave.depth)
@@ -46,21 +85,18 @@ class EndWall:
         profiles[:, 0, :4] = self._inward * np.column_stack([first, free - first, bound, np.ones_like(z)])
         # Water that flowed in without its vertical velocity would roll up into vortices.
         profiles[:, 1, 4] = wave.rise_profile(level)
-        self.profiles = profiles.reshape(-1, 5)
-        """Five shapes of the velocity: x and z for each face in turn."""
+        self._profiles = profiles
         # Two readings a step apart give a sinusoid's value `ahead` radians later.
         step, ahead = wave.omega * dt, wave.omega * lead - offset
         self._taps = math.sin(step + ahead) / math.sin(step), -math.sin(ahead) / math.sin(step)
         self._rate = 2 * dt / wave.period
-        self._last, self._first, self._second, self._mean = 0.0, 0j, 0j, 0.0
+        self._first, self._second, self._mean = outgoing, 0j, 0.0
+        self._last = (outgoing * cmath.exp(1j * wave.omega * dt)).real
 
-    def expect(self, outgoing: complex) -> None:
-        """Start with a wave already on its way out, of this complex amplitude at the gauge."""
-        self._first = outgoing
-        self._last = (outgoing * cmath.exp(1j * self._wave.omega * self._dt)).real
+    def velocities(self, time: float, elevation: float) -> Array:
+        return self._profiles.dot(self._strengths(time, elevation))
 
-    def strengths(self, time: float, elevation: float) -> tuple[float, ...]:
-        """The next multipliers of `profiles`, after the gauge read `elevation` at `time`."""
+    def _strengths(self, time: float, elevation: float) -> _Strengths:
         omega, first, second = self._wave.omega, self._first, self._second
         turn = cmath.rect(1.0, -omega * time)
         incoming, leaving = self._target * self._grown(time) * turn, first * turn
@@ -75,7 +111,7 @@ class EndWall:
         later = turn * self._delay
         incoming = self._target * self._grown(time + self._lead) * later / self._reach
         leaving = first * later * self._reach
-        return (
+        return _Strengths(
             incoming.real - outgoing,
             -(second * (later * self._reach * self._reach) ** 2).real,
             (incoming * incoming - leaving * leaving).real,

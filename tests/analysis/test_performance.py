@@ -5,9 +5,10 @@ import pytest
 from scipy.optimize import brentq
 
 from foamcouple.analysis.performance import performance
-from foamcouple.analysis.record import Record, column_names
+from foamcouple.analysis.record import Record
 from foamcouple.analysis.settling import creep, settled_results
-from foamcouple.analysis.trust import drift_warnings
+from foamcouple.coupling.channels import channels
+from foamcouple.experiments.regular.trust import drift_warnings
 from foamcouple.model import load_case
 
 STEPS, PERIODS = 64, 6
@@ -17,7 +18,7 @@ def record_of(case, signals, growth=0.0):
     """Kr = 0.3 and Kt = 0.6, with a beach that sends back 5 %, in a wave 10 % lower than its target."""
     wave, array = case.waves[0], np.linspace(0, 0.5, 7)
     gauges = {"weather": wave.length * (array - 1), "lee": wave.length * (array + 0.5)}
-    names = column_names(case.device, gauges)
+    names = [channel.name for channel in channels(case.device, gauges)]
     time = wave.period * np.arange(PERIODS * STEPS + 1) / STEPS
     record = Record(case.device, wave, gauges, STEPS, names, np.zeros((len(time), len(names))))
     record["time"][:] = time

@@ -59,7 +59,7 @@ def assert_alike(row, reference):
 def assert_whole_record(run, periods):
     """Read the file itself, to its end: one row a step, none doubled and none missing."""
     times = np.loadtxt(run.path / "record.csv", delimiter=",", skiprows=1, usecols=0)
-    assert times == pytest.approx(np.arange(periods * STEPS + 1) * run.facts()["time_step"])
+    assert times == pytest.approx(np.arange(periods * STEPS + 1) * run.metadata().time_step)
 
 
 def until(condition, what, patience=180):

@@ -44,7 +44,7 @@ def kill_while_writing(bench, process, out, chance):
     partial.unlink()
     partial.write_bytes(written)
     record = run.path / "record.csv"
-    assert record.stat().st_size > (run.facts() or {"record_bytes": 0})["record_bytes"]
+    assert record.stat().st_size > getattr(run.metadata(), "record_bytes", 0)
     os.truncate(record, record.stat().st_size - chance.randrange(1, 300))
 
 

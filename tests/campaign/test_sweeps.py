@@ -88,7 +88,7 @@ def test_only_the_record_grows_with_the_run(foamcouple, bench, monkeypatch, tmp_
     from foamcouple.openfoam import solver
     from foamcouple.runs.simulation import simulate
 
-    monkeypatch.setitem(solver.STRETCH, "interFoam", 80)
+    monkeypatch.setitem(solver.SEGMENT, "interFoam", 80)
     monkeypatch.setattr("foamcouple.runs.simulation.REPORT_EVERY", 0)
     monkeypatch.setenv("FOAMCOUPLE_SCRATCH", str(bench.scratch))
     foamcouple(*tiny(tmp_path, periods=8, command="build"))

@@ -6,8 +6,8 @@ from campaign.rig import runs
 
 import foamcouple as package
 from foamcouple.analysis.performance import performance
+from foamcouple.experiments.regular.drive import StokesDrive
 from foamcouple.model import load_case
-from foamcouple.runs import simulation
 from foamcouple.runs.outcome import load_record
 from foamcouple.runs.planning import plan_run
 
@@ -47,7 +47,7 @@ def test_no_false_current_drives_it_past_the_measured_drift(box):
 def test_the_load_is_that_of_openfoams_own_forces(laboratory_wave):
     """Theirs hold the wall shear too, and the added mass's answer to the acceleration of the step before."""
     record, case = load_record(laboratory_wave), laboratory_wave.case()
-    plan = plan_run(case, case.waves[0])
+    plan = plan_run(case)
 
     def totals(name):
         text = (laboratory_wave.path / f"postProcessing/forces/0/{name}.dat").read_text()
@@ -73,8 +73,8 @@ def test_in_a_low_wave_all_three_motions_meet_linear_theory(run):
 
 def test_the_waves_do_not_depend_on_where_the_box_has_got_to(openfoam, cases, tmp_path, monkeypatch):
     """On a mesh that is held to the bed, Kt is 1.02."""
-    at_home = simulation.initial_joints
-    monkeypatch.setattr(simulation, "initial_joints", lambda f: at_home(f) + np.diag([0.2, 0, 0])[:2])
+    at_home = StokesDrive.joints
+    monkeypatch.setattr(StokesDrive, "joints", lambda f: at_home(f) + np.diag([0.2, 0, 0])[:2])
     values = {"waves.height": 0.004, "mesh.cells_per_height": 1, "run.periods": 9}
     row = package.run(load_case(cases / "free_box.toml", values), tmp_path).iloc[0]
     assert row["run.remeshes"] == 0

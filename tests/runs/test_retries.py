@@ -39,7 +39,7 @@ def test_a_steep_wave_is_redone_with_half_the_step_and_resumes_with_it(retried):
 @pytest.mark.cfd
 def test_the_result_is_that_of_asking_for_the_shorter_step(retried, foamcouple, cases, tmp_path):
     (run,), asked = runs(retried[0]), STEEP | {"run.periods": 1}
-    asked["run.steps_per_period"] = run.facts()["steps_per_period"]
+    asked["run.steps_per_period"] = run.metadata().steps_per_period
     foamcouple(*command(cases / "flap.toml", tmp_path, asked))
     assert (
         (run.path / "record.csv").read_text().startswith((runs(tmp_path)[0].path / "record.csv").read_text())
@@ -52,7 +52,7 @@ def test_a_convergence_study_takes_no_run_that_changed_its_step(retried):
     study = Campaign(plain.path, plain.case, plain.entries * len(ROLES), {"waves": [{"labels": {}}]})
     (row,) = convergence_rows(study)
     assert row["Kt"] is None
-    assert f"run.steps_per_period = {plain.entries[0].run.facts()['steps_per_period']}" in row["error"]
+    assert f"run.steps_per_period = {plain.entries[0].run.metadata().steps_per_period}" in row["error"]
 
 
 @pytest.mark.cfd
@@ -75,10 +75,10 @@ def stored(tmp_path):
 
 def test_an_attempt_that_is_set_aside_loses_nothing(stored):
     files = {name: (stored.path / name).read_bytes() for name in ("record.csv", "checkpoint.npz")}
-    steps, before = stored.facts()["steps_per_period"], progress(stored)
+    steps, before = stored.metadata().steps_per_period, progress(stored)
     set_aside(stored, steps)
     assert {name: (stored.path / f"diverged/{steps}" / name).read_bytes() for name in files} == files
-    assert stored.facts() is None
+    assert stored.metadata() is None
     assert case_to_run(stored).spec.run.steps_per_period == 2 * steps
     assert progress(stored) > before
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from campaign.rig import assert_alike, runs
 
+from foamcouple.experiments.regular.corrections import corrections
 from foamcouple.model import load_case
 from foamcouple.runs.folder import FORMAT
-from foamcouple.runs.outcome import corrections
 
 FORMATS = range(1, FORMAT + 1)
 
@@ -66,7 +66,7 @@ def test_a_drifting_box_of_0_3_0_goes_on_as_that_release_did_and_is_flagged(foam
     command = "run", tmp_path / "case.toml", "--set", "run.periods=3", "--json", "--out", tmp_path / "out"
     (row,) = foamcouple(*command).json["rows"]
     (run,), later = runs(tmp_path / "out"), np.loadtxt(tmp_path / "later.csv", delimiter=",")
-    record = run.read_record(run.facts())[1][2 * row["run"]["steps_per_period"] + 1 :]
+    record = run.read_record(run.metadata())[1][2 * row["run"]["steps_per_period"] + 1 :]
     assert record[: len(later)] == pytest.approx(later, rel=1e-3, abs=1e-4)
     assert row["run"]["remeshes"] == 1
     assert len(run.arrays("state.fluid.")["sliding"]) == 1

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 from structure_rig import DEVICES, case_of
 
+from foamcouple.structure.forces.moorings import Moorings
 from foamcouple.structure.linkage import Linkage
-from foamcouple.structure.moorings import Moorings
 
 
 @pytest.mark.parametrize("name", DEVICES)

@@ -34,6 +34,8 @@ class MeshSettings(Section):
 
 
 class RunSettings(Section):
+    experiment: Literal["regular"] = "regular"
+    """What is done in the flume."""
     quality: Quality = "standard"
     """The preset for the mesh, the time step and the settling tolerance."""
     structure: Literal["builtin", "mbdyn"] = "builtin"

@@ -6,7 +6,7 @@ That air is outside the mesh. Its pressure loads the roof and the walls there, a
 import numpy as np
 
 from foamcouple._types import Array
-from foamcouple.coupling.interfaces import Motion
+from foamcouple.coupling.interfaces import Motion, Signals
 from foamcouple.model import geometry
 from foamcouple.model.cavities import unit_loads
 from foamcouple.openfoam.boundaries.chambers import Chambers, Response
@@ -20,7 +20,7 @@ from foamcouple.openfoam.motion.deformation import Deformation
 from foamcouple.openfoam.motion.remeshing import placed
 
 
-class Lids:
+class ChamberPatches:
     def __init__(self, flume: Flume, response: Response) -> None:
         self._flume, self._thrust = flume, response.thrust
         self.air = Chambers(flume.device, response.mobility, flume.wave.omega, flume.dt)
@@ -33,7 +33,7 @@ class Lids:
         self._counts = [len(own) for own in edges]
         ends = np.concatenate(edges).T
         self._ends, self._basis = mesh.points[ends] @ (1, 1j), deformation.basis[ends]
-        self._strain, self._poses = deformation.strain, deformation.poses
+        self._coefficients, self._poses = deformation.coefficients, deformation.poses
         device = placed(self._flume, self._poses)
         top = float(self._ends.imag.max())
         self._areas = np.array([unit_loads(device, air, top) for air in chamber_cavities(device)])
@@ -57,7 +57,7 @@ class Lids:
         self.air.measured(flux)
         return load
 
-    def follow(self, motion: Motion) -> Array:
+    def follow(self, motion: Motion) -> Signals:
         """The pressures, and the fluxes at the same instant.
 
         A flux belongs half a step on, but was measured with the bodies' velocity of half a step ago.
@@ -74,8 +74,8 @@ class Lids:
         return areas
 
     def _swept(self, before: Array, after: Array) -> Array:
-        """The area through which each lid rises. The solver's flux is relative to it."""
-        old, new = (self._ends + self._basis @ self._strain(p) for p in (before, after))
+        """The area through which each patch rises. The solver's flux is relative to it."""
+        old, new = (self._ends + self._basis @ self._coefficients(p) for p in (before, after))
         normals = -0.5j * (old[1] + new[1] - old[0] - new[0])
         areas = (normals.conj() * (new - old).mean(axis=0)).real
         return np.add.reduceat(areas, np.cumsum([0, *self._counts[:-1]]))

@@ -79,9 +79,9 @@ class Chambers:
         return self._pressures[0]
 
     @property
-    def signals(self) -> Array:
+    def signals(self) -> dict[str, Array]:
         """The pressures, and the fluxes at the same instant."""
-        return np.concatenate([self._pressures[0], self._fluxes[:2].mean(axis=0)])
+        return {"pressure": self._pressures[0], "flux": self._fluxes[:2].mean(axis=0)}
 
     def state(self) -> Array:
         return np.vstack([self._pressures, self._fluxes])

@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from foamcouple._types import Array
 from foamcouple.openfoam.flume import Flume
 from foamcouple.openfoam.io.exchange import Exchange
 from foamcouple.openfoam.io.foamfile import spatial
 from foamcouple.openfoam.meshing.mesh import Mesh
-from foamcouple.waves.wavemaker import EndWall
+from foamcouple.waves.wavemaker import EndLaw, EndSite
 
 _UNIT = 1e-9
 """Of the velocities as written (m/s). Whole numbers are quicker to format than decimals."""
@@ -21,7 +20,8 @@ class Ends:
 
     def __init__(self, flume: Flume) -> None:
         self._flume = flume
-        self._walls: dict[str, EndWall] = {}
+        self._walls: dict[str, EndLaw] = {}
+        self._velocities: dict[str, Array] = {}
         native = flume.case.spec.run.waves == "native"
         self.patches = [name for name in ("inlet", "outlet") if native and name in flume.mesh.patches]
         self.gauges = np.zeros(0)
@@ -35,47 +35,28 @@ class Ends:
         )
         for name, gauge in zip(self.patches, self.gauges, strict=True):
             x, z = mesh.face_centres[mesh.patches[name]].T
-            self._walls[name] = EndWall(
-                flume.wave,
-                z,
-                x=x[0],
-                gauge_x=gauge,
-                crest=flume.layout.band,
-                dt=flume.dt,
-                # Only on a moving mesh do the new velocities reach the fluxes before the surface moves.
-                lead=flume.dt * (0.5 if flume.moves else 1.5),
-                makes_waves=name == "inlet",
-                ramp=flume.ramp,
-            )
+            # Only on a moving mesh do the new velocities reach the fluxes before the surface moves.
+            lead = flume.dt * (0.5 if flume.moves else 1.5)
+            site = EndSite(x[0], z, gauge, flume.layout.band, flume.dt, lead)
+            self._walls[name] = flume.drive.end_law(site)
+            self._velocities[name] = np.zeros((len(z), 2))
         self.resume(learnt)
-        profiles = [wall.profiles for wall in self._walls.values()]
-        self._profiles = block_diag(*profiles) / _UNIT
-        self._velocities = np.zeros(sum(map(len, profiles)))
-        faces = len(self._velocities) // 2
+        faces = sum(map(len, self._velocities.values()))
         self._format = b"%d(%s)" % (faces, b"(%de-9 0 %de-9)" * faces)
-
-    def start_in_waves(self) -> None:
-        wave = self._flume.wave
-        for name, x in zip(self.patches, self.gauges, strict=True):
-            incident = wave.amplitude * np.exp(1j * wave.wavenumber * x) * (name == "inlet")
-            self._walls[name].expect(complex(self._flume.guess.elevation(np.array([x]))[0] - incident))
 
     def drive(self, exchange: Exchange, time: float, elevations: Array) -> None:
         """Set the next step's velocities. `elevations` begins with the readings of `gauges`."""
         if not self._walls:
             return
-        strengths: list[float] = []
-        for wall, elevation in zip(self._walls.values(), elevations.tolist(), strict=False):
-            strengths += wall.strengths(time, elevation)
-        self._velocities = self._profiles.dot(np.array(strengths))
-        exchange.write_patches("U", self._format % tuple(self._velocities.tolist()))
+        for (name, wall), elevation in zip(self._walls.items(), elevations.tolist(), strict=False):
+            self._velocities[name] = wall.velocities(time, elevation)
+        numbers = np.concatenate(list(self._velocities.values()), axis=None) / _UNIT
+        exchange.write_patches("U", self._format % tuple(numbers.tolist()))
 
     @property
     def values(self) -> dict[str, Array]:
         """The patches' latest velocities, as fields for a restart."""
-        ends = np.cumsum([len(wall.profiles) for wall in self._walls.values()], dtype=int)
-        walls = zip(self._walls, np.split(_UNIT * self._velocities, ends), strict=False)
-        return {f"U.{name}": spatial(u.reshape(-1, 2)) for name, u in walls}
+        return {f"U.{name}": spatial(velocities) for name, velocities in self._velocities.items()}
 
     def values_beside(self, mesh: Mesh, velocity: Array) -> dict[str, Array]:
         """The same from the cells next to the walls, for a flow that the walls have not driven yet."""

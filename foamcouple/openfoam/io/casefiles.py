@@ -18,7 +18,6 @@ from foamcouple.openfoam.io.foamfile import header, nonuniform
 from foamcouple.openfoam.io.handshake import GO, READY
 from foamcouple.openfoam.io.polymesh import SIDES, write_cell_set, write_polymesh
 from foamcouple.openfoam.meshing.mesh import Mesh
-from foamcouple.openfoam.meshing.numbering import Numbering, renumber
 
 _MOVING_ONLY = ("constant/dynamicMeshDict", "0/pointDisplacement")
 _FACE_FIELDS = {
@@ -59,7 +58,6 @@ def dictionaries(flume: Flume, first: int, last: int, ranks: int) -> dict[str, s
         "start": time_name(first * flume.dt),
         "end": time_name(last * flume.dt),
         "ranks": ranks,
-        "unchanged": not flume.case.spec.openfoam,
         "gates": (READY, GO),
         "waves2foam": flume.solver == "waveFoam",
         "reach": min(0.7 * flume.layout.top, 0.95 * flume.mesh.points[:, 1].max(), 0.9 * flume.layout.depth),
@@ -78,11 +76,9 @@ def dictionaries(flume: Flume, first: int, last: int, ranks: int) -> dict[str, s
 
 def write_case(
     folder: Path, flume: Flume, mesh: Mesh, fields: Mapping[str, Array], first: int, last: int, ranks: int = 1
-) -> Numbering:
+) -> None:
     """`mesh` is where the bodies are at step `first`. `fields` holds values by cell, by face (phi, Uf)
-    or by face of a patch (U.inlet). Returns the order that the files have."""
-    numbering = renumber(mesh)
-    mesh = numbering.mesh
+    or by face of a patch (U.inlet)."""
     start = folder / time_name(first * flume.dt)
     for path, text in dictionaries(flume, first, last, ranks).items():
         target = start / path[2:] if path.startswith("0/") else folder / path
@@ -97,7 +93,7 @@ def write_case(
     for name in cell_fields(flume):
         if name not in fields:
             continue
-        entries = {"internalField": fields[name][numbering.cells]}
+        entries = {"internalField": fields[name]}
         entries |= {
             f"{patch}Values": fields[f"{name}.{patch}"]
             for patch in mesh.patches
@@ -109,9 +105,8 @@ def write_case(
             with (start / name).open("a") as file:
                 file.write(f'\n#include "values/{name}"\n')
     if flume.face_field in fields:
-        values = fields[flume.face_field][numbering.faces]
+        values = fields[flume.face_field]
         (start / flume.face_field).write_text(_face_field(flume.face_field, values, mesh))
-    return numbering
 
 
 def _face_field(name: str, values: Array, mesh: Mesh) -> str:

@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from foamcouple._types import Array
-from foamcouple.openfoam.io.field_reader import Tap, read_field
+from foamcouple.openfoam.io.field_reader import FieldReader, read_field
 from foamcouple.openfoam.io.foamfile import header, read_labels, spatial, text_list
 from foamcouple.openfoam.io.handshake import Handshake
 from foamcouple.openfoam.io.polymesh import SIDES
-from foamcouple.openfoam.meshing.numbering import Numbering
+from foamcouple.openfoam.meshing.mesh import Mesh
 
 DISPLACEMENT = "meshDisplacement"
 
@@ -26,10 +26,10 @@ def time_name(time: float) -> str:
 
 
 class Part:
-    """The serial case, or one rank's share of a decomposed one. Its items have their original numbers."""
+    """The serial case, or one rank's share of a decomposed one."""
 
-    def __init__(self, folder: Path, numbering: Numbering, decomposed: bool) -> None:
-        self.folder, mesh = str(folder), numbering.mesh
+    def __init__(self, folder: Path, mesh: Mesh, decomposed: bool) -> None:
+        self.folder = str(folder)
         cells = np.arange(len(mesh.quads))
         self.points, signed = np.arange(2 * len(mesh.points)), np.arange(1, len(mesh.owner) + 1)
         if decomposed:
@@ -37,9 +37,8 @@ class Part:
                 read_labels((folder / f"constant/polyMesh/{kind}ProcAddressing").read_bytes())
                 for kind in ("cell", "point", "face")
             )
-        self.cells, self.signs = numbering.cells[cells], np.sign(signed).astype(float)
-        self.faces = numbering.faces.take(np.abs(signed) - 1, mode="clip")
-        """Those of the front and the back, which come last, mean nothing."""
+        self.cells, self.signs = cells, np.sign(signed).astype(float)
+        self.faces = np.abs(signed) - 1
         self.patches = _patch_ranges((folder / "constant/polyMesh/boundary").read_text())
         inner = slice(0, min(faces.start for faces in self.patches.values()))
         self.face_lists = {None: inner} | {
@@ -49,11 +48,11 @@ class Part:
 
 
 class Exchange:
-    def __init__(self, case: Path, numbering: Numbering, ranks: int, times: list[float], dt: float) -> None:
+    def __init__(self, case: Path, mesh: Mesh, ranks: int, times: list[float], dt: float) -> None:
         """`times` are the start and the end of every step that the solver will take."""
-        self._case, self._mesh = case, numbering.mesh
+        self._case, self._mesh = case, mesh
         folders = [case / f"processor{rank}" for rank in range(ranks)] if ranks > 1 else [case]
-        self._parts = [Part(folder, numbering, ranks > 1) for folder in folders]
+        self._parts = [Part(folder, mesh, ranks > 1) for folder in folders]
         self._cell_order = _order([part.cells for part in self._parts])
         self._face_order = _order([p.faces[faces] for p in self._parts for faces in p.face_lists.values()])
         self._dates = [time_name(times[0])] + [f"{time + 1e-5 * dt:.15g}" for time in times[1:]]
@@ -61,7 +60,7 @@ class Exchange:
         self._latest = ""
         self._displacements: list[tuple[Array, Array]] = []
         self._patch_files: dict[str, int] = {}
-        self._taps: dict[tuple[str, str | None], tuple[list[Tap], Array, Array]] = {}
+        self._readers: dict[tuple[str, str | None], tuple[list[FieldReader], Array, Array]] = {}
         self._handshake = Handshake(folders)
 
     def drive_patches(self, field: str, names: Sequence[str]) -> None:
@@ -126,21 +125,25 @@ class Exchange:
 
     def sample(self, field: str, patch: str | None = None) -> Array:
         """A scalar field that is read at every step: in every cell, or on every face of one patch."""
-        if (field, patch) not in self._taps:
-            self._taps[field, patch] = self._tap(field, patch)
-        taps, values, order = self._taps[field, patch]
-        for tap in taps:
-            tap.read(self._latest)
+        if (field, patch) not in self._readers:
+            self._readers[field, patch] = self._open_readers(field, patch)
+        readers, values, order = self._readers[field, patch]
+        for reader in readers:
+            reader.read(self._latest)
         return values.take(order)
 
-    def _tap(self, field: str, patch: str | None) -> tuple[list[Tap], Array, Array]:
-        """Each part's tap, the array that they fill one after another, and its order in the whole mesh."""
+    def _open_readers(self, field: str, patch: str | None) -> tuple[list[FieldReader], Array, Array]:
+        """Each part's reader, the array that they fill one after another, and its order in the whole mesh."""
         owned = [part.cells if patch is None else part.faces[part.patches[patch]] for part in self._parts]
         order = _order(owned)
         values = np.empty(len(order))
         shares = np.split(values, np.cumsum([len(own) for own in owned[:-1]], dtype=int))
         parts = zip(self._parts, shares, strict=True)
-        return [Tap(part.folder, field, patch, share) for part, share in parts if len(share)], values, order
+        return (
+            [FieldReader(part.folder, field, patch, share) for part, share in parts if len(share)],
+            values,
+            order,
+        )
 
     def read_cells(self, field: str) -> Array:
         pieces = [
@@ -160,9 +163,9 @@ class Exchange:
         return np.concatenate(pieces).take(self._face_order, axis=0)
 
     def close(self) -> None:
-        for taps, _, _ in self._taps.values():
-            for tap in taps:
-                tap.close()
+        for readers, _, _ in self._readers.values():
+            for reader in readers:
+                reader.close()
         while self._patch_files:
             os.close(self._patch_files.popitem()[1])
 

@@ -27,7 +27,7 @@ def read_field(folder: str, time: str, field: str) -> FieldFile:
     return content
 
 
-class Tap:
+class FieldReader:
     """Fills `values` from a scalar field's cells, or else from its `patch`."""
 
     def __init__(self, folder: str, field: str, patch: str | None, values: Array) -> None:

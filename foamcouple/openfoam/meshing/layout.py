@@ -38,7 +38,7 @@ CLEAR_OF_CRESTS = 1.8
 
 
 @dataclass(frozen=True)
-class Expected:
+class SizingEstimates:
     """What linear theory foresees, in metres."""
 
     surface: float
@@ -77,7 +77,7 @@ class Layout:
         return CLEAR_OF_CRESTS * self.band
 
 
-def lay_out(case: Case, device: Device, wave: Wave, expected: Expected) -> Layout:
+def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -> Layout:
     settings, preset = case.spec.mesh, PRESETS[case.spec.run.quality]
     outlines = np.vstack([body.outline for body in device.bodies] or [np.zeros((1, 2))])
     front, back = outlines.min(axis=0)[0], outlines.max(axis=0)[0]
@@ -125,7 +125,7 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: Expected) -> Layou
     return Layout(
         left=float(left),
         right=float(right),
-        top=settings.air_height or _lid(device, max(2.5 * band + expected.travel, wave.length / 40), band),
+        top=settings.air_height or _top(device, max(2.5 * band + expected.travel, wave.length / 40), band),
         depth=wave.depth,
         closed=wall is not None,
         moving=(float(moving[0]), float(moving[1])),
@@ -169,7 +169,7 @@ def _wetted_sizes(device: Device) -> list[float]:
     ]
 
 
-def _lid(device: Device, height: float, band: float) -> float:
+def _top(device: Device, height: float, band: float) -> float:
     """Bodies either pass through the top of the mesh or leave room for air above them."""
     tops = sorted((float(body.outline[:, 1].max()) for body in device.bodies), reverse=True)
     for chamber in device.chambers:

@@ -21,7 +21,7 @@ SLIVER = 0.18
 SKEWED = 3.0
 """checkMesh allows a skewness of 4, and the mesh has yet to move."""
 _TRIALS = ((1.0, 1.0), (1.1, 0.85), (0.92, 1.2), (1.2, 0.72), (0.85, 1.4), (1.3, 1.0), (1.05, 1.6))
-"""Factors on the cell sizes and on the lid's height."""
+"""Factors on the cell sizes and on the top's height."""
 
 
 def chamber_patch(index: int) -> str:
@@ -126,11 +126,11 @@ class Mesher:
         return columns * rows
 
     def build(self) -> Mesh:
-        """An outline that just misses a grid line or the lid leaves slivers. Then the grid is shifted."""
+        """An outline that just misses a grid line or the top leaves slivers. Then the grid is shifted."""
         self.cell_count()
         layout, meshes = self.layout, []
-        for size, lid in _TRIALS:
-            top = min(layout.top * (min(lid, 1.0) if self.chambers else lid), self.headroom)
+        for size, lift in _TRIALS:
+            top = min(layout.top * (min(lift, 1.0) if self.chambers else lift), self.headroom)
             sizes = {"corner_size": size * layout.corner_size, "surface_size": size * layout.surface_size}
             trial = replace(self, layout=replace(layout, top=top, **sizes))  # type: ignore[arg-type]
             mesh = trial._cut()

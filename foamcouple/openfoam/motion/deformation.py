@@ -22,7 +22,7 @@ from foamcouple.openfoam.motion.gaps import tank_walls
 from foamcouple.openfoam.motion.sliding import column_shares, free_groups, pinned_columns
 
 
-def coefficients(poses: Array, sliding: Iterable[int] = ()) -> Array:
+def multipliers(poses: Array, sliding: Iterable[int] = ()) -> Array:
     """The multipliers of a `Deformation`'s basis for poses (bodies, 3)."""
     rows = poses.tolist()
     shifts, turns = [complex(x, z) for x, z, _ in rows], [cmath.rect(1.0, -row[2]) - 1 for row in rows]
@@ -46,12 +46,12 @@ class Deformation:
         shifts, turns = self.origin[: 2 * self.shares.shape[1]].reshape(2, -1)
         return np.column_stack([shifts.real, shifts.imag, -np.angle(turns + 1)])
 
-    def strain(self, poses: Array) -> Array:
+    def coefficients(self, poses: Array) -> Array:
         """The multipliers that take the mesh from where it was made to `poses`."""
-        return coefficients(poses, self.sliding.tolist()) - self.origin
+        return multipliers(poses, self.sliding.tolist()) - self.origin
 
     def displacement(self, poses: Array) -> Array:
-        return (self.basis @ self.strain(poses)).view(float).reshape(-1, 2)
+        return (self.basis @ self.coefficients(poses)).view(float).reshape(-1, 2)
 
     def held_to_the_bed(self) -> "Deformation":
         count = 2 * self.shares.shape[1]
@@ -87,7 +87,7 @@ def spread(
         driven = skin[np.abs(basis[skin]).any(axis=1)]
         if len(driven):
             _extend(mesh, basis, held, driven)
-    return Deformation(basis, shares, coefficients(poses))
+    return Deformation(basis, shares, multipliers(poses))
 
 
 def _extend(mesh: Mesh, basis: Array, held: Array, driven: Array) -> None:

@@ -1,5 +1,6 @@
 """MBDyn's input for a case, from the templates in mbdyn_models."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from functools import cache
@@ -12,6 +13,7 @@ from foamcouple._resources import resource
 from foamcouple._types import Array
 from foamcouple._version import __version__
 from foamcouple.model import GRAVITY, Case, Device
+from foamcouple.structure.forces import force_elements
 from foamcouple.structure.mbdyn import own_model
 from foamcouple.structure.mbdyn.checks import check_mbdyn_case, node_labels
 
@@ -45,10 +47,10 @@ class _Node:
     on_parent: Array
     on_body: Array
     held: list[str]
-    has_pto: bool
     preloads: Array
     numbers: dict[str, float]
-    moorings: list[dict[str, Any]]
+    forces: list[tuple[str, dict[str, Any]]]
+    """The template and the item of each force element on it. Items of a kind have a `number`, from 1."""
 
 
 def write_mbdyn_model(
@@ -63,7 +65,7 @@ def write_mbdyn_model(
         "title": case.spec.title or "A device in a wave flume",
         "nodes": nodes,
         "centres": [body.centre for body in device.bodies],
-        "joint_count": 1 + sum(1 + node.has_pto + len(node.moorings) for node in nodes),
+        "joint_count": 1 + sum(1 + len(node.forces) for node in nodes),
         "force_count": 2 + 2 * sum(node.joint == "free" for node in nodes),
         "dt": dt,
         "nudge": NUDGE * dt,
@@ -84,6 +86,8 @@ def write_mbdyn_model(
 
 def _nodes(device: Device, labels: dict[int, int]) -> list[_Node]:
     nodes: list[_Node] = []
+    elements = force_elements(device)
+    numbers = {element.template: itertools.count(1) for element in elements}
     for index, label in labels.items():
         body = device.bodies[index]
         own = [j for j, joint in enumerate(device.joints) if joint.body == index]
@@ -99,11 +103,10 @@ def _nodes(device: Device, labels: dict[int, int]) -> list[_Node]:
         if body.parent is not None and body.parent in labels:
             parent, origin = labels[body.parent], device.bodies[body.parent].centre
         free = () if locked else _FREE_AXES[body.joint]
-        moorings = [
-            vars(line)
-            | {"number": number, "fairlead": line.fairlead - body.centre}
-            | {"length": math.dist(line.fairlead, line.anchor)}
-            for number, line in enumerate(body.moorings, 1 + sum(len(node.moorings) for node in nodes))
+        forces = [
+            (element.template, item | {"number": next(numbers[element.template])})
+            for element in elements
+            for item in element.mbdyn_items(index)
         ]
         nodes.append(
             _Node(
@@ -116,10 +119,9 @@ def _nodes(device: Device, labels: dict[int, int]) -> list[_Node]:
                 on_parent=body.pivot - origin,
                 on_body=body.pivot - body.centre,
                 held=["inactive" if axis in free else "active" for axis in range(6)],
-                has_pto=has_pto,
                 preloads=preloads,
                 numbers=values,
-                moorings=moorings,
+                forces=forces,
             )
         )
     return nodes

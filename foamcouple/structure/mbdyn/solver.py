@@ -16,12 +16,12 @@ from foamcouple.coupling.interfaces import Motion
 from foamcouple.errors import InputError
 from foamcouple.model import GRAVITY, Case, Device
 from foamcouple.structure.builtin import BuiltinStructure, starting_rate
+from foamcouple.structure.forces import force_elements
 from foamcouple.structure.linkage import Linkage
 from foamcouple.structure.mbdyn.checks import check_mbdyn_case
 from foamcouple.structure.mbdyn.model import MOST_ITERATIONS, NUDGE, RADIUS
 from foamcouple.structure.mbdyn.program import find_mbdyn
 from foamcouple.structure.mbdyn.session import Session
-from foamcouple.structure.moorings import Moorings
 
 _BETA = (3 * (1 - RADIUS) ** 2 + 4 * (2 * RADIUS - 1)) / (4 - (1 - RADIUS) ** 2)
 _DELTA = (1 - RADIUS) ** 2 / (8 - 2 * (1 - RADIUS) ** 2)
@@ -47,16 +47,15 @@ class MbdynStructure:
         check_mbdyn_case(case)
         self._device, self._added_mass, self._dt = device, added_mass, dt
         self._session = Session(case, device, dt, folder, find_mbdyn()[0])
-        self._linkage, self._moorings = Linkage(device), Moorings(device)
+        self._linkage, self._elements = Linkage(device), force_elements(device)
         self._masses, self._weights = device.inertias.ravel(), device.weights.ravel()
         self._still = None if device.joints else BuiltinStructure(device, added_mass, dt)
         """When nothing can move there is nothing to ask MBDyn, and statics gives the reactions."""
         damping = np.array([float(joint.damping) for joint in device.joints])
         self._loose = np.isfinite(damping)
-        self._damping = np.where(self._loose, damping, 0.0)
-        self._stiffness = np.array([joint.stiffness for joint in device.joints])
+        stiffness = np.array([joint.stiffness for joint in device.joints])
         self._own_model = case.spec.mbdyn.model is not None
-        self._has_pto = (damping != 0) | (self._stiffness != 0) | self._own_model
+        self._has_pto = (damping != 0) | (stiffness != 0) | self._own_model
         self._size = max((float(np.ptp(body.outline, axis=0).max()) for body in device.bodies), default=1.0)
         self._lengths = np.array([self._size if joint.kind == "pitch" else 1.0 for joint in device.joints])
         self._step, self._method = 0, _TRAPEZOID
@@ -144,9 +143,8 @@ class MbdynStructure:
         self._position, self._load = position, np.array(load).ravel()
         self._history = np.array([rate, self._history[0], self._dt * found, self._history[2]])
         applied = steady - water @ assumed + self._weights
-        if self._moorings.count:
-            tension, gradient, _ = self._moorings.pull(pose, velocity)
-            applied -= tension @ gradient
+        for element in self._elements:
+            applied += element.body_load(pose, velocity)
         # The nodes' accelerations are exact along the joints, but ring across them after a start.
         held, reaction = self._linkage.transmit(pose, self._masses * (jacobian @ found + bias) - applied)
         along = np.where(self._loose, self._linkage.transmit(pose, momentum_rate - applied)[0], held)
@@ -158,10 +156,8 @@ class MbdynStructure:
         """The matrix that turns a misfit in acceleration into its correction, for the case's own elements."""
         pose, jacobian, _ = frame
         dry = jacobian.T * self._masses @ jacobian
-        dry.flat[:: len(dry) + 1] += lead * (self._damping + lead * self._stiffness)
-        if self._moorings.count:
-            lines = self._moorings.pull(pose, np.zeros_like(pose))[1] @ jacobian
-            dry += lines.T * (lead**2 * self._moorings.stiffness) @ lines
+        for element in self._elements:
+            dry += element.impedance(pose, jacobian, lead)
         wet = dry + jacobian.T @ water
         if self._loose.all():
             return np.linalg.solve(wet, dry)

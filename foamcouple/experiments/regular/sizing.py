@@ -4,14 +4,14 @@ import numpy as np
 
 from foamcouple.linear import LinearFlow
 from foamcouple.model import Device, Wave, geometry
-from foamcouple.openfoam.meshing.layout import Expected
+from foamcouple.openfoam.meshing.layout import SizingEstimates
 
 NEAR_FIELD = 0.007
 """Gauges begin where evanescent modes have fallen to this part of the incident amplitude. Any further
 off costs cells and periods, and lets the mesh damp the waves on their way."""
 
 
-def expect(device: Device, wave: Wave, flow: LinearFlow) -> Expected:
+def estimate_sizes(device: Device, wave: Wave, flow: LinearFlow) -> SizingEstimates:
     surface, travel, wall = 1 + abs(flow.reflection), 0.0, device.tank.back_wall
     for body, motion in zip(device.bodies, device.modes @ flow.motion, strict=True):
         arms = np.minimum(body.outline, (np.inf, wave.height)) - body.centre
@@ -23,7 +23,7 @@ def expect(device: Device, wave: Wave, flow: LinearFlow) -> Expected:
             rise = motion[1] - motion[2] * (x - body.centre[0])
             surface = max(surface, float(np.abs(flow.elevation(x) - rise).max()))
     crest = wave.amplitude * (surface + wave.bound_harmonic * wave.amplitude)
-    return Expected(crest, wave.amplitude * travel, _near_field(device, wave, flow))
+    return SizingEstimates(crest, wave.amplitude * travel, _near_field(device, wave, flow))
 
 
 def _near_field(device: Device, wave: Wave, flow: LinearFlow) -> tuple[float, float]:

@@ -2,9 +2,11 @@
 
 import math
 
-from foamcouple._types import Row
 from foamcouple.analysis.doppler import drift_speed, reflection_detuning
 from foamcouple.analysis.record import Record
+from foamcouple.analysis.results import ResultRow
+from foamcouple.analysis.settling import ratios
+from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.model import Wave
 
 
@@ -34,19 +36,18 @@ def drift_warnings(record: Record) -> list[str]:
     ]
 
 
-def run_warnings(row: Row, facts: Row, cells_per_height: float) -> list[str]:
-    """`facts` are the run's mesh and health figures, as in `row["run"]`."""
+def run_warnings(row: ResultRow, metadata: RunMetadata, cells_per_height: float) -> list[str]:
     linear, free = row["linear"], any("drift" in body for body in row["bodies"].values())
     returned = row["beach_reflection"] * row["Kt"]
-    gap, name = max((abs(row[name] - linear[name]), name) for name in ("Kt", "Kr", "eta"))
+    gap, name = max((abs(value - linear[name]), name) for name, value in ratios(row).items())
     checks = [
         (
-            facts["out_of_room"],
+            metadata.out_of_room,
             f"The run ended after {row['periods']} periods, as a free body had drifted close to the gauges "
             "or the back wall. Give it a mooring, or place gauges.lee further off.",
         ),
         (
-            not row["settled"] and not facts["out_of_room"],
+            not row["settled"] and not metadata.out_of_room,
             f"The results had not settled after {row['periods']} periods. Raise run.periods or "
             "run.max_periods and give the same command again: the run goes on from where it stopped.",
         ),
@@ -86,32 +87,32 @@ def run_warnings(row: Row, facts: Row, cells_per_height: float) -> list[str]:
             "can a coarse mesh. Repeat at a lower waves.height, or run `foamcouple converge`.",
         ),
         (
-            abs(facts["level_change"]) > 0.05 * row["height"],
-            f"The mean water level changed by {facts['level_change']:.2g} m (above 5 % of the wave height). "
+            abs(metadata.level_change) > 0.05 * row["height"],
+            f"The mean water level changed by {metadata.level_change:.2g} m (above 5 % of the wave height). "
             "Water may be leaving through the top: increase mesh.air_height.",
         ),
         (
-            facts["lid_wetting"] > 0.1,
-            f"Water reached the top of the mesh (a water fraction of {facts['lid_wetting']:.2f}, above 0.1), "
+            metadata.lid_wetting > 0.1,
+            f"Water reached the top of the mesh (a water fraction of {metadata.lid_wetting:.2f}, above 0.1), "
             "where it is lost. Increase mesh.air_height, and the height of any chamber or deck.",
         ),
         (
-            facts.get("traps_air", False),
+            metadata.traps_air,
             "A deck or an overhang is within reach of the waves, so the air under it is not vented. The "
             "solver's air is incompressible and too viscous. Raise it, or leave it out if it is an arm.",
         ),
         (
-            facts["courant"] > 1,
-            f"The Courant number reached {facts['courant']:.2g} (above 1). Raise run.steps_per_period.",
+            metadata.courant > 1,
+            f"The Courant number reached {metadata.courant:.2g} (above 1). Raise run.steps_per_period.",
         ),
         (
-            facts["retries"],
-            f"The flow diverged with the default time step, and this run has {facts['steps_per_period']} "
+            metadata.diverged_steps,
+            f"The flow diverged with the default time step, and this run has {metadata.steps_per_period} "
             "steps a period instead. So violent a flow may break: look at the flow picture.",
         ),
         (
-            facts["non_orthogonality"] > 70,
-            f"The mesh's non-orthogonality reached {facts['non_orthogonality']:.0f}° (above 70°). "
+            metadata.non_orthogonality > 70,
+            f"The mesh's non-orthogonality reached {metadata.non_orthogonality:.0f}° (above 70°). "
             "Lower mesh.corner_size, or mesh.cells_per_height for a wall that slopes through the surface.",
         ),
         (
@@ -126,7 +127,7 @@ def run_warnings(row: Row, facts: Row, cells_per_height: float) -> list[str]:
             "you use them.",
         ),
         (
-            facts["quality"] == "draft",
+            metadata.quality == "draft",
             "This is a draft run, for trying things out. Publish standard or fine runs.",
         ),
     ]

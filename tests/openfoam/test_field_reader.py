@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from foamcouple.errors import RunError
-from foamcouple.openfoam.io.field_reader import Tap
+from foamcouple.openfoam.io.field_reader import FieldReader
 
 COUNT = 5
 
@@ -39,7 +39,7 @@ class Solver:
 @pytest.mark.parametrize("patch", [None, "bed", "bodies"])
 def test_lists_that_move_turn_uniform_or_get_a_new_file(patch, tmp_path):
     random, solver, values = np.random.default_rng(3), Solver(tmp_path), np.empty(COUNT)
-    tap = Tap(str(tmp_path), "p", patch, values)
+    tap = FieldReader(str(tmp_path), "p", patch, values)
     for step in range(1, 300):
         lists = {
             name: np.full(COUNT, 7.0) if random.random() < 0.15 else random.normal(size=COUNT)
@@ -54,7 +54,7 @@ def test_lists_that_move_turn_uniform_or_get_a_new_file(patch, tmp_path):
 
 @pytest.fixture
 def tapped(tmp_path):
-    solver, tap = Solver(tmp_path), Tap(str(tmp_path), "p", None, np.empty(COUNT))
+    solver, tap = Solver(tmp_path), FieldReader(str(tmp_path), "p", None, np.empty(COUNT))
     solver.write("0.1", np.arange(5.0), {})
     tap.read("0.1")
     yield solver, tap

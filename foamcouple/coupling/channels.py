@@ -1,0 +1,81 @@
+"""The signals that a run records: each a column of record.csv, with its name and its unit."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
+from dataclasses import dataclass
+from operator import attrgetter
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.coupling.interfaces import Instant
+from foamcouple.model import Device
+
+Source = Callable[[Instant], Array]
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str
+    unit: str
+    source: Source
+    index: int = 0
+    """Which of the source's values it is, row after row."""
+
+
+def channels(device: Device, gauges: Mapping[str, Sized]) -> list[Channel]:
+    """All that a run of this device records. `gauges` are the wave gauges' positions, by group."""
+    time = Channel("time", "s", lambda instant: np.array(instant.time))
+    return [time, *_gauges(gauges), *_chambers(device), *_joints(device), *_bodies(device)]
+
+
+def tabulate(chosen: Sequence[Channel], instants: Sequence[Instant]) -> Array:
+    """A row for each instant and a column for each channel."""
+    values = {
+        source: np.array([source(instant) for instant in instants]).reshape(len(instants), -1)
+        for source in {channel.source for channel in chosen}
+    }
+    return np.column_stack([values[channel.source][:, channel.index] for channel in chosen])
+
+
+def joint_keys(device: Device) -> list[str]:
+    """`bodies.NAME` for each joint, with `.surge`, `.heave` or `.pitch` after it for a free body."""
+    return [
+        f"bodies.{body.name}" + (f".{joint.kind}" if body.joint == "free" else "")
+        for joint in device.joints
+        for body in [device.bodies[joint.body]]
+    ]
+
+
+def _signal(kind: str) -> Source:
+    return lambda instant: instant.signals[kind]
+
+
+def _gauges(gauges: Mapping[str, Sized]) -> Iterator[Channel]:
+    names = [f"gauges.{group}.{n + 1}" for group, x in gauges.items() for n in range(len(x))]
+    source = _signal("gauges")
+    return (Channel(name, "m", source, index) for index, name in enumerate(names))
+
+
+def _chambers(device: Device) -> Iterator[Channel]:
+    for kind, unit in (("pressure", "Pa"), ("flux", "m³/s")):
+        for index, chamber in enumerate(device.chambers):
+            yield Channel(f"chambers.{chamber.name}.{kind}", unit, _signal(kind), index)
+
+
+def _joints(device: Device) -> Iterator[Channel]:
+    for name, *units in (("position", "m", "rad"), ("rate", "m/s", "rad/s"), ("pto_force", "N", "N m")):
+        source = attrgetter(f"motion.{name}")
+        for index, (joint, key) in enumerate(zip(device.joints, joint_keys(device), strict=True)):
+            yield Channel(f"{key}.{name}", units[joint.kind == "pitch"], source, index)
+
+
+def _bodies(device: Device) -> Iterator[Channel]:
+    for field, parts in (
+        ("motion.pose", {"x": "m", "z": "m", "angle": "rad"}),
+        ("fluid_load", {"force_x": "N", "force_z": "N", "moment": "N m"}),
+        ("motion.reaction", {"reaction_x": "N", "reaction_z": "N", "reaction_moment": "N m"}),
+    ):
+        source = attrgetter(field)
+        for number, body in enumerate(device.bodies):
+            for axis, (name, unit) in enumerate(parts.items()):
+                yield Channel(f"bodies.{body.name}.{name}", unit, source, 3 * number + axis)

@@ -1,0 +1,12 @@
+"""What is done in the flume. Sweeps, convergence studies, resuming, containers and Slurm serve them all."""
+
+from foamcouple.experiments.experiment import Experiment
+from foamcouple.experiments.regular.experiment import Regular
+from foamcouple.model import Case
+
+EXPERIMENTS: dict[str, Experiment] = {"regular": Regular()}
+"""By the value of run.experiment."""
+
+
+def experiment_of(case: Case) -> Experiment:
+    return EXPERIMENTS[case.spec.run.experiment]

@@ -1,0 +1,61 @@
+"""What a run asks of its experiment."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from foamcouple._types import Row
+from foamcouple.analysis.record import Record
+from foamcouple.analysis.results import ResultRow
+from foamcouple.experiments.metadata import RunMetadata
+from foamcouple.model import Case, Wave
+from foamcouple.openfoam.flume import Flume
+from foamcouple.openfoam.meshing.layout import SizingEstimates
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    flume: Flume
+    sizing: SizingEstimates
+    linear: Row
+    """Linear theory's answer to the same experiment."""
+    least_periods: int
+    """The run cannot have its answer sooner."""
+
+
+class Experiment(ABC):
+    """It has no state. A `single` is a case that makes one run.
+
+    Time is counted in periods of the `scale` wave: a checkpoint follows each, and so does `has_answer`.
+    """
+
+    @abstractmethod
+    def singles(self, case: Case) -> list[Case]:
+        """The runs that a case with no sweep asks for."""
+
+    @abstractmethod
+    def scale(self, single: Case) -> Wave:
+        """The wave whose length, height and period size the mesh and the time step."""
+
+    @abstractmethod
+    def check(self, single: Case) -> None:
+        """Raise InputError if it cannot be run. Quick: nothing is solved."""
+
+    @abstractmethod
+    def set_up(self, single: Case) -> Setup:
+        """The flume, with what drives it."""
+
+    @abstractmethod
+    def has_answer(self, record: Record, metadata: RunMetadata) -> bool:
+        """Whether the run may stop. `record` holds at least the last `memory` periods."""
+
+    @abstractmethod
+    def memory(self, metadata: RunMetadata) -> int:
+        """How many of the latest periods `has_answer` needs."""
+
+    @abstractmethod
+    def results(self, single: Case, record: Record, metadata: RunMetadata) -> ResultRow:
+        """From the whole record of a run that has ended, with its warnings."""
+
+    @abstractmethod
+    def no_results(self, single: Case, error: str) -> ResultRow:
+        """The row of a run that failed or has not ended."""

@@ -1,0 +1,53 @@
+"""What a checkpoint says of its run, beside the record and the state of the solvers."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+from foamcouple._types import Row
+from foamcouple.analysis.results import RunSummary
+
+
+@dataclass
+class RunMetadata:
+    """Stored as JSON under its fields' names. A field that an earlier release lacked needs a default."""
+
+    quality: str
+    cells: int
+    steps_per_period: int
+    time_step: float
+    gauges: dict[str, list[float]]
+    """Positions by group."""
+    dampings: list[float]
+    """Of each joint, with "optimal" resolved, as are each chamber's `turbines`."""
+    turbines: list[float]
+    linear: Row
+    least_periods: int
+    tolerance: float
+    versions: dict[str, str]
+    diverged_steps: list[int] = field(default_factory=list)
+    """The steps a period of each attempt before this one."""
+    traps_air: bool = False
+    periods: int = 0
+    record_bytes: int = 0
+    """Where record.csv ended at this checkpoint."""
+    out_of_room: bool = False
+    ranks: int = 1
+    seconds: float = 0.0
+    coupling_seconds: float = 0.0
+    courant: float = 0.0
+    non_orthogonality: float = 0.0
+    lid_wetting: float = 0.0
+    """The largest water fraction seen at the top of the mesh."""
+    level_change: float = 0.0
+    remeshes: int = 0
+    remesh_volume_error: float = 0.0
+
+    @classmethod
+    def from_document(cls, document: Mapping[str, Any]) -> "RunMetadata":
+        return cls(**{f.name: document[f.name] for f in fields(cls) if f.name in document})
+
+    def summary(self) -> RunSummary:
+        """As a row of results reports it."""
+        known = asdict(self) | {"retries": len(self.diverged_steps)}
+        return {name: known[name] for name in RunSummary.__annotations__}  # type: ignore[return-value]

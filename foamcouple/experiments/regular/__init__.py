@@ -1,0 +1,1 @@
+"""One regular wave, run until the flow repeats."""

@@ -1,0 +1,98 @@
+"""The regular wave as an `Experiment`."""
+
+import math
+
+import numpy as np
+
+from foamcouple.analysis.record import Record
+from foamcouple.analysis.results import ResultRow
+from foamcouple.analysis.settling import COMPARED, creep, settled_results
+from foamcouple.errors import InputError
+from foamcouple.experiments.experiment import Experiment, Setup
+from foamcouple.experiments.metadata import RunMetadata
+from foamcouple.experiments.regular.corrections import corrections, drifted
+from foamcouple.experiments.regular.drive import StokesDrive
+from foamcouple.experiments.regular.sizing import estimate_sizes
+from foamcouple.experiments.regular.trust import drift_warnings, run_warnings, wave_warnings
+from foamcouple.linear import LinearFlow, linear_flow
+from foamcouple.model import Case, Device, Wave
+from foamcouple.openfoam.drive import LinearSolution
+from foamcouple.openfoam.flume import Flume
+from foamcouple.openfoam.meshing.layout import cells_per_height, lay_out
+
+
+class Regular(Experiment):
+    def singles(self, case: Case) -> list[Case]:
+        return [_one_wave(case, wave) for wave in case.waves]
+
+    def scale(self, single: Case) -> Wave:
+        return single.waves[0]
+
+    def check(self, single: Case) -> None:
+        wave = self.scale(single)
+        if wave.height >= wave.breaking_height:
+            raise InputError(
+                f"waves.height: a wave of {wave.height:g} m at omega = {wave.omega:.4g} rad/s breaks; in "
+                f"this depth the limit is {wave.breaking_height:.3g} m. Lower the height or lengthen the "
+                "period."
+            )
+
+    def set_up(self, single: Case) -> Setup:
+        wave, from_rest = self.scale(single), single.spec.run.start == "rest"
+        flow = linear_flow(single.device, wave, single.spec.linear)
+        device = single.device.with_ptos(flow.damping.tolist(), flow.turbine.tolist())
+        linear, sizing = _linear_solution(device, wave, flow), estimate_sizes(device, wave, flow)
+        layout = lay_out(single, device, wave, sizing)
+        flume = Flume(single, device, wave, layout, linear, StokesDrive(wave, linear, from_rest))
+        # A run from rest needs whole periods of waves to compare.
+        return Setup(flume, sizing, flow.row, flume.crossing_periods + (COMPARED - 1) * from_rest)
+
+    def has_answer(self, record: Record, metadata: RunMetadata) -> bool:
+        return _settled(record, metadata)["settled"]
+
+    def memory(self, metadata: RunMetadata) -> int:
+        return COMPARED
+
+    def results(self, single: Case, record: Record, metadata: RunMetadata) -> ResultRow:
+        row = _settled(record, metadata)
+        row["creep"] = creep(record, metadata.least_periods + 3)
+        row["linear"], row["run"] = metadata.linear, metadata.summary()
+        row["warnings"] = (
+            corrections(single.device, metadata.versions["foamcouple"], drifted(record))
+            + wave_warnings(record.wave)
+            + drift_warnings(record.window(1))
+            + run_warnings(row, metadata, cells_per_height(single, record.wave))
+        )
+        return row
+
+    def no_results(self, single: Case, error: str) -> ResultRow:
+        wave, nan = self.scale(single), math.nan
+        row = ResultRow(omega=wave.omega, height=wave.height, Hi=nan, Kt=nan, Kr=nan, eta=nan, loss=nan)
+        return row | ResultRow(beach_reflection=nan, settled=False, error=error)
+
+
+def _settled(record: Record, metadata: RunMetadata) -> ResultRow:
+    return settled_results(record, metadata.least_periods, metadata.periods, metadata.tolerance)
+
+
+def _one_wave(case: Case, wave: Wave) -> Case:
+    waves = case.spec.waves.model_copy(update={"omega": (wave.omega,), "period": None, "kh": None})
+    data = {**case.data, "waves": {"height": wave.height, "omega": wave.omega}}
+    single = Case(
+        data, case.spec.model_copy(update={"waves": waves, "sweep": {}, "variant": ()}), case.folder
+    )
+    vars(single)["device"] = case.device
+    return single
+
+
+def _linear_solution(device: Device, wave: Wave, flow: LinearFlow) -> LinearSolution:
+    amplitude, air = wave.amplitude, device.air
+    compliance = np.array([c.air_volume for c in device.chambers]) / (air.density * air.sound_speed**2)
+    admittance = np.where(np.isinf(flow.turbine), 0, flow.turbine) - 1j * wave.omega * compliance
+    return LinearSolution(
+        motion=amplitude * flow.motion,
+        pressure=amplitude * flow.pressure,
+        flux=amplitude * flow.pressure * admittance,
+        elevation=lambda x: amplitude * flow.elevation(x),
+        velocity=lambda points: amplitude * flow.velocity(points),
+    )

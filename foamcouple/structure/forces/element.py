@@ -1,0 +1,81 @@
+"""What both structural solvers ask of a law of force."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from foamcouple._types import Array
+
+DAMPER_LEAN = 1 / 16
+SPRING_NOW, SPRING_BEFORE = 8 / 27, 1 / 27
+"""So that they may be as stiff as they like, dampers and springs act on a rate and a position that lean on
+the accelerations a:
+
+    rate + dt (a[n] - a[n-1]) / 16            position + dt² (8 a[n] + a[n-1]) / 27
+
+Both are second order. These weights make the spurious roots of a rigid damper (-1/3, twice) and of a rigid
+spring (-1/2, three times) as small as they can be. A spring gains a damping ratio of (omega dt)³ / 54.
+"""
+
+
+@dataclass
+class Equations:
+    """The built-in solver's equations of one instant, for the joints' unknown acceleration a:
+
+        Jᵀ inertia (J a + bias) = Jᵀ applied + preloads + pto - gain a
+
+    J is the `jacobian`. Elements add to the last four fields.
+    """
+
+    dt: float
+    is_start: bool
+    position: Array
+    """(joints,), as are the next two."""
+    rate: Array
+    """Half a step ago: the new rate is this plus a dt / 2. At the start it is the rate itself."""
+    last_acceleration: Array
+    pose: Array
+    """(bodies, 3), as is `velocity`, which is estimated to second order."""
+    velocity: Array
+    jacobian: Array
+    inertia: Array
+    """(3 bodies, 3 bodies). It is shared: replace it, and do not change it in place."""
+    applied: Array
+    """(3 bodies,): loads on the bodies."""
+    pto: Array
+    """(joints,): forces along the joints, which are recorded as their `pto_force`."""
+    gain: Array
+
+
+class ForceElement(ABC):
+    """One law of force on joints or on bodies, with its state. Units are SI, for the whole span."""
+
+    template: ClassVar[str]
+    """Its MBDyn counterpart, in mbdyn_models/forces. It makes one MBDyn joint of each of `mbdyn_items`."""
+
+    @abstractmethod
+    def contribute(self, equations: Equations) -> None:
+        """Add its force at the new instant, as a linear function of the unknown acceleration."""
+
+    @abstractmethod
+    def mbdyn_items(self, body: int) -> list[dict[str, Any]]:
+        """The template's `item` for each of its parts that acts on this body."""
+
+    @abstractmethod
+    def impedance(self, pose: Array, jacobian: Array, lead: float) -> Array:
+        """lead × damping + lead² × stiffness (joints, joints), which speeds the iteration with MBDyn."""
+
+    def body_load(self, pose: Array, velocity: Array) -> Array | float:
+        """What it applies other than along a joint (3 bodies,), so that this is not taken for a PTO's."""
+        return 0.0
+
+    def accept(self, acceleration: Array) -> None:  # noqa: B027
+        """The instant is solved, with this acceleration of the bodies (3 bodies,)."""
+
+    def state(self) -> dict[str, Array]:
+        """What a checkpoint must hold of it, under names that no other element uses."""
+        return {}
+
+    def resume(self, state: Mapping[str, Array]) -> None:  # noqa: B027
+        """Go on from `state`."""

@@ -1,0 +1,86 @@
+"""Mooring springs at finite displacements, in the complex notation of `linkage`.
+
+A spring pulls its fairlead towards its anchor with tension + stiffness × (length - length as drawn).
+"""
+
+import cmath
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.model import Device
+from foamcouple.structure.forces.element import SPRING_BEFORE, SPRING_NOW, Equations, ForceElement
+
+
+class Moorings(ForceElement):
+    template = "mooring"
+
+    def __init__(self, device: Device) -> None:
+        lines = [(index, body, line) for index, body in enumerate(device.bodies) for line in body.moorings]
+        self._lines, self.count = lines, len(lines)
+        self.stiffness = np.array([line.stiffness for _, _, line in lines])
+        self._pretension = np.array([line.tension for _, _, line in lines])
+        self._ends = [
+            (index, complex(*(line.fairlead - body.centre)), complex(*(line.anchor - body.centre)))
+            for index, body, line in lines
+        ]
+        self._stretching = np.zeros(self.count)
+        """The second derivative of each line's length."""
+
+    def contribute(self, equations: Equations) -> None:
+        dt = equations.dt
+        lean = (SPRING_NOW + SPRING_BEFORE * equations.is_start) * dt**2
+        tension, self._gradient, self._bias = self.pull(equations.pose, equations.velocity)
+        before = self._stretching * (not equations.is_start)
+        tension += self.stiffness * (lean * self._bias + SPRING_BEFORE * dt**2 * before)
+        equations.inertia = equations.inertia + self._gradient.T * (lean * self.stiffness) @ self._gradient
+        equations.applied -= tension @ self._gradient
+
+    def accept(self, acceleration: Array) -> None:
+        self._stretching = self._gradient @ acceleration + self._bias
+
+    def state(self) -> dict[str, Array]:
+        return {"stretching": self._stretching.copy()}
+
+    def resume(self, state: Mapping[str, Array]) -> None:
+        self._stretching = np.array(state["stretching"])
+
+    def impedance(self, pose: Array, jacobian: Array, lead: float) -> Array:
+        lines = self.pull(pose, np.zeros_like(pose))[1] @ jacobian
+        return lines.T * (lead**2 * self.stiffness) @ lines
+
+    def body_load(self, pose: Array, velocity: Array) -> Array:
+        tension, gradient, _ = self.pull(pose, velocity)
+        return -(tension @ gradient)
+
+    def mbdyn_items(self, body: int) -> list[dict[str, Any]]:
+        return [
+            vars(line)
+            | {"fairlead": line.fairlead - owner.centre, "length": math.dist(line.fairlead, line.anchor)}
+            for index, owner, line in self._lines
+            if index == body
+        ]
+
+    def pull(self, pose: Array, velocity: Array) -> tuple[Array, Array, Array]:
+        """Each line's tension, the gradient of its length (lines, 3 bodies), and a bias.
+
+        The load on the bodies is -tension @ gradient. The second derivative of the lengths in time is the
+        gradient times the bodies' acceleration, plus the bias.
+        """
+        poses, velocities = pose.tolist(), velocity.tolist()
+        gradient = np.zeros((self.count, pose.size))
+        stretches, biases = [], []
+        for number, (body, drawn, anchor) in enumerate(self._ends):
+            (x, z, angle), (u, w, spin) = poses[body], velocities[body]
+            arm = drawn * cmath.rect(1.0, -angle)
+            length, direction = cmath.polar(complex(x, z) + arm - anchor)
+            to_line = cmath.rect(1.0, -direction)
+            lever = arm * to_line
+            across = ((complex(u, w) - 1j * spin * arm) * to_line).imag
+            gradient[number, 3 * body : 3 * body + 3] = to_line.real, -to_line.imag, lever.imag
+            stretches.append(length - abs(drawn - anchor))
+            biases.append(across * across / length - spin * spin * lever.real if length else 0.0)
+        return self._pretension + self.stiffness * stretches, gradient, np.array(biases)
