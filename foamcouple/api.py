@@ -109,10 +109,30 @@ def write_report(folder: str | Path) -> pd.DataFrame:
 
 
 def gauges(
-    file: str | Path, depth: float, positions: Sequence[float] | None = None, **options: Any
+    file: str | Path | Sequence[str | Path],
+    depth: float,
+    positions: Sequence[float] | None = None,
+    **options: Any,
 ) -> pd.DataFrame:
-    """Incident and reflected waves in a gauge file, as one row. `options` are those of `foamcouple gauges`:
-    rate, band, columns, lee, lee_positions, unit, start, end, waves and method."""
+    """Separate the incident and reflected waves in a laboratory's or a solver's gauge record.
+
+    Args:
+        file: A text, LabVIEW, Excel or MATLAB file, or several that each hold some of the gauges.
+        depth: The still water depth (m).
+        positions: The gauges' x (m), which runs with the incident waves. A solver's file supplies them.
+        **options: Those of `foamcouple gauges`: `rate` (Hz), `period` (s), `band` (Hz), `columns`, `lee`,
+            `lee_positions` (m), `unit`, `sheet`, `variables`, `start` and `end` (s), `waves` and `method`.
+
+    Returns:
+        One row, with `Kr`, `Kt`, the heights `Hi`, `Hr` and `Ht` (m), `period` (s), `notes` and `warnings`.
+
+    Raises:
+        InputError: If a file or an argument cannot be used, or is ambiguous.
+
+    Example:
+        >>> found = gauges(["gauge1.dat", "gauge2.dat"], depth=0.5, positions=[0, 0.3], start=20)
+        >>> print(found[["Kr", "Hi", "warnings"]])
+    """
     from foamcouple._json import plain
     from foamcouple.analysis.gauge_file import analyse_gauge_file
 
@@ -128,15 +148,31 @@ def gci(
     dimensions: int | None = None,
     formal_order: float | None = None,
 ) -> pd.DataFrame:
-    """The grid convergence index of (fine, medium, coarse) `values`, as one row."""
-    from foamcouple._json import plain
-    from foamcouple.analysis.gci import grid_convergence, sizes_from_cells
+    """The discretisation uncertainty of a quantity computed on three meshes, or at three time steps.
 
-    if sizes is None and cells is not None and dimensions is not None:
-        sizes = sizes_from_cells(list(cells), dimensions)
-    elif sizes is None or cells is not None or dimensions is not None:
-        raise InputError("Give either sizes alone, or cells together with dimensions.")
-    found = grid_convergence(list(values), list(sizes), formal_order=formal_order)
+    Args:
+        values: The fine, medium and coarse results, in any one unit.
+        sizes: Their cell sizes or time steps, in any one unit.
+        cells: Or their total numbers of cells.
+        dimensions: With `cells`, the number of directions that were refined.
+        formal_order: The scheme's order. The uncertainty relies on no higher one.
+
+    Returns:
+        One row, with `convergence`, `order`, `extrapolated`, `gci` (a fraction of the fine value),
+        `uncertainties.0` to `.2` (in the values' unit), `bounded` and `warnings`.
+
+    Raises:
+        InputError: If the numbers are not three and finite, or are not listed fine first.
+
+    Example:
+        >>> found = gci([6.063, 5.972, 5.863], cells=[18000, 8000, 4500], dimensions=2)
+        >>> print(found[["order", "extrapolated", "gci"]])
+    """
+    from foamcouple._json import plain
+    from foamcouple.analysis.gci import typed_study
+
+    sizes, cells = (None if given is None else list(given) for given in (sizes, cells))
+    found = typed_study(list(values), sizes, cells, dimensions, formal_order)
     return _frame([plain(asdict(found)) | {"bounded": found.bounded}])
 
 

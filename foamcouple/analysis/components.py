@@ -37,7 +37,8 @@ def find_components(
     if band and not np.any(_within(frequencies, band)):
         raise InputError(
             f"--band {band[0]:g},{band[1]:g} holds none of this record's frequencies, which run from "
-            f"{frequencies[0]:.3g} to {frequencies[-1]:.3g} Hz in steps of the first. Widen it."
+            f"{frequencies[0]:.3g} to {frequencies[-1]:.3g} Hz in steps of the first. Widen it, "
+            "and check that it is in Hz."
         )
     strongest = spectra.strongest_frequency(signals[:, :weather], rate, band)
     check_sampling(record, 1 / strongest)

@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import zip_longest
-from pathlib import Path
 
 import numpy as np
 
@@ -13,14 +12,16 @@ from foamcouple._types import Row
 from foamcouple.analysis.wave_heights import WaveHeights, wave_heights
 from foamcouple.errors import InputError
 from foamcouple.records import GaugeRecord, read_gauges
-from foamcouple.records.headings import LENGTHS
+from foamcouple.records.gauges import Files, Names
+from foamcouple.records.rounding import time_text
+from foamcouple.records.units import LENGTHS
 from foamcouple.waves.regular import Wave
 
-Gauges = Sequence[str | int]
+Gauges = str | Sequence[str | int]
 
 
 def analyse_gauge_file(
-    path: str | Path,
+    path: Files,
     depth: float,
     positions: Sequence[float] | None = None,
     *,
@@ -29,17 +30,48 @@ def analyse_gauge_file(
     columns: Gauges | None = None,
     lee: Gauges | None = None,
     lee_positions: Sequence[float] | None = None,
-    unit: str | None = None,
+    unit: Names | None = None,
     start: float | None = None,
     end: float | None = None,
     waves: str = "auto",
     method: str = "auto",
+    period: float | None = None,
+    sheet: Names | None = None,
+    variables: Names | None = None,
 ) -> Row:
-    """What `foamcouple gauges --json` prints: the fields of `WaveHeights`, `gauges` and `notes`.
+    """Read gauge files and separate their incident and reflected waves, as `foamcouple gauges` does.
 
-    The arguments are that command's options. Gauges are given by name, or by number from 1.
+    Args:
+        path: A gauge file, or several that each hold some of the gauges.
+        depth: The still water depth (m).
+        positions: The x (m) of the weather gauges, or of all gauges. x runs with the incident waves.
+            A solver's file supplies them.
+        rate: The sampling rate (Hz), where the time is absent, rounded or not in a known unit.
+        band: The lowest and highest frequency that count (Hz).
+        columns: The weather gauges, by name or by number from 1. By default, all but the lee gauges.
+        lee: The gauges behind the device, which give Kt.
+        lee_positions: Their x (m).
+        unit: The elevations' unit, such as "mm", or one for each gauge, where the file gives none.
+        start: The first time to analyse (s), on the file's own clock.
+        end: The last.
+        waves: "auto", "regular" or "irregular".
+        method: "auto", "goda-suzuki", "mansard-funke" or "zelt-skjelbreia".
+        period: The wave period (s), where the time column counts periods.
+        sheet: The sheet of a workbook, or several that each hold some of the gauges.
+        variables: The arrays or structures of a MAT-file that hold the gauges.
+
+    Returns:
+        What `foamcouple gauges --json` prints: the fields of `WaveHeights`, `gauges` and `notes`.
+
+    Raises:
+        InputError: If a file or an argument cannot be used, or is ambiguous.
+
+    Example:
+        >>> found = analyse_gauge_file("flume.xlsx", 0.5, [0, 0.3], columns=["WG1", "WG2"], start=20)
+        >>> print(found["Kr"], found["warnings"])
     """
-    record = read_gauges(path, rate, unit)
+    record = read_gauges(path, rate, unit, period=period, sheet=sheet, variables=variables)
+    columns, lee = (given.split(",") if isinstance(given, str) else given for given in (columns, lee))
     behind = _lee_columns(record, lee, lee_positions, columns)
     front = [i for i in range(len(record.names)) if i not in behind]
     if columns is not None:
@@ -56,6 +88,11 @@ def analyse_gauge_file(
                 f"{record.names[index]!r} is in {record.units[index]}, which is no length. Calibrate it "
                 "to an elevation (if that is done, give --unit), or leave it out with --columns."
             )
+    if len({record.units[index] for index in used} - {"m"}) > 1 and None in (record.units[i] for i in used):
+        raise InputError(
+            f"No unit is given for {record.listing([i for i in used if record.units[i] is None])}, and the "
+            "other gauges differ in theirs. Give --unit with one for each gauge, as in --unit cm,mm,mm."
+        )
     names = [f"Gauge {record.listing([index])}" for index in used]
     rows = _rows(record, start, end)
     elevations = record.elevations[rows][:, used]
@@ -74,6 +111,12 @@ def analyse_gauge_file(
     if any(record.units[index] is None for index in used):
         _check_metres(result, depth)
         notes.append("The file gives no unit, so elevations were taken as metres; --unit changes that.")
+    if record.seconds_assumed and min(abs(result.period / turn - 1) for turn in (1, 2 * math.pi)) < 0.005:
+        notes.append(
+            f"The time has no unit and was taken as seconds. The period is {result.period:.4g}, as it would "
+            "be for t/T or ωt; if that is what the column holds, give --period for t/T, or correct it."
+        )
+    warnings = (*record.warnings, *_window_slips(record, start, end), *result.warnings)
     places = [*weather_x, *(lee_x or ())]
     gauges = [
         {
@@ -84,7 +127,7 @@ def analyse_gauge_file(
         }
         for i, x in zip_longest(used, places)
     ]
-    return asdict(result) | {"gauges": gauges, "notes": notes}
+    return asdict(result) | {"gauges": gauges, "notes": notes, "warnings": warnings}
 
 
 def _lee_columns(
@@ -128,13 +171,26 @@ def _rows(record: GaugeRecord, start: float | None, end: float | None) -> slice:
     times = record.times
     if not len(times):
         raise InputError("The file has a header but no samples. Let the run go on, or name another file.")
-    first = 0 if start is None else int(np.searchsorted(times, start - 1e-9))
-    stop = len(times) if end is None else int(np.searchsorted(times, end + 1e-9))
+    slack = min(1e-4, float(np.ptp(times)) / len(times) / 10)  # Times are printed to 0.1 ms at least.
+    first = 0 if start is None else int(np.searchsorted(times, start - slack))
+    stop = len(times) if end is None else int(np.searchsorted(times, end + slack, side="right"))
     if first >= stop or math.isnan(end or 0.0):
         raise InputError(
-            f"--start and --end leave no samples. Choose times from {times[0]:.12g} to {times[-1]:.12g} s."
+            f"--start and --end leave no samples. Choose times from {time_text(times[0])} to "
+            f"{time_text(times[-1])} s."
         )
     return slice(first, stop)
+
+
+def _window_slips(record: GaugeRecord, start: float | None, end: float | None) -> list[str]:
+    """A limit far outside the record cuts nothing off, though it was meant to."""
+    first, last = record.times[[0, -1]]
+    return [
+        f"{option} {time_text(time)} lies outside the record, which runs from {time_text(first)} to "
+        f"{time_text(last)} s, so it cuts nothing off. Give it in seconds on that clock."
+        for option, time in (("--start", start), ("--end", end))
+        if time and math.isfinite(time) and max(first - time, time - last) > 0.05 * (last - first)
+    ]
 
 
 def _check_metres(result: WaveHeights, depth: float) -> None:
@@ -149,9 +205,10 @@ def _check_metres(result: WaveHeights, depth: float) -> None:
 
 def _check_order(record: GaugeRecord, front: list[int]) -> None:
     """When WG3 stands before WG1, positions could follow either the columns or the numbers."""
-    found = [re.fullmatch(r"(\D*)(\d{1,6})\D*", record.names[index]) for index in front]
-    labels = [int(match[2]) for match in found if match and found[0] and match[1] == found[0][1]]
-    if len(labels) == len(front) and labels != sorted(labels):
+    names = [record.names[index] for index in front]
+    labels = [[float(number) for number in re.findall(r"\d+(?:\.\d+)?", name)] for name in names]
+    stems = {re.split(r"\d", name)[0] for name in names}
+    if len(stems) == 1 and all(labels) and labels != sorted(labels) and "=" not in min(stems):
         raise InputError(
             f"The gauges do not stand in the order of their names ({record.listing(front)}), so it is "
             "unclear which position is whose. Name them with --columns, in the order of --positions."

@@ -6,9 +6,10 @@ Stern et al. (2006, Int. J. Numer. Meth. Fluids 50, 1335). Every triple is (fine
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+from foamcouple.analysis.plausibility.triples import cell_slips, size_slips, value_slips
 from foamcouple.errors import InputError
 
 SAFETY = 1.25
@@ -77,19 +78,37 @@ def grid_convergence(
 ) -> GridConvergence:
     """Classify a (fine, medium, coarse) triple and estimate the uncertainty of each solution.
 
-    `sizes` are cell sizes or time steps, in any one unit. Give the scheme's `formal_order` where it is
-    known (2 for foamcouple's own runs): the uncertainty then never relies on a higher one. Without it,
-    an observed order up to 4 is believed, as in Celik's procedure, and a higher one is replaced by 2.
-    A difference between values no larger than `noise` counts as none; it is not added to the result.
+    Args:
+        values: The fine, medium and coarse results, in any one unit.
+        sizes: Their cell sizes or time steps, in any one unit.
+        formal_order: The scheme's order, where it is known (2 for foamcouple's own runs). The uncertainty
+            then never relies on a higher one. Without it, an observed order up to 4 is believed, as in
+            Celik's procedure, and a higher one is replaced by 2.
+        noise: A difference between values no larger than this counts as none. It is in their unit, and is
+            not added to the result.
+
+    Returns:
+        The kind of convergence, the observed order, the extrapolated value, each solution's uncertainty
+        in the values' unit, and the fine one's as a fraction (`gci`).
+
+    Raises:
+        InputError: If the numbers are not three and finite, or the sizes do not grow.
+
+    Example:
+        >>> round(grid_convergence((1.01, 1.04, 1.16), sizes=(1, 2, 4)).extrapolated, 6)
+        1.0
     """
     f, h = _triple(values, "values"), _triple(sizes, "sizes")
     if not 0 < h[0] * 1.001 < h[1] < h[2] / 1.001 or h[2] > 1e6 * h[0]:
         raise InputError(
             f"sizes: {h[0]:g}, {h[1]:g}, {h[2]:g} must be positive and grow from fine to coarse, by more "
-            "than 0.1 % a step and less than a millionfold in all. List both sizes and values fine first."
+            "than 0.1 % a step and less than a millionfold in all. List both sizes and values fine first, "
+            "and give numbers of cells as --cells."
         )
     if formal_order is not None and not LOWEST_ORDER <= formal_order <= 10:
         raise InputError(f"formal order: {formal_order:g} is not from 0.5 to 10. Most schemes have 1 or 2.")
+    if not 0 <= noise < math.inf:
+        raise InputError(f"noise: {noise:g} is negative or not finite. Give it in the values' unit.")
     steps = math.log(h[1] / h[0]), math.log(h[2] / h[1])
     fine, coarse = f[1] - f[0], f[2] - f[1]
     kind = _classify(fine, coarse, steps, max(noise, 1e-13 * max(map(abs, f))))
@@ -124,8 +143,25 @@ def grid_convergence(
         ratio=fine / coarse if coarse else None,
         values=f,
         sizes=h,
-        warnings=tuple(warnings),
+        warnings=(*warnings, *size_slips(h)),
     )
+
+
+def typed_study(
+    values: Sequence[float],
+    sizes: Sequence[float] | None,
+    cells: Sequence[float] | None,
+    dimensions: int | None,
+    formal_order: float | None,
+) -> GridConvergence:
+    """`grid_convergence` of what a user gave to the command or the API, with warnings of likely slips."""
+    slips = []
+    if sizes is None and cells is not None and dimensions is not None:
+        sizes, slips = sizes_from_cells(cells, dimensions), cell_slips(cells, dimensions)
+    elif sizes is None or cells is not None or dimensions is not None:
+        raise InputError("Give either --sizes F,M,C alone, or --cells F,M,C together with --dimensions.")
+    found = grid_convergence(values, sizes, formal_order=formal_order)
+    return replace(found, warnings=(*found.warnings, *slips, *value_slips(found.values)))
 
 
 def sizes_from_cells(cells: Sequence[float], dimensions: int) -> Triple:
@@ -136,7 +172,7 @@ def sizes_from_cells(cells: Sequence[float], dimensions: int) -> Triple:
     if not fine > medium > coarse >= 1:
         raise InputError(
             f"cells: {fine:g}, {medium:g}, {coarse:g} must be at least 1 and fall from fine to coarse. "
-            "List both cells and values fine first."
+            "List both cells and values fine first, and give lengths or time steps as --sizes."
         )
     return fine ** (-1 / dimensions), medium ** (-1 / dimensions), coarse ** (-1 / dimensions)
 

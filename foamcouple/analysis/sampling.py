@@ -7,6 +7,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
+from foamcouple.records.rounding import time_text
 
 FEWEST_SAMPLES = 16
 LONGEST_GAP = 1 / 6
@@ -60,9 +61,10 @@ def make_even(times: Array, elevations: Array, names: Sequence[str]) -> EvenReco
 def check_sampling(record: EvenRecord, period: float) -> None:
     before, after = record.gap
     if after - before > max(LONGEST_GAP * period, 1.5 / record.rate):
+        last, first = time_text(before), time_text(after)
         raise InputError(
-            f"Samples are missing between {before:.8g} and {after:.8g} s, too long to bridge in waves of "
-            f"{period:.3g} s. Analyse one side of it, with --end {before:.8g} or --start {after:.8g}."
+            f"Samples are missing between {last} and {first} s, too long to bridge in waves of "
+            f"{period:.3g} s. Analyse one side of it, with --end {last} or --start {first}."
         )
     if record.duration < 2.5 * period:
         raise InputError(
@@ -72,7 +74,7 @@ def check_sampling(record: EvenRecord, period: float) -> None:
     if period < 0.05:
         raise InputError(
             f"The strongest oscillation has a period of {period:.3g} s, too short for a gravity wave. Check "
-            "the rate and the time's unit; if it is hum or noise, give the waves' frequencies with --band."
+            "--rate and the time's unit; if it is hum or noise, give the waves' frequencies with --band."
         )
     if period * record.rate < 3:
         raise InputError(
@@ -90,7 +92,8 @@ def signal_faults(record: EvenRecord, names: Sequence[str]) -> list[str]:
         if len(wild):
             warnings.append(
                 f"{name} has {len(wild)} samples far outside its waves, the first at "
-                f"{record.start + wild[0] / record.rate:.8g} s. If they are spikes, replace them by NaN."
+                f"{time_text(record.start + wild[0] / record.rate)} s. If they are spikes, replace them "
+                "by NaN."
             )
         for extreme, inward in ((signal.max(), -1), (signal.min(), 1)):
             # A true crest spends about as long just below its top as at it.

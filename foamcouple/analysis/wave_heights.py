@@ -8,6 +8,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.analysis.components import Components, find_components
+from foamcouple.analysis.plausibility.gauges import period_slip, scale_slips, unlike_gauges
 from foamcouple.analysis.reflection import WELL_SPACED, conditioning, separate, unexplained
 from foamcouple.analysis.sampling import make_even, runs, signal_faults
 from foamcouple.analysis.spectra import LINE_WIDTH, energy, peak_frequency
@@ -18,6 +19,7 @@ METHODS = ("auto", "goda-suzuki", "mansard-funke", "zelt-skjelbreia")
 WAVES = {"auto": None, "regular": True, "irregular": False}
 SINGULAR = 0.03
 """Below this conditioning nothing is separated: a 1 % error in one gauge would be 0.17 in Kr."""
+MOST_WORK = 1e10
 
 
 @dataclass(frozen=True)
@@ -61,17 +63,54 @@ def wave_heights(
     method: str = "auto",
     names: Sequence[str] | None = None,
 ) -> WaveHeights:
-    """Analyse `elevations` (times, gauges): first the weather gauges at `positions`, then any lee gauges.
+    """Separate the incident and reflected waves in gauge signals, by linear theory on a level bed.
 
-    With two or more `lee_positions` the transmitted wave is separated from the beach's reflection.
+    Args:
+        times: The rising times of the samples (s), which need not be even.
+        elevations: The surface elevations (m) as (times, gauges): first the weather gauges, then any lee
+            gauges. NaN marks a missing sample.
+        depth: The still water depth (m).
+        positions: The x (m) of the weather gauges. x runs with the incident waves.
+        lee_positions: The x (m) of the lee gauges. With two or more, the transmitted wave is separated
+            from the beach's reflection.
+        band: The lowest and highest frequency that count (Hz). By default, those of the waves.
+        waves: "auto", "regular" or "irregular".
+        method: "auto", "goda-suzuki", "mansard-funke" or "zelt-skjelbreia".
+        names: What messages call the gauges.
+
+    Returns:
+        Kr, Kt, the heights (m), the period (s), and warnings of what casts doubt on them.
+
+    Raises:
+        InputError: If the record is too short or has a long gap, or the gauges' spacing is singular.
+
+    Example:
+        >>> t, x = np.arange(0, 60, 0.02), np.array([0.0, 0.35, 0.8])
+        >>> eta = 0.02 * np.cos(1.7356 * x - 4 * t[:, None]) + 0.005 * np.cos(1.7356 * x + 4 * t[:, None])
+        >>> round(wave_heights(t, eta, depth=1.0, positions=x).Kr, 2)
+        0.25
     """
-    count = len(positions)
-    names = names or [f"Gauge {number + 1}" for number in range(elevations.shape[1])]
+    times, elevations, count = np.asarray(times, float), np.asarray(elevations, float), len(positions)
+    if times.ndim != 1 or elevations.ndim != 2 or len(times) != len(elevations):
+        raise InputError(
+            f"elevations has the shape {elevations.shape}, and times {times.shape}. Give a row of "
+            "elevations for each time, and a column for each gauge."
+        )
+    if not (np.all(np.diff(times) > 0) and np.isfinite(times).all()):
+        raise InputError("times must be finite and rise from each sample to the next. Sort the samples.")
+    if names is None or not len(names):
+        names = [f"Gauge {number + 1}" for number in range(elevations.shape[1])]
     _check_input(elevations.shape[1], depth, positions, lee_positions, band, waves)
     method = _method(method, count)
+    if method == "zelt-skjelbreia" and len(times) * max(count, elevations.shape[1] - count) ** 2 > MOST_WORK:
+        raise InputError(
+            f"Weighting {elevations.shape[1]} gauges over {len(times):,} samples is past the limit of "
+            f"{MOST_WORK:g} for samples × gauges². Choose fewer with --columns, or give "
+            "--method mansard-funke."
+        )
     record = make_even(times, elevations, names)
-    parts = find_components(record, count, (band[0], band[1]) if band else None, WAVES[waves])
-    warnings = signal_faults(record, names) + parts.warnings
+    parts = find_components(record, count, None if band is None else (band[0], band[1]), WAVES[waves])
+    warnings = signal_faults(record, names) + parts.warnings + unlike_gauges(record.signals[:, :count], names)
     if record.missing:
         warnings.append(f"{record.missing} missing samples were bridged, or trimmed from the ends.")
     arrays = {"weather": positions}
@@ -116,7 +155,9 @@ def wave_heights(
         rate=record.rate,
         warnings=(),
     )
-    return replace(result, warnings=(*warnings, *_doubts(result, depth)))
+    options = {"--positions" if side == "weather" else "--lee-positions": x for side, x in arrays.items()}
+    slips = scale_slips(Wave(2 * math.pi / result.period, result.Hi, depth), options)
+    return replace(result, warnings=(*warnings, *slips, *_doubts(result)))
 
 
 def _check_input(
@@ -129,7 +170,8 @@ def _check_input(
 ) -> None:
     if not 1e-3 <= depth <= 2e4:
         raise InputError(
-            f"--depth {depth:g} is not from 0.001 to 20000. Give the still water depth in metres."
+            f"--depth {depth:g} is not from 0.001 to 20000. Give the still water depth in metres, as a "
+            "positive number."
         )
     if not 2 <= len(positions) <= gauges:
         raise InputError("--positions: separation needs two or more gauges. Give the x of each, in metres.")
@@ -171,6 +213,8 @@ def _usable(
     own = parts.regular & (np.abs(parts.frequencies / parts.frequency - 1) <= LINE_WIDTH)
     usable = np.ones(len(k), dtype=bool)
     remedy = f"Space a pair of gauges about {main.length / 4:.3g} m apart, a quarter of the wavelength."
+    remedy += " If they are, check that the depth and positions are in metres."
+    remedy = " ".join([remedy, *period_slip(main.period)])
     for side, positions in arrays.items():
         quality = float(conditioning(main.wavenumber, positions))
         apart = ", ".join(f"{gap / main.length:.3g}" for gap in np.diff(sorted(positions)))
@@ -214,12 +258,12 @@ def _period(parts: Components, usable: Array, incident: Array, weather: int) -> 
     return 1 / peak_frequency(parts.frequencies, power, parts.frequency)
 
 
-def _doubts(result: WaveHeights, depth: float) -> list[str]:
+def _doubts(result: WaveHeights) -> list[str]:
     doubts = []
     if result.variance_used < 0.8:
         doubts.append(
             f"The result rests on only {100 * result.variance_used:.0f} % of the gauges' variance. Check "
-            "that the band holds the waves, or give another with --band."
+            "that the band holds the waves, or give another with --band, in Hz and not in rad/s or seconds."
         )
     if result.misfit is not None and result.misfit > 0.05:
         doubts.append(
@@ -232,10 +276,9 @@ def _doubts(result: WaveHeights, depth: float) -> list[str]:
         )
     elif result.Kt is not None and result.Kr**2 + result.Kt**2 > 1.1:
         doubts.append("Kr² + Kt² exceeds 1. Check the lee gauges' calibration, and the depth there.")
-    wave = Wave(2 * math.pi / result.period, result.Hi, depth)
-    if result.Hi > wave.breaking_height:
+    if result.beach_reflection is not None and result.beach_reflection > 1:
         doubts.append(
-            f"Hi exceeds the {wave.breaking_height:.3g} m at which these waves break. Check the unit of the "
-            "elevations, the depth and the rate."
+            "The beach seems to reflect more than it receives, so Kt is wrong. Check that --lee-positions "
+            "run with the waves, and the order of the lee gauges."
         )
     return doubts

@@ -18,18 +18,29 @@ def _option(metavar: str, text: str) -> Any:
 
 
 def gauges(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A laboratory's or a solver's gauge file.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...", help="A text, LabVIEW, Excel or MATLAB file, or one for each gauge."
+        ),
+    ],
     depth: Annotated[float, _option("D", "The still water depth (m).")],
     positions: Annotated[
         str | None, _option("X1,X2,…", "The gauges' x (m), running with the waves. Solvers' files hold them.")
     ] = None,
-    rate: Annotated[float | None, _option("HZ", "The sampling rate, if there is no time column.")] = None,
+    rate: Annotated[
+        float | None, _option("HZ", "The sampling rate, if the time is absent or rounded.")
+    ] = None,
+    period: Annotated[float | None, _option("T", "The wave period (s), if the time is t/T.")] = None,
+    sheet: Annotated[list[str] | None, _option("NAME", "A workbook's sheet; repeat it for several.")] = None,
+    variables: Annotated[str | None, _option("A,B,…", "A MAT-file's arrays or structures.")] = None,
     band: Annotated[str | None, _option("LO,HI", "The frequencies to count (Hz).")] = None,
     columns: Annotated[str | None, _option("A,B,…", "The weather gauges, by name or number from 1.")] = None,
     lee: Annotated[str | None, _option("A,…", "The gauges behind the device, for Kt.")] = None,
     lee_positions: Annotated[str | None, _option("X1,X2,…", "Their x (m).")] = None,
     unit: Annotated[
-        str | None, _option("m|cm|mm|ft|in", "The elevations' unit, if the file has none.")
+        str | None,
+        _option("m|cm|mm|ft|in", "The elevations' unit, or one for each gauge, if the file has none."),
     ] = None,
     start: Annotated[float | None, _option("T", "Analyse from this time (s).")] = None,
     end: Annotated[float | None, _option("T", "Analyse up to this time (s).")] = None,
@@ -41,19 +52,22 @@ def gauges(
     from foamcouple.analysis.gauge_file import analyse_gauge_file
 
     result = analyse_gauge_file(
-        file,
+        files,
         depth,
         None if positions is None else numbers(positions, "--positions"),
         rate=rate,
         band=None if band is None else numbers(band, "--band"),
-        columns=None if columns is None else columns.split(","),
-        lee=None if lee is None else lee.split(","),
+        columns=columns,
+        lee=lee,
         lee_positions=None if lee_positions is None else numbers(lee_positions, "--lee-positions"),
         unit=unit,
         start=start,
         end=end,
         waves=waves,
         method=method,
+        period=period,
+        sheet=sheet,
+        variables=variables,
     )
     for kind in ("note", "warning"):
         for message in result[f"{kind}s"]:
@@ -65,6 +79,8 @@ def gauges(
 
 
 def _show(result: dict[str, Any]) -> None:
+    from foamcouple.records.rounding import time_text
+
     regular = result["waves"] == "regular"
     height = "wave height" if regular else "Hm0"
     lines = {key: f"{result[key]:.3f}" for key in ("Kr", "Kt") if result[key] is not None}
@@ -78,7 +94,7 @@ def _show(result: dict[str, Any]) -> None:
     if result["excluded"]:
         ranges = ", ".join(f"{low:.3g}-{high:.3g}" for low, high in result["excluded"][:6])
         lines["left out"] = f"{ranges}{', …' * (len(result['excluded']) > 6)} Hz (singular spacing)"
-    lines["time"] = "{:.8g} to {:.8g} s at {:.5g} Hz".format(*result["window"], result["rate"])
+    lines["time"] = "{} to {} s at {:.5g} Hz".format(*map(time_text, result["window"]), result["rate"])
     lines["method"] = result["method"].title()
     if result["misfit"] is not None:
         lines["method"] += f", misfit {result['misfit']:.1%}"

@@ -5,10 +5,9 @@ from typing import Annotated
 
 import typer
 
-from foamcouple.analysis.gci import GridConvergence, grid_convergence, sizes_from_cells
+from foamcouple.analysis.gci import GridConvergence, typed_study
 from foamcouple.cli.common import JsonOption, print_json, print_table, say
 from foamcouple.cli.numbers import numbers
-from foamcouple.errors import InputError
 
 
 def register(app: typer.Typer) -> None:
@@ -28,13 +27,13 @@ def gci(
     as_json: JsonOption = False,
 ) -> None:
     """Estimate the discretisation uncertainty from three results."""
-    if sizes is not None and cells is None and dimensions is None:
-        lengths = tuple(numbers(sizes, "--sizes"))
-    elif sizes is None and cells is not None and dimensions is not None:
-        lengths = sizes_from_cells(numbers(cells, "--cells"), dimensions)
-    else:
-        raise InputError("Give either --sizes F,M,C alone, or --cells F,M,C together with --dimensions.")
-    result = grid_convergence(numbers(values, "--values"), lengths, formal_order=formal_order)
+    result = typed_study(
+        numbers(values, "--values"),
+        None if sizes is None else numbers(sizes, "--sizes"),
+        None if cells is None else numbers(cells, "--cells"),
+        dimensions,
+        formal_order,
+    )
     for warning in result.warnings:
         say(f"warning: {warning}")
     if as_json:

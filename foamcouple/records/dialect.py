@@ -9,8 +9,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from foamcouple.errors import InputError
+from foamcouple.records.limits import check_width
 
 Kind = Literal["number", "clock", "text"]
+NUMBER: tuple[Kind, ...] = ("number",)
+DELIMITERS = (";", "\t", "|", ",", None)
+LONGEST_LINE = 100_000
 
 _NUMBER = re.compile(r"[+-]?(\d+([.,' ]\d{3})*([.,]\d+|\.)?|[.,]\d+)([ed][+-]?\d+)?", re.I | re.A)
 _CLOCK = re.compile(r"(?:\S+[ T])?(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?) ?([AP]M)?(?:Z|[+-]\d\d:?\d\d)?", re.I)
@@ -57,9 +61,11 @@ class Dialect:
             raise
 
     def row(self, cells: Sequence[str]) -> list[float] | None:
-        """The values of a whole row of data, or None if it is not one."""
+        """The values of a whole row of data, or None if it is not one. A remark may follow them."""
         width = len(self.kinds)
-        if any(cells[width:]) or any(kind != "text" for kind in self.kinds[len(cells) :]):
+        extra = next(filter(None, cells[width:]), "")
+        remark = width > 1 and re.match(r"#|[^\W\d]", extra) and not _MISSING.fullmatch(extra)
+        if (extra and not remark) or any(kind != "text" for kind in self.kinds[len(cells) :]):
             return None
         padded = [*cells[:width], *[""] * (width - len(cells))]
         try:
@@ -88,25 +94,30 @@ def kind_of(cell: str) -> Kind:
     return "number" if _NUMBER.fullmatch(cell) else "clock" if _CLOCK.fullmatch(cell) else "text"
 
 
-def find_dialect(lines: Sequence[str]) -> Dialect:
+def find_dialect(lines: Sequence[str], delimiters: Sequence[str | None] = DELIMITERS) -> Dialect:
     """The reading that finds most numbers in lines taken from all over the file."""
     spread = lines[:: len(lines) // 400 * 2 + 1]
     if len(spread) < len(lines):
         spread = [*spread, *lines[len(lines) // 2 :][:20]]
-    sample = [line for line in spread if len(line) < 100_000 and not (is_blank(line) or is_comment(line))]
-    readings = {
-        delimiter: [Dialect(delimiter).split(line) for line in sample[:300] + sample[300:][-100:]]
-        for delimiter in (";", "\t", "|", ",", None)
-    }
+    sample = [line for line in spread if not (is_blank(line) or is_comment(line))]
+    if sample and len(line := sample[len(sample) // 2][:LONGEST_LINE]) > 4000:
+        check_width(len(re.findall(r"[^\t;]+" if "\t" in line or ";" in line else r"[\d.][\d.eE+-]*", line)))
+    sample = [line for line in sample[:300] + sample[300:][-100:] if len(line) < LONGEST_LINE]
+    sample = sample[:: sum(map(len, sample)) // 200_000 + 1]
+    readings = {delimiter: [Dialect(delimiter).split(line) for line in sample] for delimiter in delimiters}
     scores = {delimiter: _score(rows) for delimiter, rows in readings.items()}
     delimiter = next(key for key, score in scores.items() if score >= 0.9 * max(scores.values()))
     rows = [row for row in readings[delimiter] if sum(kind_of(cell) != "text" for cell in row) > 1]
+    lone = [[cell] for line in sample if kind_of(cell := line.strip(' \t"')) == "number"]
+    if len(lone) > max(len(sample) / 2, 2 * len(rows)):
+        delimiter, rows = "\t", lone
     if not rows:
         raise InputError(
-            "it holds no rows of two or more numbers. Save one column for each gauge, with commas, "
+            "it holds no rows of numbers. Save one column for each gauge, with commas, "
             "semicolons, tabs or spaces between them."
         )
     width = Counter(map(len, rows)).most_common(1)[0][0]
+    check_width(width)
     columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
     kinds = tuple(_column_kind(column) for column in columns)
     cells = [cell for row in rows for cell in row if kind_of(cell) == "number"]
@@ -131,8 +142,10 @@ def _score(rows: list[list[str]]) -> float:
 
 def _column_kind(cells: Sequence[str]) -> Kind:
     present = Counter(kind_of(cell) for cell in cells if not _MISSING.fullmatch(cell))
-    if all(re.fullmatch(r"[+-]?[\d.,]+ ?([cm]?m|m?s)", cell) for cell in cells):
+    if all(re.fullmatch(r"([+-]?[\d.,]+ ?)?([cm]?m|m?s)", cell) for cell in cells):
         raise InputError(f"its cells hold units, as in {cells[0]!r}. Move each unit to its column's heading.")
+    if sum(map(bool, cells)) < len(cells) / 10:  # Remarks or settings beside the data.
+        return "text"
     if present:
         return present.most_common(1)[0][0]
     return "number" if any(cells) else "text"
@@ -159,7 +172,9 @@ def _seconds(cell: str) -> float:
     match = _CLOCK.fullmatch(cell)
     if not match:
         raise ValueError(cell)
-    hours = int(match[1] or 0)
+    hours, minutes, seconds = int(match[1] or 0), int(match[2]), float(match[3].replace(",", "."))
+    if match[1] is None and match[3].isdigit() and (match[4] or match.start(2)):  # A date and 10:15.
+        hours, minutes, seconds = minutes, int(seconds), 0.0
     if match[4]:
         hours = hours % 12 + 12 * (match[4].upper() == "PM")
-    return 3600 * hours + 60 * int(match[2]) + float(match[3].replace(",", "."))
+    return 3600 * hours + 60 * minutes + seconds

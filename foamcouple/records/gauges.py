@@ -1,21 +1,26 @@
-"""Surface elevations in metres against time in seconds, from any gauge file."""
+"""Surface elevations in metres against time in seconds, from any gauge files."""
 
-import re
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.records import foam
-from foamcouple.records.headings import LENGTHS, read_headings, stated_unit
-from foamcouple.records.table import Table, naming, read_table
-from foamcouple.records.timebase import find_times, surviving_rows
+from foamcouple.records.columns import Remarks
+from foamcouple.records.formats import excel, foam, labview, matfile, matlab
+from foamcouple.records.formats.restarts import solver_series
+from foamcouple.records.headings import headed
+from foamcouple.records.joining import Series, join, joined_names
+from foamcouple.records.laboratory import chosen_units, gauge_series, settle_units
+from foamcouple.records.limits import MOST_FILES, Tally, check_width
+from foamcouple.records.table import naming, parse_table
+from foamcouple.records.text import read_bytes, text_lines
+from foamcouple.records.timebase import Pace
+from foamcouple.records.units import LENGTHS
 
-NO_READING = (-999.0, -999.9, -999.99, -9999.0, -99999.0)
-"""What loggers write for a failed sample. The solvers write -1e15 or -1e300."""
+Files = str | Path | Sequence[str | Path]
+Names = str | Sequence[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +35,11 @@ class GaugeRecord:
     units: tuple[str | None, ...]
     """What each column was saved in. Where that is unknown (None) or no length, it is left unscaled."""
     notes: tuple[str, ...]
+    """What was joined, left out or assumed."""
+    warnings: tuple[str, ...] = ()
+    """What may make the record wrong."""
+    seconds_assumed: bool = False
+    """Whether the time column had no unit, and nothing confirmed that it is in seconds."""
 
     def index(self, gauge: str | int) -> int:
         """The column of a gauge given by name, or by its number among the gauges, from 1."""
@@ -48,110 +58,115 @@ class GaugeRecord:
         return ", ".join(items[:12] + ["…"] * (len(items) > 12))
 
 
-def read_gauges(path: str | Path, rate: float | None = None, unit: str | None = None) -> GaugeRecord:
-    """Read a laboratory's file, waves2Foam's surfaceElevation.dat or OpenFOAM's height.dat.
-
-    `rate` (Hz) and `unit` stand in for a time column and a unit that the file lacks. A solver's file is
-    joined to its namesakes in the other time folders, and `path` may be the folder that holds those.
-    """
-    path = Path(path)
-    if unit is not None and unit not in LENGTHS:
-        raise InputError(f"--unit {unit!r} is unknown. Use one of {', '.join(LENGTHS)}.")
-    with naming(path):
-        path = foam.file_in(path) if path.is_dir() else path
-        files = foam.restarts(path) if path.exists() else []
-    table = read_table(path)
-    with naming(path):
-        output = foam.solver_output(table)
-        if output is None:
-            return _laboratory(table, rate, unit)
-        if unit not in (None, "m"):
-            raise InputError("a solver's output is in metres. Leave out --unit.")
-    return _solver(path, table, output, files)
-
-
-def _laboratory(table: Table, rate: float | None, unit: str | None) -> GaugeRecord:
-    headings, notes = read_headings(table), list(table.notes)
-    times, others = find_times(table, headings, rate, notes)
-    columns = [i for i, kind in enumerate(table.dialect.kinds) if kind == "number" and i not in others]
-    names = tuple(headings[i].name or f"gauge {number}" for number, i in enumerate(columns, start=1))
-    for index, kind in enumerate(table.dialect.kinds):
-        if kind == "text" and (name := headings[index].name) and index not in others:
-            notes.append(f"Column {index + 1}, {name!r}, holds no numbers and is not counted as a gauge.")
-    units = [headings[i].unit for i in columns]
-    if unit and (stated := {given for given in units if given in LENGTHS} - {unit}):
-        raise InputError(f"its headings say {stated.pop()}, but --unit says {unit}. Correct one of them.")
-    shared = {given for given in units if given in LENGTHS}
-    if unit:
-        units = [unit] * len(units)
-    elif None in units:
-        default = stated_unit(table) or (shared.pop() if len(shared) == 1 else None)
-        units = [given or default for given in units]
-    values = table.values[:, columns]
-    for column in values.T:
-        failed = np.isin(column, NO_READING)
-        if failed.any() and not np.any(column[~failed] < -900):
-            column[failed] = np.nan
-    values *= [LENGTHS.get(given or "", 1.0) for given in units]
-    if np.count_nonzero(np.diff(times) < 0) > len(times) / 2:
-        times, values = times[::-1], values[::-1]
-    return _record(times, values, names, None, tuple(units), notes)
-
-
-def _solver(path: Path, table: Table, output: foam.SolverOutput, files: list[Path]) -> GaugeRecord:
-    parts, notes = {}, [*table.notes, *output.notes]
-    for file in files:
-        part = output if file.samefile(path) else _restart(file, notes)
-        if part is None or not len(part.times):
-            continue
-        start = foam.folder_time(file)
-        if start is not None and part.times[0] < start * (1 - 1e-5):
-            parts = {path: output}  # These folders are numbered runs, not times.
-            break
-        if (part.names, part.positions) != (output.names, output.positions):
-            raise InputError(
-                f"{file} has other gauges than {path}, so the two cannot be joined. Copy the one you want "
-                "out of its time folder."
-            )
-        parts[file] = part
-    if len(parts) > 1:
-        notes.append(f"Joined {len(parts)} files from the time folders of {path.absolute().parent.parent}.")
-    chosen = list(parts.values()) or [output]
-    times, values = np.concatenate([p.times for p in chosen]), np.vstack([p.elevations for p in chosen])
-    return _record(times, values, output.names, output.positions, ("m",) * len(output.names), notes)
-
-
-def _restart(file: Path, notes: list[str]) -> foam.SolverOutput | None:
-    """None for a restart that stopped before its first row."""
-    with naming(file), file.open("rb") as stream:
-        head = stream.read(1_000_000)
-    if not re.search(rb"^[ \t]*\d[^\n]*\n", head, re.M):
-        return None
-    table = read_table(file)
-    notes += [f"{file}: {note}" for note in table.notes]
-    with naming(file):
-        if (output := foam.solver_output(table)) is None:
-            raise InputError(
-                "it lacks the header that its namesakes have. Restore it, or move the file away."
-            )
-    return output
-
-
-def _record(
-    times: Array,
-    values: Array,
-    names: tuple[str, ...],
-    positions: tuple[float, ...] | None,
-    units: tuple[str | None, ...],
-    notes: list[str],
+def read_gauges(
+    path: Files,
+    rate: float | None = None,
+    unit: Names | None = None,
+    *,
+    period: float | None = None,
+    sheet: Names | None = None,
+    variables: Names | None = None,
 ) -> GaugeRecord:
-    rows, timed = surviving_rows(times), np.count_nonzero(np.isfinite(times))
-    if timed < len(times):
-        notes.append(f"{len(times) - timed} rows have no time and were left out.")
-    if len(rows) < timed:
-        notes.append(f"The time repeats or steps back: later rows replaced {timed - len(rows)} earlier ones.")
-    values = np.where(np.abs(values[rows]) < 1e10, values[rows], np.nan)
-    return GaugeRecord(times[rows], values, names, positions, units, tuple(notes))
+    """Read wave gauges from text, LabVIEW, Excel or MATLAB files, or from a solver's output.
+
+    Args:
+        path: A file, or several that each hold some of the gauges. A solver's file is joined to its
+            namesakes in the other time folders, and may be given as the folder that holds those.
+        rate: The sampling rate (Hz), where the time is absent, rounded or not in a known unit.
+        unit: The elevations' unit, such as "mm", or one for each gauge, where the file gives none.
+        period: The wave period (s), where the time column counts periods.
+        sheet: The sheet of a workbook, or several that each hold some of the gauges.
+        variables: The arrays or structures of a MAT-file that hold the gauges.
+
+    Returns:
+        The times (s), the elevations (m), the gauges' names, and notes on what was assumed.
+
+    Raises:
+        InputError: If a file is damaged, ambiguous or too large.
+
+    Example:
+        >>> record = read_gauges(["gauge1.dat", "gauge2.dat"], unit="mm")
+        >>> second = record.elevations[:, record.index("gauge2")]
+    """
+    chosen, tally, remarks = chosen_units(unit), Tally(), Remarks()
+    sheets = [sheet] if isinstance(sheet, str) else list(sheet or ())
+    arrays = variables.split(",") if isinstance(variables, str) else list(variables or ())
+    files, pace, parts = _files(path), Pace(rate, period), list[Series]()
+    for source, file in files.items():
+        own = Remarks()
+        with naming(file):
+            parts += _read(file, source, pace, sheets, arrays, tally, own)
+            check_width(sum(len(part.names) for part in parts))
+        prefix = f"{file}: " * (len(files) > 1)
+        remarks.notes += [prefix + note for note in own.notes]
+        remarks.warnings += [prefix + warning for warning in own.warnings]
+    names = joined_names(parts)
+    with naming(" and ".join(map(str, list(files.values())[:2])) + ", …" * (len(files) > 2)):
+        if set(chosen) - {"m"} and all(part.positions for part in parts):
+            raise InputError("a solver's output is in metres. Leave out --unit.")
+        units = settle_units(parts, names, chosen, remarks)
+    times, values = join(parts, remarks)
+    values *= [LENGTHS.get(given or "", 1.0) for given in units]
+    places = tuple(x for part in parts for x in part.positions or ())
+    return GaugeRecord(
+        times,
+        values,
+        names,
+        places if len(places) == len(names) else None,
+        units,
+        tuple(dict.fromkeys(remarks.notes)),
+        tuple(dict.fromkeys(remarks.warnings)),
+        any(part.timing.assumed for part in parts),
+    )
+
+
+def _files(given: Files) -> dict[str, Path]:
+    """The files under the shortest names that tell them apart. Their size is checked before any is read."""
+    paths = [Path(given)] if isinstance(given, str | os.PathLike) else [Path(path) for path in given]
+    if not 1 <= len(paths) <= MOST_FILES:
+        raise InputError(
+            f"{len(paths)} files are named, and the limit is {MOST_FILES}. Name one run's gauges."
+        )
+    tally, files = Tally(), list[Path]()
+    for path in paths:
+        with naming(path):
+            files.append(foam.file_in(path) if path.is_dir() else path)
+            tally.add(size=files[-1].stat().st_size)
+    if len({file.resolve() for file in files}) < len(files):
+        raise InputError("A file is named twice. Name each once.")
+    for names in ([file.stem for file in files], [file.name for file in files], list(map(str, files))):
+        if len(set(names)) == len(files):
+            break
+    return dict(zip(names, files, strict=True))
+
+
+def _read(
+    file: Path, source: str, pace: Pace, sheets: list[str], arrays: list[str], tally: Tally, remarks: Remarks
+) -> list[Series]:
+    """The format is told from the content, since laboratories give any file any suffix."""
+    raw = read_bytes(file, tally)
+    is_workbook, is_matfile = excel.is_workbook(raw), matfile.is_matfile(raw, file.suffix)
+    if sheets and not is_workbook:
+        raise InputError("--sheet is for Excel workbooks, and this is none. Leave it out.")
+    if arrays and not is_matfile:
+        raise InputError("--variables is for MAT-files, and this is none. Choose gauges with --columns.")
+    if is_workbook:
+        tables = excel.read_workbook(raw, sheets, tally, remarks)
+    elif is_matfile:
+        tables = matlab.read_matlab(raw, arrays, tally, remarks)
+    else:
+        lines = text_lines(raw, tally)
+        del raw
+        if labview.is_labview(lines):
+            tables = labview.read_labview(lines, tally, remarks)
+        else:
+            table = parse_table(lines, tally)
+            del lines
+            if (output := foam.solver_output(table)) is not None:
+                remarks.notes += table.notes
+                return [solver_series(file, source, output, pace, tally, remarks)]
+            tables = [headed(table, remarks)]
+    return [part for table in tables for part in gauge_series(table, table.label or source, pace, remarks)]
 
 
 def _simple(name: str) -> str:

@@ -1,99 +1,130 @@
 """The names and units of a table's columns, from the lines above it."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-from foamcouple.errors import InputError
-from foamcouple.records.dialect import kind_of
+from foamcouple.records.columns import Columns, Heading, Remarks, counts_rows, runs_one_way
+from foamcouple.records.dialect import LONGEST_LINE, kind_of
 from foamcouple.records.table import Table
-
-LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
-DURATIONS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0}
-
-_SPELLINGS = {
-    "m": r"m|met(?:er|re)s?",
-    "cm": r"cm|[cz]entimet(?:er|re)s?",
-    "mm": r"mm|millimet(?:er|re)s?",
-    "ft": r"ft|feet",
-    "in": r"in|inch(?:es)?",
-    "s": r"s|secs?|seconds?|sek",
-    "ms": r"ms|msecs?|milliseconds?",
-    "us": r"[uµμ]s|microseconds?",
-    "min": r"min|minutes?",
-    "V": r"v|volts?",
-    "mV": r"mv",
-    "mA": r"ma",
-    "Pa": r"pa",
-    "kPa": r"kpa",
-    "N": r"n",
-    "m/s": r"m/s",
-    "deg": r"deg|°",
-    "°C": r"°c|degc",
-}
-_ANY = "|".join(_SPELLINGS.values())
-_BRACKETED = re.compile(rf"[(\[{{]\s*(?:in )?({_ANY})\s*[)\]}}]", re.I)
-_SUFFIX = re.compile(r"(?:[_/,\s]+|\s+in\s+)(m/s|[cm]m|ft|[mu]s|sec|(?-i:m|s|m?V))$", re.I)
-_STATED = re.compile(
-    r"\b(?:(?:units?|einheit|unités?)\W+|(?:elevations?|levels?|values|data|heights?)\W+(?:are )?(?:in\W+)?)"
-    rf"({'|'.join(_SPELLINGS[unit] for unit in ('m', 'cm', 'mm', 'ft', 'V'))})(?![\w/])",
-    re.I,
+from foamcouple.records.units import (
+    DURATIONS,
+    LENGTHS,
+    bracketed_lengths,
+    split_unit,
+    stated_rate,
+    stated_units,
+    unit_called,
 )
 
 
-@dataclass(frozen=True)
-class Heading:
-    name: str
-    """Empty where the file gives none."""
-    unit: str | None
+def headed(table: Table, remarks: Remarks, label: str = "") -> Columns:
+    """The table with what its headings and titles say."""
+    headings, titles = _headings(table, remarks), table.preamble
+    stated = stated_units(titles)
+    if not stated and titles and not any(heading.unit in LENGTHS for heading in headings):
+        marks = bracketed_lengths(titles[-1][:LONGEST_LINE])  # A heading that fits no columns.
+        stated = set(marks) if len(marks) > 1 else set()
+    remarks.notes += table.notes
+    return Columns(table.values, table.dialect.kinds, headings, label, frozenset(stated), stated_rate(titles))
 
 
-def read_headings(table: Table) -> list[Heading]:
+def _headings(table: Table, remarks: Remarks) -> tuple[Heading, ...]:
     width = len(table.dialect.kinds)
-    fewest = max(2, width - table.dialect.kinds.count("text") - 1)
+    fewest = min(width, max(2, width - table.dialect.kinds.count("text") - 1))
     names, units = [""] * width, list[str | None]([None] * width)
-    for line in table.preamble[-20:]:
-        cells = _cells(line, table)
+    named_exactly, note = False, ""
+    lines = [line[:LONGEST_LINE] for line in table.preamble[-20:]]
+    for index, line in enumerate(lines):
+        readings = _readings(line, table)
+        exact = _fitting(readings, table)
+        cells = exact or (_ragged(readings, table) if index >= len(lines) - 3 else None)
         if cells is None:
             continue
         given = [cell for cell in cells if cell.strip("-[]() ")]
-        found = [_unit(cell.strip("[](){} ")) for cell in cells]
-        if sum(map(bool, found)) > len(given) / 2:
-            units = [new or old for new, old in zip(found, units, strict=True)]
+        if sum(bool(unit_called(cell)) for cell in given) > len(given) / 2:
+            found = [unit_called(cell) or cell.strip("[](){} ") for cell in cells]
+            found = [
+                "" if Heading(cell, None).tells_time and cell not in DURATIONS else cell for cell in found
+            ]
+            units = [new or old for new, old in zip(found, units, strict=True)] if given else units
+        elif exact is None:
+            if not named_exactly or any(split_unit(cell)[1] for cell in given):
+                names = cells
+                note = f"The headings do not match the columns in number, and were read as {given[:12]}."
         elif len(given) >= fewest and (not any(names) or all(kind_of(cell) == "text" for cell in given)):
-            names = cells
-    headings = []
-    for name, unit in zip(names, units, strict=True):
-        if mark := _BRACKETED.search(name) or _SUFFIX.search(name):
-            name, unit = (name[: mark.start()] + name[mark.end() :]).strip(), _unit(mark[1])
-        headings.append(Heading(name, unit))
-    return headings
+            names, named_exactly, note = cells, any(map(_tells_time, cells)), ""
+    remarks.notes += [note] if note else []
+    parts = map(split_unit, names)
+    return tuple(Heading(name, own or unit) for (name, own), unit in zip(parts, units, strict=True))
 
 
-def stated_unit(table: Table) -> str | None:
-    """The unit of elevation that a title gives, as in "Units: mm" or "Elevations in cm"."""
-    units = {_unit(word) for line in table.preamble for word in _STATED.findall(line)}
-    if not units and table.preamble:
-        marks = [_unit(word) for word in _BRACKETED.findall(table.preamble[-1])]
-        units = {unit for unit in marks if unit in LENGTHS and marks.count(unit) > 1}
-    if len(units) > 1:
-        raise InputError(f"its title names the units {' and '.join(sorted(map(str, units)))}. Give --unit.")
-    return units.pop() if units else None
+def _tells_time(cell: str) -> bool:
+    return Heading(*split_unit(cell)).tells_time or unit_called(cell) in DURATIONS
 
 
-def _unit(word: str) -> str | None:
-    return next((unit for unit, pattern in _SPELLINGS.items() if re.fullmatch(pattern, word, re.I)), None)
-
-
-def _cells(line: str, table: Table) -> list[str] | None:
-    """A cell for each column, if the line can be read so."""
-    line, kinds = line.lstrip("#%!/"), table.dialect.kinds
+def _readings(line: str, table: Table) -> list[list[str]]:
+    """The ways to split a line into cells, the likeliest first."""
+    line = line.lstrip("#%!/")
     readings = [table.dialect.split(line)] if table.dialect.delimiter else []
     if table.dialect.delimiter in (None, "\t"):
-        line = line.strip()
-        quoted = re.findall(r'"([^"]*)"', line)
-        readings += [quoted, re.split(r"\s*\t\s*|\s{2,}", line), line.split(), re.split(r"\s*[,;]\s*", line)]
-        readings += [re.split(r"\s+(?![(\[])", line), re.split(r"\s+(?![(\[\d])", line)]
+        line = re.sub(r"\s{2,}|\t", "\t", line.strip())
+        readings += [re.findall(r'"([^"]*)"', line), line.split("\t"), line.split()]
+        gaps = (r"\s?[,;]\s?", r"\s(?![(\[])", r"\s(?![(\[\d])", r"(?<=[)\]])\s")
+        readings += [re.split(gap, line) for gap in gaps]
+        if not line.startswith(("(", "[")):  # Outside a row of units, a bracket belongs to the name before.
+            readings = [
+                cells
+                for cells in readings
+                if cells is readings[0] or not any(cell.startswith(("(", "[")) for cell in cells)
+            ]
+    return readings
+
+
+def _fitting(readings: list[list[str]], table: Table) -> list[str] | None:
+    """A cell for each column, if the line can be read so."""
+    kinds = table.dialect.kinds
     for cells in readings:
         if not any(cells[len(kinds) :]) and all(kind == "text" for kind in kinds[len(cells) :]):
             return (cells + [""] * len(kinds))[: len(kinds)]
+    return None
+
+
+def _ragged(readings: list[list[str]], table: Table) -> list[str] | None:
+    """Too many or too few cells, set against the columns from the left or from the right.
+
+    The time's heading must come to stand over a column that tells time. Where it has none, the columns
+    that are left bare must be the leading ones that tell time or count rows.
+    """
+    kinds = table.dialect.kinds
+    width, first = len(kinds), min(i for i, kind in enumerate(kinds) if kind != "text")
+
+    def is_time(index: int) -> bool:
+        return 0 <= index < width and (kinds[index] == "clock" or runs_one_way(table.values[:5000, index]))
+
+    for cells in sorted(readings, key=lambda cells: abs(len(cells) - width)):
+        cells = cells[: max((i + 1 for i, cell in enumerate(cells) if cell), default=0)]
+        if len(cells) < max(2, min(3, width - 1)) or any(kind_of(cell) != "text" for cell in cells):
+            continue
+        spare = width - len(cells)
+        clock = next((i for i, cell in enumerate(cells) if _tells_time(cell)), None)
+        marked = all(split_unit(cell)[1] or unit_called(cell) for cell in cells[:width])
+        if clock is not None:
+            shifts = [shift for shift in (0, spare) if is_time(clock + shift)]
+            shifts.sort(key=lambda shift: counts_rows(table.values[:5000, clock + shift]))
+        elif not (marked or table.dialect.delimiter):
+            shifts = []
+        elif is_time(first) and (spare > 0 or split_unit(cells[0])[1] in LENGTHS):
+            bare = next((i for i in range(first, width) if not is_time(i)), width)
+            shifts = [bare] if spare == bare else []
+        else:
+            shifts = [0] if spare < 0 else []
+        layouts: list[Sequence[int]] = [range(shift, shift + len(cells)) for shift in shifts]
+        filled = [index for index, kind in enumerate(kinds) if kind != "text"]
+        if len(filled) == len(cells) and clock is not None and is_time(filled[clock]):
+            layouts.insert(0, filled)
+        for layout in layouts:
+            placed = dict(zip(layout, cells, strict=True))
+            gauges = [index for index, cell in placed.items() if split_unit(cell)[1] in LENGTHS]
+            if not any(index < 0 or is_time(index) for index in gauges):
+                return [placed.get(index, "") for index in range(width)]
     return None

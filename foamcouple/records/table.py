@@ -1,7 +1,7 @@
 """The block of numbers in a text file, apart from what stands above and below it."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,8 +10,18 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.records.dialect import Dialect, find_dialect, is_blank, is_comment, kind_of, unbracketed
-from foamcouple.records.text import read_lines
+from foamcouple.records.dialect import (
+    DELIMITERS,
+    LONGEST_LINE,
+    Dialect,
+    find_dialect,
+    is_blank,
+    is_comment,
+    kind_of,
+    unbracketed,
+)
+from foamcouple.records.limits import LONGEST_HEADER, Tally
+from foamcouple.records.text import read_bytes, text_lines
 
 _CHUNK = 2000
 
@@ -29,7 +39,7 @@ class Table:
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
+def naming(path: Path | str) -> Iterator[None]:
     """Put the file's name before whatever goes wrong in reading it."""
     try:
         yield
@@ -42,40 +52,49 @@ def naming(path: Path) -> Iterator[None]:
 
 
 def read_table(path: str | Path) -> Table:
-    """Read any file of numeric columns. OpenFOAM's vectors give a column for each component."""
+    """Read any text file of numeric columns. OpenFOAM's vectors give a column for each component."""
     with naming(Path(path)):
-        lines = read_lines(Path(path))
-        dialect = find_dialect(lines)
-        start, (stop, notes) = _first_row(lines, dialect), _last_row(lines, dialect)
-        if start >= stop:
-            raise InputError("it holds no complete row of numbers. Check that the recording was saved.")
-        preamble = tuple(line for line in lines[:start] if not is_blank(line))
-        if start and _is_damaged(lines[start - 1], dialect) and not _counts(lines[start - 1], dialect):
-            notes.append(f"Line {start} is not a row of numbers like the others, and was taken as a heading.")
-        blocks = [
-            _block(lines[first : min(first + _CHUNK, stop)], first + 1, dialect, preamble)
-            for first in range(start, stop, _CHUNK)
-        ]
+        tally = Tally()
+        return parse_table(text_lines(read_bytes(Path(path), tally), tally), tally)
+
+
+def parse_table(lines: list[str], tally: Tally, delimiters: Sequence[str | None] = DELIMITERS) -> Table:
+    dialect = find_dialect(lines, delimiters)
+    start = _first_row(lines, dialect)
+    tally.add(values=len(dialect.kinds) * (len(lines) - start - lines.count("")))
+    stop, notes = _last_row(lines, dialect)
+    if start >= stop:
+        raise InputError("it holds no complete row of numbers. Check that the recording was saved.")
+    preamble = tuple(line for line in lines[:start] if not is_blank(line))
+    if start and _is_damaged(lines[start - 1], dialect) and not _counts(lines[start - 1], dialect):
+        notes.append(f"Line {start} is not a row of numbers like the others, and was taken as a heading.")
+    if len(dialect.kinds) == 1 and lines[start:stop].count("") < (stop - start) / 4:
+        lines = [line or "nan" for line in lines]  # In a lone column, an empty cell is an empty line.
+    blocks = [
+        _block(lines[first : min(first + _CHUNK, stop)], first + 1, dialect, preamble)
+        for first in range(start, stop, _CHUNK)
+    ]
     values, numbers = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
-    if stop == len(lines) and _cut_in_last_number(lines[max(start, stop - 200) :], values[-200:], dialect):
+    if stop == len(lines) and cut_in_last_number(lines[max(start, stop - 200) :], values[-200:], dialect):
         notes.append(f"Line {stop} seems cut off in its last number and was left out.")
         values, numbers = values[:-1], numbers[:-1]
     return Table(values, numbers, preamble, dialect, tuple(notes))
 
 
 def _is_row(line: str, dialect: Dialect) -> bool:
-    row = None if is_comment(line) else dialect.row(dialect.split(line))
+    row = None if is_comment(line) or len(line) > LONGEST_LINE else dialect.row(dialect.split(line))
     return row is not None and not np.isnan(row).all()
 
 
 def _is_words(line: str, dialect: Dialect) -> bool:
     """Whether a line that is no row of data is a heading or a remark, and not a damaged row."""
-    cells = [cell for cell in dialect.split(line) if cell]
+    cells = [cell for cell in dialect.split(line[:LONGEST_LINE]) if cell]
     return not cells or (kind_of(cells[0]) == "text" and any(map(str.isalpha, cells[0])))
 
 
 def _is_damaged(line: str, dialect: Dialect) -> bool:
     """Whether a line that is no row of data holds mostly numbers all the same."""
+    line = line[:LONGEST_LINE]
     numbers = sum(kind_of(cell) != "text" for cell in dialect.split(line))
     enough = numbers >= max(2, len(dialect.kinds) - dialect.kinds.count("text") - 1)
     return enough and not is_comment(line) and sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))
@@ -87,14 +106,15 @@ def _is_heading(line: str, dialect: Dialect) -> bool:
 
 
 def _counts(line: str, dialect: Dialect) -> bool:
-    cells = [cell for cell in dialect.split(line) if cell]
+    cells = [cell for cell in dialect.split(line[:LONGEST_LINE]) if cell]
     return cells in ([str(first + i) for i in range(len(cells))] for first in (0, 1))
 
 
 def _first_row(lines: list[str], dialect: Dialect) -> int:
     """Numbers that stand above a heading are settings, and 1, 2, 3 above decimals are channel numbers."""
-    for index, line in enumerate(lines):
-        if is_blank(line) or not _is_row(line, dialect):
+    for count, index in enumerate(i for i, line in enumerate(lines) if line and not is_blank(line)):
+        _check_margin(count, "above")
+        if not _is_row(line := lines[index], dialect):
             continue
         later = (lines[i] for i in range(index + 1, len(lines)) if not is_blank(lines[i]))
         following = list(itertools.islice(later, 3))
@@ -105,12 +125,20 @@ def _first_row(lines: list[str], dialect: Dialect) -> int:
     return len(lines)
 
 
+def _check_margin(lines: int, side: str) -> None:
+    if lines > LONGEST_HEADER:
+        raise InputError(
+            f"it has more than the limit of {LONGEST_HEADER:,} lines {side} its numbers. Remove them."
+        )
+
+
 def _last_row(lines: list[str], dialect: Dialect) -> tuple[int, list[str]]:
     """The number of the last line of data, and notes on what follows it."""
     skipped: list[int] = []
-    stop = len(lines)
-    while stop and not _is_row(lines[stop - 1], dialect):
-        line = lines[stop - 1]
+    stop, count = len(lines), 0
+    while stop and (is_blank(line := lines[stop - 1]) or not _is_row(line, dialect)):
+        count += not is_blank(line)
+        _check_margin(count, "below")
         if not is_blank(line) and not is_comment(line):
             if skipped and not _is_words(line, dialect):
                 break
@@ -121,7 +149,7 @@ def _last_row(lines: list[str], dialect: Dialect) -> tuple[int, list[str]]:
     return stop, [f"From line {skipped[-1]} on, the file holds no complete row; that end was left out."]
 
 
-def _cut_in_last_number(lines: list[str], values: Array, dialect: Dialect) -> bool:
+def cut_in_last_number(lines: list[str], values: Array, dialect: Dialect) -> bool:
     """A last line with no line end is whole unless its last number is unusually short, or jumps."""
     if len(values) < 3 or dialect.kinds[-1] != "number":
         return False
@@ -134,7 +162,7 @@ def _cut_in_last_number(lines: list[str], values: Array, dialect: Dialect) -> bo
 def _block(lines: list[str], first: int, dialect: Dialect, preamble: tuple[str, ...]) -> tuple[Array, Array]:
     """The rows of `lines`, which start at line `first`, and their line numbers."""
     filled = [index for index, line in enumerate(lines) if line]
-    values = _in_one_go([lines[index] for index in filled], dialect)
+    values = in_one_go([lines[index] for index in filled], dialect)
     if values is not None:
         return values, first + np.array(filled)
     rows, numbers = [], []
@@ -146,11 +174,11 @@ def _block(lines: list[str], first: int, dialect: Dialect, preamble: tuple[str, 
             rows.append(row)
             numbers.append(number)
         elif line not in preamble:
-            raise InputError(f"line {number} {_fault(cells, dialect)}")
+            raise InputError(f"line {number} {row_fault(cells, dialect)}")
     return np.array(rows).reshape(-1, len(dialect.kinds)), np.array(numbers, dtype=int)
 
 
-def _in_one_go(lines: list[str], dialect: Dialect) -> Array | None:
+def in_one_go(lines: list[str], dialect: Dialect) -> Array | None:
     """The fast way, for lines with nothing unusual in them."""
     text, width = "\n".join(lines), len(dialect.kinds)
     if "clock" in dialect.kinds or is_blank(text) or (dialect.decimal == "," and "." in text):
@@ -182,7 +210,7 @@ def _in_one_go(lines: list[str], dialect: Dialect) -> Array | None:
     return values
 
 
-def _fault(cells: list[str], dialect: Dialect) -> str:
+def row_fault(cells: list[str], dialect: Dialect) -> str:
     for column, (cell, kind) in enumerate(zip(cells, dialect.kinds, strict=False), start=1):
         try:
             dialect.value(cell, kind)

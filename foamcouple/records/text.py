@@ -1,12 +1,12 @@
-"""The lines of a text file, whatever its encoding and line ends."""
+"""The bytes of a file, and the lines of a text file, whatever its encoding and line ends."""
 
 import codecs
+import re
 from pathlib import Path
 
 from foamcouple.errors import InputError
-
-LARGEST_FILE = 250_000_000
-MOST_LINES = 5_000_000
+from foamcouple.records.dialect import LONGEST_LINE, find_dialect
+from foamcouple.records.limits import MOST_BYTES, Tally, check_width
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -15,25 +15,55 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _PLAIN = {"\r\n": "\n", "\r": "\n", "\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " "}
+_PLAIN |= dict(zip("（）［］", "()[]", strict=True))
 _INVISIBLE = "\ufeff\u200b"
-_SMALLER = "Cut it into shorter records, or save fewer channels."
 
 
-def read_lines(path: Path) -> list[str]:
-    """The last item is empty unless the file stops in the middle of a line."""
+def read_bytes(path: Path, tally: Tally) -> bytes:
+    """A pipe has no size, so it is counted once it has been read."""
+    size = path.stat().st_size
+    tally.add(size=size)
     with path.open("rb") as file:
-        too_large = path.stat().st_size > LARGEST_FILE
-        raw = b"" if too_large else file.read(LARGEST_FILE + 1)
-    if too_large or len(raw) > LARGEST_FILE:
-        raise InputError(f"it is larger than the limit of {LARGEST_FILE / 1e6:g} MB. {_SMALLER}")
+        raw = file.read(size or MOST_BYTES + 1)
+    tally.add(size=len(raw) - size)
+    return raw
+
+
+def text_lines(raw: bytes, tally: Tally) -> list[str]:
+    """The last item is empty unless the file stops in the middle of a line."""
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("it is an old or password-protected Office file. Save it as plain .xlsx, or as CSV.")
+    tally.add(lines=(ends := raw.count(b"\n")))
+    if len(raw) > MOST_BYTES / 5:
+        _foresee(raw, ends, tally)
     text = _decode(raw).rstrip("\0\x1a")
     if "\0" in text or raw.startswith((b"PK\x03\x04", b"\x1f\x8b", b"MATLAB ")):
         raise InputError("it is not plain text. Unpack it, or export it from its program as CSV.")
-    for old, new in (_PLAIN | dict.fromkeys(_INVISIBLE, "")).items():
-        text = text.replace(old, new)
-    if text.count("\n") > MOST_LINES:
-        raise InputError(f"it has more than the limit of {MOST_LINES:,} lines. {_SMALLER}")
+    text = plain(text)
+    if b"\r" in raw:
+        tally.add(lines=max(text.count("\n") - ends, 0))
     return text.split("\n")
+
+
+def _foresee(raw: bytes, lines: int, tally: Tally) -> None:
+    """Judge a large file by its middle, which spares the time that splitting all of it would take."""
+    middle = raw[len(raw) // 2 : len(raw) // 2 + 2 * LONGEST_LINE]
+    sample = middle.decode("latin-1").splitlines()
+    if len(sample) == 1:
+        check_width(len(re.findall(r"[\d.]+", sample[0])))
+    try:
+        width = len(find_dialect(sample[1:-1]).kinds)
+    except InputError:
+        return
+    Tally(values=tally.values).add(values=width * lines * sum(map(bool, sample)) // len(sample))
+
+
+def plain(text: str) -> str:
+    """With ordinary line ends, minus signs, brackets and spaces."""
+    for old, new in (_PLAIN | dict.fromkeys(_INVISIBLE, "")).items():
+        if old[0] in text:
+            text = text.replace(old, new)
+    return text
 
 
 def _decode(raw: bytes) -> str:

@@ -1,5 +1,6 @@
 """`foamcouple gauges` from file to answer, and on the laboratory record of WaveLabX (S. Lamsal)."""
 
+import csv
 import json
 from pathlib import Path
 
@@ -54,6 +55,22 @@ def test_wavelabx(options, reflection):
 def test_wavelabx_outer_gauges_are_nearly_singular():
     run = command(WAVELABX, "--depth 0.25 --positions 0,0.9 --columns 1,3 --rate 100")
     assert "0.476 wavelengths apart" in run.stderr and "singular" in run.stderr
+
+
+@laboratory
+@pytest.mark.parametrize("run", ["2062", "2101_2", "3041_2", "3061_1", "3101_3"])
+def test_sundsdals_records_give_the_harmonics_computed_from_their_originals(run):
+    folder = WAVELABX.parents[1] / "sundsdal2025"
+    table = csv.DictReader((folder / "harmonics.csv").read_text().splitlines())
+    row = next(row for row in table if row["run"] == run)
+    start, omega = float(row["t_from"]), float(row["omega"])
+    window = f"--start {start} --end {start + int(row['periods']) * 2 * np.pi / omega}"
+    gauges = "--depth 1 --columns WP_2,WP_3,WP_4 --positions 4.95,5.2,5.5 --lee WP_6"
+    result = answer(folder / f"records/{run}.csv", f"{gauges} {window}")
+    # Over three periods in which the pitch still beats, the fitted frequency is 0.7 % above the paddle's.
+    bound = 0.01 if row["periods"] == "3" else 0.005
+    assert [result["Kr"], result["Kt"]] == pytest.approx([float(row["Kr"]), float(row["Kt"])], abs=bound)
+    assert result["Hi"] == pytest.approx(2 * float(row["a_inc"]), rel=0.01)
 
 
 @pytest.mark.parametrize(

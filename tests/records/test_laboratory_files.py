@@ -7,7 +7,7 @@ import pytest
 from synthetic_gauges import regular, rows
 
 from foamcouple.errors import InputError
-from foamcouple.records import read_gauges, text
+from foamcouple.records import limits, read_gauges
 
 TIMES = np.arange(120) / 25
 WAVES = regular(TIMES).round(6)
@@ -150,7 +150,7 @@ def test_a_long_file_with_faults_in_some_blocks_keeps_its_line_numbers(read):
 
 
 REFUSED = {
-    "no rows of two or more numbers": (HEAD, {}),
+    "no rows of numbers": (HEAD, {}),
     "not plain text": (b"PK\x03\x04" + bytes(range(256)), {}),
     "no time column": (rows(WAVES), {}),
     "contradicts --rate 50": (CLEAN, {"rate": 50}),
@@ -179,10 +179,10 @@ def test_refusals(read, message):
 
 def test_the_size_limits_and_a_missing_file(read, tmp_path):
     with (tmp_path / "large.csv").open("wb") as file:
-        file.truncate(text.LARGEST_FILE + 1)
+        file.truncate(limits.MOST_BYTES + 1)
     with pytest.raises(InputError, match="large.csv: it is larger than the limit of 250 MB"):
         read_gauges(tmp_path / "large.csv")
     with pytest.raises(InputError, match="limit of 5,000,000 lines"):
-        read("\n" * (text.MOST_LINES + 1))
+        read("\n" * (limits.MOST_LINES + 1))
     with pytest.raises(InputError, match="Cannot read .*absent.csv"):
         read_gauges(tmp_path / "absent.csv")

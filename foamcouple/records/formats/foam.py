@@ -86,4 +86,6 @@ def file_in(folder: Path) -> Path:
     for path in sorted(files):
         if path.name in USUAL_NAMES:
             return path
-    raise InputError(f"it is a folder with no {' or '.join(USUAL_NAMES)} in a time folder. Name the file.")
+    raise InputError(
+        f"it is a folder with no {' or '.join(USUAL_NAMES)} in a time folder. Name the gauges' files."
+    )

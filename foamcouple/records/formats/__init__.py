@@ -1,0 +1,1 @@
+"""The files of particular programs: OpenFOAM and waves2Foam, LabVIEW, Excel and MATLAB."""
