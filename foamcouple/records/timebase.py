@@ -93,7 +93,8 @@ def _time_columns(columns: Columns) -> tuple[list[int], list[int]]:
         column = columns.values[:, index]
         if kind == "text":
             continue
-        if kind == "clock" or heading.tells_time:
+        numbered = re.fullmatch(r"t_?\d+", heading.name, re.I)  # T1 may be a transmitted wave's gauge.
+        if kind == "clock" or (heading.tells_time and (not numbered or runs_one_way(column))):
             clocks.append(index)
         elif counts_rows(column):
             counters.append(index)

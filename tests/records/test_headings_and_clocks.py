@@ -167,6 +167,10 @@ def test_each_gauge_keeps_to_its_own_time_column(tmp_path):
     assert right(analyse(saved(tmp_path, rows(table))))
 
 
+def test_gauges_called_t1_and_t2_are_no_times(tmp_path):
+    assert right(analyse(saved(tmp_path, "T1,T2\n" + rows(WAVES)), rate=20)) == ["T1", "T2"]
+
+
 def test_a_rate_in_the_title(tmp_path):
     path = saved(tmp_path, "Sampling rate: 20 Hz\na (m),b (m)\n" + rows(WAVES))
     assert right(analyse(path))

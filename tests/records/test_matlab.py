@@ -60,6 +60,7 @@ def matfile(folder, version, variables):
 
 LAYOUTS = {
     "vectors": ({"WG1": A, "WG2": B, "t": TIMES, "depth": 0.5}, ["WG1", "WG2"]),
+    "names like times": ({"T1": A, "T2": B, "t": TIMES}, ["T1", "T2"]),
     "one matrix": ({"data": TABLE}, ["data 2", "data 3"]),
     "in rows": ({"eta": WAVES.T, "time": TIMES[:, None]}, ["eta 1", "eta 2"]),
     "units in names": ({"a_cm": 100 * A, "b_mm": 1000 * B, "t_ms": 1000 * TIMES}, ["a", "b"]),

@@ -30,7 +30,11 @@ def read_matlab(raw: bytes, wanted: Sequence[str], tally: Tally, remarks: Remark
         and (value := np.atleast_2d(item.squeeze())).ndim == 2
         and max(value.shape) >= FEWEST_ROWS
     }
-    clocks = [name for name, value in arrays.items() if value.shape[1] == 1 and _heading(name).tells_time]
+    clocks = [
+        name
+        for name, value in arrays.items()
+        if value.shape[1] == 1 and _heading(name).tells_time and runs_one_way(value[:, 0].astype(float))
+    ]
     chosen = [name for word in wanted for name in _matching(word.strip(), arrays)] if wanted else list(arrays)
     clocks = [name for name in clocks if name in chosen] or clocks
     gauges = [name for name in dict.fromkeys(chosen) if name not in clocks]
