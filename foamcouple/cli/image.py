@@ -22,7 +22,8 @@ def image(
         Builder | None, typer.Option(help="The engine.  [default: podman if installed, else docker]")
     ] = None,
     base: Annotated[
-        str | None, typer.Option(metavar="IMAGE", help="Start from this image.  [default: a new Debian 12]")
+        str | None,
+        typer.Option(metavar="IMAGE", help="Start from this image.  [default: a new, small Linux]"),
     ] = None,
     tag: Annotated[
         str | None, typer.Option(metavar="NAME", help="The image's name.  [default: the one that run uses]")
@@ -34,10 +35,12 @@ def image(
 ) -> None:
     """Build and test the container image, with OpenFOAM and foamcouple. Nothing is pulled."""
     from foamcouple.dispatch.images import examine_image
-    from foamcouple.runtime.docker_engine import Docker
-    from foamcouple.runtime.engines import Podman
-    from foamcouple.runtime.image import DEFAULT_IMAGE, build_image, check_export, export_image
+    from foamcouple.runtime.containers.docker import Docker
+    from foamcouple.runtime.containers.image import DEFAULT_IMAGE, build_image, check_export, export_image
+    from foamcouple.runtime.containers.podman import Podman
+    from foamcouple.runtime.machine import require_linux
 
+    require_linux()
     engine = Podman() if runtime == "podman" or (runtime is None and shutil.which("podman")) else Docker()
     name = tag or DEFAULT_IMAGE
     engine.version()

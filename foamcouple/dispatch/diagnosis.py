@@ -5,25 +5,35 @@ import shutil
 from foamcouple._types import Row
 from foamcouple.dispatch.images import examine_image
 from foamcouple.dispatch.selftest import Verdict, check_ranks, examine
+from foamcouple.dispatch.slurm.environment import ask_slurm
 from foamcouple.errors import MissingToolError
+from foamcouple.runtime.containers.engines import ENGINES, engine
+from foamcouple.runtime.containers.image import DEFAULT_IMAGE
 from foamcouple.runtime.discovery import candidates
-from foamcouple.runtime.engines import engine, output_of
-from foamcouple.runtime.image import DEFAULT_IMAGE
+from foamcouple.runtime.machine import require_linux
 
 
 def diagnose() -> dict[str, Row]:
     verdicts = [examine(openfoam, afresh=True) for openfoam in candidates()]
     chosen = next((verdict for verdict in verdicts if verdict.sound), verdicts[0] if verdicts else None)
-    absent: Row = _missing("`foamcouple setup` installs it, as does the first run.") | {"environment": {}}
+    absent: Row = _missing(_way_to_openfoam()) | {"environment": {}}
     openfoam = (describe(chosen) if chosen else absent) | {"candidates": [describe(v) for v in verdicts]}
     return {
         "openfoam": openfoam,
         "mbdyn": _mbdyn(),
         "waves2foam": _on_path("waveFoam", "Only --waves waves2foam needs it."),
         "mpi": _mpi(chosen),
-        **{name: _runtime(name) for name in ("podman", "docker", "apptainer")},
+        **{name: _runtime(name) for name in ENGINES},
         "slurm": _slurm(),
     }
+
+
+def _way_to_openfoam() -> str:
+    try:
+        require_linux()
+    except MissingToolError as error:
+        return str(error)
+    return "`foamcouple setup` installs it, as does the first run."
 
 
 def describe(verdict: Verdict) -> Row:
@@ -41,13 +51,14 @@ def _missing(reason: str) -> Row:
     return {"found": False, "sound": False, "reason": reason}
 
 
-def _on_path(program: str, need: str) -> Row:
-    path = shutil.which(program)
+def _on_path(program: str, need: str, folders: str | None = None) -> Row:
+    path = shutil.which(program, path=folders)
     return {"found": True, "sound": True, "reason": "on PATH.", "origin": path} if path else _missing(need)
 
 
 def _mpi(chosen: Verdict | None) -> Row:
-    finding = _on_path("mpirun", "Only --ranks needs it (Debian: openmpi-bin).")
+    folders = chosen.openfoam.environment.get("PATH") if chosen else None
+    finding = _on_path("mpirun", "Only --ranks needs it. The default OpenFOAM brings its own.", folders)
     if not finding["found"] or chosen is None or not chosen.sound:
         return finding
     try:
@@ -83,8 +94,8 @@ def _slurm() -> Row:
         return _missing("Only --slurm needs it.")
     remedy = "See that `sinfo` works."
     try:
-        version = output_of(["sbatch", "--version"], remedy).split()[-1]
-        partitions = output_of(["sinfo", "--noheader", "--format=%R"], remedy).split()
+        version = ask_slurm(["sbatch", "--version"], remedy).split()[-1]
+        partitions = ask_slurm(["sinfo", "--noheader", "--format=%R"], remedy).split()
     except MissingToolError as error:
         return {"found": True, "sound": False, "reason": str(error)}
     reason = f"version {version}, with partitions {', '.join(partitions)}."

@@ -14,10 +14,11 @@ from foamcouple._files import write_whole
 from foamcouple._types import Row
 from foamcouple.errors import FoamcoupleError, InputError, MissingToolError, RunError
 from foamcouple.runs.folder import RunFolder
-from foamcouple.runtime.bundle import source_digest
-from foamcouple.runtime.container import ContainedOpenFoam, Container, Image, remove_tethers
-from foamcouple.runtime.engines import MOUNT, engine
-from foamcouple.runtime.image import DEFAULT_IMAGE, check_name
+from foamcouple.runtime.containers.bundle import source_digest
+from foamcouple.runtime.containers.container import ContainedOpenFoam, Container, Image, remove_tethers
+from foamcouple.runtime.containers.engines import engine
+from foamcouple.runtime.containers.image import DEFAULT_IMAGE, check_name
+from foamcouple.runtime.containers.launch import MOUNT
 from foamcouple.runtime.install.cache import cache_folder
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.runtime.process import Scratch, last_words

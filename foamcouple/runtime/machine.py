@@ -3,9 +3,11 @@
 import os
 import platform
 import re
+from pathlib import Path
 
 from foamcouple.errors import MissingToolError
 
+CPUS = Path("/sys/devices/system/cpu")
 _WAY_TO_LINUX = {
     "Windows": "Install WSL 2 (`wsl --install`), and install and run foamcouple inside it",
     "Darwin": "Install and run foamcouple in a Linux virtual machine or container, or on a cluster",
@@ -28,5 +30,13 @@ def glibc() -> tuple[int, ...]:
     return tuple(map(int, re.findall(r"\d+", version)[:2])) if name == "glibc" else (0, 0)
 
 
-def usable_cpus() -> list[int]:
-    return sorted(os.sched_getaffinity(0))
+def usable_cores() -> list[list[int]]:
+    """The cores that this process may use, each as its hardware threads, which Linux and Slurm call CPUs."""
+    cores: dict[str, list[int]] = {}
+    for cpu in sorted(os.sched_getaffinity(0)):
+        try:
+            siblings = (CPUS / f"cpu{cpu}/topology/thread_siblings_list").read_text()
+        except OSError:
+            siblings = str(cpu)
+        cores.setdefault(siblings, []).append(cpu)
+    return list(cores.values())

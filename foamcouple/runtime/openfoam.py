@@ -7,30 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from foamcouple.errors import MissingToolError
+from foamcouple.runtime import mpi
 from foamcouple.runtime.process import Program, is_plain
 
 # The solver frees and allocates its temporary fields at every step. By default glibc hands their pages back
 # to the kernel each time, and has to fault them in again.
 _KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**30), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
-_MPI_SETTINGS = {
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    # Containers forbid the single-copy mechanism, and side-by-side jobs must not bind to the same cores.
-    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
-    "OMPI_MCA_hwloc_base_binding_policy": "none",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    # All ranks share one machine, so they need no ssh, no scheduler and no network.
-    "OMPI_MCA_plm": "^slurm",
-    "OMPI_MCA_plm_rsh_agent": "false",
-    "OMPI_MCA_ras": "^slurm",
-    "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_btl": "self,vader",
-    "OMPI_MCA_oob_tcp_if_include": "lo",
-    # A rank that waits leaves its core to the coupling.
-    "OMPI_MCA_mpi_yield_when_idle": "1",
-    # The ranks have nothing to save when they are stopped.
-    "OMPI_MCA_odls_base_sigkill_timeout": "0",
-}
 
 
 @dataclass(frozen=True)
@@ -73,9 +55,8 @@ class OpenFoam:
         command = [self._find(program), *options]
         if ranks == 1:
             return command, case, environment
-        temporary = dict.fromkeys(("TMPDIR", "OMPI_MCA_btl_vader_backing_directory"), str(case.parent))
-        environment = {**_MPI_SETTINGS, **environment, **self.parallel_environment, **temporary}
-        command = [self._find("mpirun"), *_placement([*command, "-parallel", "-case", str(case)], ranks)]
+        environment = mpi.environment(environment | self.parallel_environment, case.parent)
+        command = [self._find("mpirun"), *mpi.placement([*command, "-parallel", "-case", str(case)], ranks)]
         # In parallel, v1912 looks for ../constant/boundaryData from its working folder.
         return command, case / "system", environment
 
@@ -86,17 +67,10 @@ class OpenFoam:
         path = self.which(program)
         if path is None:
             remedy = (
-                "Install Open MPI (Debian: apt-get install openmpi-bin), or leave out --ranks"
+                "Install the MPI that this OpenFOAM was built with (for Debian's: openmpi-bin), or leave "
+                "out --ranks"
                 if program == "mpirun"
                 else "Run `foamcouple doctor`"
             )
             raise MissingToolError(f"{program} is not on PATH. {remedy}.")
         return path
-
-
-def _placement(command: list[str], ranks: int) -> list[str]:
-    """Ranks that fill all our cores get one each. Woken together, they would often queue for the same."""
-    cores, taskset = sorted(os.sched_getaffinity(0)), shutil.which("taskset")
-    if len(cores) != ranks or taskset is None:
-        return ["-np", str(ranks), *command]
-    return [word for core in cores for word in (":", "-np", "1", taskset, "-c", str(core), *command)][1:]

@@ -121,6 +121,25 @@ class Program:
             os.killpg(self._process.pid, number)
 
 
+def output_of(command: list[str], remedy: str, environment: Mapping[str, str] | None = None) -> str:
+    """What a tool prints. Its failure is reported in its own words."""
+    if shutil.which(command[0]) is None:
+        raise MissingToolError(f"{command[0]} is not on PATH. {remedy}")
+    done = subprocess.run(
+        command,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        errors="replace",
+        check=False,
+    )
+    if done.returncode != 0:
+        words = "".join(f"    {line}\n" for line in (done.stderr or done.stdout).strip().splitlines()[-8:])
+        raise MissingToolError(f"{command[0]} failed:\n{words}{remedy}")
+    return done.stdout
+
+
 def last_words(log: Path, count: int = 14) -> str:
     """The log's lines at its first fatal error, or else its last lines."""
     try:

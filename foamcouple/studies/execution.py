@@ -1,7 +1,6 @@
 """Bringing a campaign's runs to their end. A failed run keeps its error, and the rest go on."""
 
 import contextlib
-import os
 import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,6 +19,7 @@ from foamcouple.model.casefile.slurm_settings import SlurmSettings
 from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.planning import check_programs, plan_run
 from foamcouple.runtime.install.builds import V1912
+from foamcouple.runtime.machine import require_linux, usable_cores
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.studies.campaign import Campaign
 
@@ -63,6 +63,7 @@ def execute(campaign: Campaign, resources: Resources, observer: Observer) -> Non
     runs = unfinished(campaign)
     if not runs:
         return
+    require_linux()
     settings, ledger = SlurmSettings.model_validate(campaign.case.get("slurm", {})), Ledger(campaign.path)
     if resources.slurm:
         check_slurm(campaign.path)
@@ -75,7 +76,7 @@ def execute(campaign: Campaign, resources: Resources, observer: Observer) -> Non
     tasks, tally = _tasks(runs, resources, ranks, observer), Tally(runs, observer)
     jobs = min(resources.jobs or 1, len(runs))
     observer.say(_cost(runs))
-    cores = len(os.sched_getaffinity(0))
+    cores = len(usable_cores())
     if not resources.slurm and jobs * ranks > cores:
         observer.say(f"warning: {jobs} jobs of {ranks} ranks on {cores} cores will slow each other down.")
     try:

@@ -36,7 +36,6 @@ def image_id(foamcouple):
         try:
             return examine_image(runtime, None).image.id
         except MissingToolError:
-            needs("mmdebstrap")
             return foamcouple("image", "--runtime", runtime, "--json").json["id"]
 
     return find

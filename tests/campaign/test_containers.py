@@ -21,9 +21,12 @@ from campaign.rig import (
 )
 
 from foamcouple.dispatch.images import examine_image
-from foamcouple.runtime import bundle
-from foamcouple.runtime.container import Container
-from foamcouple.runtime.engines import Podman
+from foamcouple.runtime.containers import bundle
+from foamcouple.runtime.containers.base import BASES
+from foamcouple.runtime.containers.container import Container
+from foamcouple.runtime.containers.image import export_image
+from foamcouple.runtime.containers.podman import Podman
+from foamcouple.runtime.install.builds import builds
 
 pytestmark = pytest.mark.cfd
 engines = pytest.mark.parametrize("runtime", ["podman", "docker"])
@@ -119,7 +122,7 @@ def test_no_container_outlives_a_killed_command(runtime, image_id, bench, serial
 
 
 def is_client(pid, line, parent):
-    return "runtime.inside" in line and output("ps", "-o", "ppid=", "-p", str(pid)).strip() == str(parent)
+    return "containers.inside" in line and output("ps", "-o", "ppid=", "-p", str(pid)).strip() == str(parent)
 
 
 def test_an_image_of_another_foamcouple_is_refused(image_id, foamcouple, tmp_path):
@@ -146,14 +149,13 @@ def test_absent_images_are_never_pulled(runtime, image_id, foamcouple, tmp_path)
 
 
 def test_an_exported_archive_holds_the_image(image_id, tmp_path):
-    from foamcouple.runtime.image import DEFAULT_BASE, export_image
-
+    base = BASES[builds()[0]].tag
     image_id("podman")
-    export_image(Podman(), DEFAULT_BASE, target := tmp_path / "a: b.tar")
+    export_image(Podman(), base, target := tmp_path / "a: b.tar")
     with tarfile.open(target) as archive:
         (manifest,) = json.load(archive.extractfile("manifest.json"))
     target.unlink()
-    assert f"sha256:{manifest['Config']}" == f"{Podman().image_id(DEFAULT_BASE)}.json"
+    assert f"sha256:{manifest['Config']}" == f"{Podman().image_id(base)}.json"
 
 
 def test_the_bundle_holds_what_foamcouple_needs_and_no_more():

@@ -85,7 +85,7 @@ def test_ctrl_c_stops_everything_and_the_same_command_resumes(jobs, bench, seria
 def test_workers_follow_a_killed_command(bench, tmp_path):
     process = bench.start(tiny(tmp_path, "--jobs", 2, "--set", "waves.omega=4,5", periods=ENDLESS))
     bench.await_(process, lambda: stored_periods(tmp_path), "a checkpoint")
-    assert sum("study.workers" in line for line in bench.processes().values()) == 2
+    assert sum("dispatch.workers" in line for line in bench.processes().values()) == 2
     process.kill()
     bench.assert_clean()
 
@@ -94,7 +94,7 @@ def test_a_killed_worker_costs_only_its_own_run(bench, tmp_path):
     process = bench.start(tiny(tmp_path, "--jobs", 2, "--set", "waves.omega=4,4.5,5"))
 
     def workers():
-        return [pid for pid, line in bench.processes().items() if "study.workers" in line]
+        return [pid for pid, line in bench.processes().items() if "dispatch.workers" in line]
 
     os.kill(bench.await_(process, workers, "a worker")[0], signal.SIGKILL)
     results, _ = bench.finish(process, status=1)

@@ -7,7 +7,8 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from foamcouple.dispatch.slurm.job import TIME_IS_UP, work
+from foamcouple.dispatch.slurm.environment import submitting
+from foamcouple.dispatch.slurm.job import WARNING, work
 from foamcouple.dispatch.slurm.queue import Job, Ledger
 from foamcouple.dispatch.tally import Tally
 from foamcouple.dispatch.task import Task, fail, is_done
@@ -153,10 +154,15 @@ class Array:
             stderr_to_stdout=True,
             use_srun=False,
             setup=[f"export {key}={shlex.quote(value)}" for key, value in python_environment().items()],
-            additional_parameters={"signal": f"B:{TIME_IS_UP.name[3:]}@{WARNING_SECONDS}", "requeue": True},
+            additional_parameters={
+                "signal": f"B:{WARNING}@{WARNING_SECONDS}",
+                "requeue": True,
+                "threads_per_core": 1,  # Or a rank's CPU may be half a core.
+            },
         )
         try:
-            return executor.map_array(work, batch)[0].job_id.partition("_")[0]
+            with submitting(settings):
+                return executor.map_array(work, batch)[0].job_id.partition("_")[0]
         except submitit.core.utils.FailedJobError as error:
             raise InputError(
                 f"Slurm refuses the jobs:\n    {' '.join(str(error).split())}\nCheck the case's [slurm] "

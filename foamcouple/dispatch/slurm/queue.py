@@ -4,15 +4,14 @@ Each submission has a name of its own, and is entered in a ledger before sbatch 
 command is killed, the next finds every job that it made, and needs no accounting database for that.
 """
 
-import os
 import secrets
 import shutil
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from foamcouple.dispatch.slurm.environment import ask_slurm
 from foamcouple.runs.folder import RunFolder, read_document, write_document
-from foamcouple.runtime.engines import output_of
 
 _ENDED = {
     "BOOT_FAIL",
@@ -65,12 +64,12 @@ class Ledger:
         """Each run's latest job, for as long as Slurm remembers it."""
         if not self.batches:
             return {}
-        # The user's own settings could hide jobs, which would then be submitted twice.
-        plain = [f"--unset={name}" for name in os.environ if name.startswith("SQUEUE_")]
         options = ["--noheader", "--array", "--all", "--states=all", f"--name={','.join(self.batches)}"]
-        command = [*(["env", *plain] if plain else []), "squeue", *options, "--format=%j|%K|%i|%T|%r"]
+        command = ["squeue", *options, "--format=%j|%K|%i|%T|%r"]
         found = {}
-        for line in output_of(command, _REMEDY).splitlines():
+        for line in ask_slurm(command, _REMEDY).splitlines():
+            if "|" not in line:  # With several clusters, a heading names each.
+                continue
             name, index, job, state, reason = line.split("|", 4)
             log = self.folder / name / f"{job}_0_log.out"
             found[name, int(index) if index.isdigit() else 0] = Job(job, state, reason, log)
@@ -88,7 +87,7 @@ class Ledger:
 
     def cancel(self, names: Iterable[str]) -> None:
         for name in names:
-            output_of(["scancel", f"--name={name}"], _REMEDY)
+            ask_slurm(["scancel", f"--name={name}"], _REMEDY)
 
     def drop_broken(self) -> None:
         """A submission that was cut short may have jobs whose instructions were never written."""

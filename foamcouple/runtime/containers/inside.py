@@ -5,7 +5,6 @@ so no container outlives its run, whichever engine started it.
 """
 
 import contextlib
-import fcntl
 import json
 import os
 import signal
@@ -15,19 +14,23 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from foamcouple.runtime.engines import MOUNT
+from foamcouple._locks import flock
+from foamcouple.runtime.containers.launch import FAREWELL, MOUNT
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.runtime.process import ONE_THREAD
 
-FAREWELL = "The container's program ended with status "
+
+def _leave(program: subprocess.Popen, number: int) -> None:
+    """The other processes end with the first, unless the cluster forbids Apptainer a namespace for them."""
+    program.terminate()
+    os._exit(128 + number)
 
 
-def _follow(tether: Path) -> None:
+def _follow(tether: Path, program: subprocess.Popen) -> None:
     with contextlib.suppress(FileNotFoundError), tether.open() as file:
-        fcntl.flock(file, fcntl.LOCK_SH)
+        flock(file, shared=True)
     tether.unlink(missing_ok=True)
-    # The container's other processes end with its first.
-    os._exit(128 + signal.SIGHUP)
+    _leave(program, signal.SIGHUP)
 
 
 def _prepare(order: dict[str, Any]) -> tuple[list[str], Path, dict[str, str]]:
@@ -39,10 +42,11 @@ def _prepare(order: dict[str, Any]) -> tuple[list[str], Path, dict[str, str]]:
 
 def main(tether: str, order: str) -> int:
     os.environ.update(ONE_THREAD, HOME="/tmp")
-    signal.signal(signal.SIGTERM, lambda number, _: os._exit(128 + number))
-    threading.Thread(target=_follow, args=[Path(MOUNT, tether)], daemon=True).start()
     command, folder, environment = _prepare(json.loads(order))
-    status = subprocess.call(command, cwd=folder, env={**environment, "PWD": str(folder)})
+    program = subprocess.Popen(command, cwd=folder, env={**environment, "PWD": str(folder)})
+    signal.signal(signal.SIGTERM, lambda number, _: _leave(program, number))
+    threading.Thread(target=_follow, args=[Path(MOUNT, tether), program], daemon=True).start()
+    status = program.wait()
     status = 128 - status if status < 0 else status
     print(f"\n{FAREWELL}{status}", flush=True)
     return status

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import platform
 import re
 import shutil
 import sys
@@ -9,16 +10,18 @@ from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 
+from packaging import tags
+
 from foamcouple._resources import resource
 from foamcouple.errors import MissingToolError
-from foamcouple.runtime.engines import output_of
+from foamcouple.runtime.process import output_of
 
 _DATA = ("cases", "mbdyn_models", "templates")
 
 
 def _own_files() -> Iterator[tuple[Path, Path]]:
     """Each file of the package, and its place in an installed copy."""
-    package = Path(__file__).resolve().parent.parent
+    package = Path(__file__).resolve().parents[2]
     for file in sorted([*package.rglob("*.py"), *package.glob("runtime/install/pins/*")]):
         if "_data" not in file.relative_to(package).parts:
             yield file, file.relative_to(package)
@@ -52,7 +55,7 @@ def copy_foamcouple(target: Path) -> None:
 
 
 def dependencies() -> list[metadata.Distribution]:
-    """Every installed package that foamcouple needs, directly or not."""
+    """Every installed package that foamcouple needs, directly or not. Nothing is installed in an image."""
     found: dict[str, metadata.Distribution] = {}
     wanted = ["foamcouple"]
     while wanted:
@@ -60,7 +63,7 @@ def dependencies() -> list[metadata.Distribution]:
             package = metadata.distribution(wanted.pop())
         except metadata.PackageNotFoundError:
             continue  # It is for another platform or another Python.
-        if package.name not in found:
+        if package.name not in found and package.name.replace("_", "-") != "py-rattler":
             found[package.name] = package
             needs = [need for need in package.requires or () if not re.search(r"\bextra\s*==", need)]
             wanted += [re.split(r"[^\w.-]", need)[0] for need in needs]
@@ -71,19 +74,28 @@ def dependencies() -> list[metadata.Distribution]:
     return [found[name] for name in sorted(found)]
 
 
-def _suits(package: metadata.Distribution, python: str) -> bool:
-    """Whether its files would work on any Linux with that Python."""
-    tags = re.findall(r"^Tag: (\S+)", package.read_text("WHEEL") or "", flags=re.M)
-    portable = rf"py3-none-any|cp{python.replace('.', '')}-\w+-manylinux.*"
-    return bool(package.files) and any(re.fullmatch(portable, tag) for tag in tags)
+def _platforms(glibc: int) -> list[str]:
+    """The tags of the wheels that run on this processor with glibc 2.`glibc`."""
+    names = [*(f"manylinux_2_{minor}" for minor in range(glibc, 4, -1)), "manylinux2014"]
+    return [f"{name}_{platform.machine()}" for name in names]
 
 
-def copy_dependencies(target: Path, python: str) -> None:
-    """Copy those that suit the image's `python` (as in "3.11"). pip fetches the others for it."""
+def _suits(package: metadata.Distribution, python: int, glibc: int) -> bool:
+    versions, platforms = (3, python), _platforms(glibc)
+    usable = {
+        *tags.cpython_tags(versions, [f"cp3{python}"], platforms),
+        *tags.compatible_tags(versions, platforms=platforms),
+    }
+    own = re.findall(r"^Tag: (\S+)", package.read_text("WHEEL") or "", flags=re.M)
+    return bool(package.files) and any(tags.parse_tag(tag) & usable for tag in own)
+
+
+def copy_dependencies(target: Path, python: int, glibc: int) -> None:
+    """Copy those that suit an image with Python 3.`python` and glibc 2.`glibc`. pip fetches the others."""
     target.mkdir()
     others = []
     for package in dependencies():
-        if not _suits(package, python):
+        if not _suits(package, python, glibc):
             others.append(f"{package.name}<={package.version}")
             continue
         for file in package.files or ():
@@ -91,9 +103,10 @@ def copy_dependencies(target: Path, python: str) -> None:
             if ".." not in file.parts and not file.is_absolute() and source.is_file():
                 link_or_copy(source, target / file)
     if others:
-        options = ["--no-deps", "--only-binary=:all:", f"--python-version={python}", f"--target={target}"]
+        options = ["--no-deps", "--only-binary=:all:", f"--python-version=3.{python}", f"--target={target}"]
+        options += [f"--platform={name}" for name in _platforms(glibc)]
         output_of(
             [sys.executable, "-m", "pip", "install", *options, *others],
-            f"The image has Python {python}, for which pip has to fetch {', '.join(others)}. Mend pip, or "
-            f"install foamcouple with pip under Python {python}, so that there is nothing to fetch.",
+            f"The image has Python 3.{python}, for which pip has to fetch {', '.join(others)}. Mend pip, or "
+            f"install foamcouple with pip under Python 3.{python}, so that there is nothing to fetch.",
         )

@@ -1,7 +1,6 @@
 """Programs in containers: a whole job, or only the OpenFOAM programs of a job on the host."""
 
 import contextlib
-import fcntl
 import os
 import secrets
 import subprocess
@@ -11,10 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from foamcouple._json import dumps
-from foamcouple.runtime.engines import Engine, Launch
+from foamcouple._locks import flock
+from foamcouple.runtime.containers.launch import Engine, Launch
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.runtime.process import Guardian, Program, Scratch, python_environment
 
+_INSIDE = "foamcouple.runtime.containers.inside"
 _REMOVE_LATER = 'read -r _; sleep 3; exec "$@"'
 
 
@@ -31,7 +32,7 @@ class Image:
 
 
 class Container(Program):
-    """A program that sees only `folder`. `order` is what `foamcouple.runtime.inside` is to run."""
+    """A program that sees only `folder`. `order` is what `inside` is to run."""
 
     def __init__(self, name: str, image: Image, folder: Path, order: Mapping[str, Any], log: Path) -> None:
         self._engine, self._id = image.engine, f"foamcouple-{secrets.token_hex(8)}"
@@ -40,10 +41,10 @@ class Container(Program):
             # The engines give : and , in a path a meaning, so they get a link with a plain one.
             link = self._cleanup.enter_context(Scratch(10**6)) / "folder"
             link.symlink_to(folder.absolute())
-            fcntl.flock(self._cleanup.enter_context(self._tether.open("w")), fcntl.LOCK_EX)
+            flock(self._cleanup.enter_context(self._tether.open("w")))
             self._cleanup.callback(self._tether.unlink, missing_ok=True)
             self._cleanup.callback(Guardian(_REMOVE_LATER, *self._engine.removal(self._id)).dismiss)
-            inside = ["python3", "-P", "-m", "foamcouple.runtime.inside", self._tether.name, dumps(order)]
+            inside = ["python3", "-P", "-m", _INSIDE, self._tether.name, dumps(order)]
             command = self._engine.command(Launch(self._id, image.reference, link, inside))
             super().__init__(name, command, link.parent, {**os.environ, **python_environment()}, log)
         except BaseException:

@@ -9,10 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from foamcouple.errors import MissingToolError
-from foamcouple.runtime.engines import MEMORY_DISK, MOUNT, Builder, Launch, limits, owner
-from foamcouple.runtime.inside import FAREWELL
+from foamcouple.runtime.containers.launch import (
+    FAREWELL,
+    MEMORY_DISK,
+    MOUNT,
+    SECURITY,
+    Builder,
+    Launch,
+    limits,
+    owner,
+)
 
-_CLIENT = [sys.executable, "-P", "-m", "foamcouple.runtime.docker_engine"]
+_CLIENT = [sys.executable, "-P", "-m", "foamcouple.runtime.containers.docker"]
 
 
 @contextlib.contextmanager
@@ -83,7 +91,7 @@ def _run(name: str, image: str, folder: str, command: list[str]) -> int:
                 mounts=[Mount(MOUNT, folder, type="bind")],
                 network_mode="none",
                 cap_drop=["ALL"],
-                security_opt=["no-new-privileges"],
+                security_opt=SECURITY,
                 read_only=True,
                 tmpfs={"/tmp": "mode=1777"},
                 shm_size=MEMORY_DISK,

@@ -1,5 +1,6 @@
 """Building the container image. No image registry is asked, and nothing is compiled."""
 
+import os
 import re
 import shutil
 import tempfile
@@ -9,18 +10,16 @@ from pathlib import Path
 from foamcouple._resources import resource
 from foamcouple._version import __version__
 from foamcouple.errors import InputError, MissingToolError
-from foamcouple.runtime import bundle
-from foamcouple.runtime.engines import Apptainer, Builder, Launch, output_of
-from foamcouple.runtime.inside import FAREWELL
-from foamcouple.runtime.install import debian
+from foamcouple.runtime.containers import bundle
+from foamcouple.runtime.containers.apptainer import Apptainer
+from foamcouple.runtime.containers.base import BASES, Base
+from foamcouple.runtime.containers.launch import FAREWELL, Builder, Launch
 from foamcouple.runtime.install.builds import builds
 from foamcouple.runtime.install.cache import Progress, workshop
-from foamcouple.runtime.install.packages import without_secrets
-from foamcouple.runtime.process import Scratch, is_plain, python_environment
+from foamcouple.runtime.process import Scratch, is_plain, output_of, python_environment
 
 DEFAULT_IMAGE = f"localhost/foamcouple:{__version__}"
-DEFAULT_BASE = "localhost/foamcouple-base:bookworm-1"
-"""Its number goes up whenever the recipe in `_bootstrap` changes."""
+_NOT_FOR_RUNNING = {"conda-meta", "include", "man", "tutorials"}
 
 
 def check_name(option: str, name: str) -> None:
@@ -31,29 +30,41 @@ def check_name(option: str, name: str) -> None:
 def build_image(
     engine: Builder, base: str | None, tag: str, say: Callable[[str], None], progress: Progress
 ) -> None:
-    """Add OpenFOAM and foamcouple to `base`, an image that the engine has, or to a new Debian 12."""
-    for option, name in (("--base", base or DEFAULT_BASE), ("--tag", tag)):
-        check_name(option, name)
-    if base is not None and engine.image_id(base) is None:
-        raise InputError(f"--base: {engine.name} has no image {base}. Build, load or pull it first.")
+    """Add OpenFOAM and foamcouple to `base`, an image that the engine has, or to a new Linux."""
+    check_name("--tag", tag)
+    if base is not None:
+        check_name("--base", base)
+        if engine.image_id(base) is None:
+            raise InputError(f"--base: {engine.name} has no image {base}. Build, load or pull it first.")
+    build = builds()[0]
+    build.install(progress)
+    base = base or provide_base(engine, BASES[build], say, progress)
     with workshop("image") as context:
-        if base is None and engine.image_id(DEFAULT_BASE) is None:
-            say("Making a Debian 12 base image with mmdebstrap.")
-            engine.import_root(_bootstrap(context / "root.tar"), DEFAULT_BASE)
-            (context / "root.tar").unlink()
-        base = base or DEFAULT_BASE
-        python = _python_of(engine, base)
-        build = builds()[0]
-        build.install(progress)
+        python, glibc = _versions_in(engine, base)
         say(f"Adding OpenFOAM and foamcouple to {base}.")
-        openfoam = context / "cache" / build.root.name
-        shutil.copytree(build.root, openfoam, symlinks=True, copy_function=bundle.link_or_copy)
-        bundle.copy_dependencies(context / "packages", python)
+        shutil.copytree(
+            build.root,
+            context / "cache" / build.root.name,
+            symlinks=True,
+            ignore=lambda folder, names: _NOT_FOR_RUNNING & {*names} if folder == str(build.root) else (),
+            copy_function=bundle.link_or_copy,
+        )
+        bundle.copy_dependencies(context / "packages", python, glibc)
         bundle.copy_foamcouple(context / "code")
         for name in ("Containerfile", "foamcouple"):
             shutil.copyfile(resource("templates") / "container" / name, context / name)
         _open_to_all(context)
         engine.build(context, base, tag)
+
+
+def provide_base(engine: Builder, base: Base, say: Callable[[str], None], progress: Progress) -> str:
+    """The name of a base image, which is made if the engine lacks it."""
+    with workshop("image") as folder:
+        if engine.image_id(base.tag) is None:
+            say(f"Making a base image from {base.title}.")
+            base.write(folder / "root.tar", progress)
+            engine.import_root(folder / "root.tar", base.tag)
+    return base.tag
 
 
 def _open_to_all(context: Path) -> None:
@@ -69,36 +80,19 @@ def _open_to_all(context: Path) -> None:
             path.chmod(mode | needed | (0o011 if mode & 0o100 else 0))
 
 
-def _bootstrap(archive: Path) -> Path:
-    remedy = "Set FOAMCOUPLE_MIRROR to a Debian mirror, or start from an image of your own with --base."
-    if shutil.which("mmdebstrap") is None:
-        raise MissingToolError(
-            "mmdebstrap is not on PATH. Install it (apt-get install mmdebstrap debian-archive-keyring), or "
-            "start from an image of your own with --base."
-        )
-    failure = MissingToolError(f"apt names no Debian mirror on this machine. {remedy}")
-    # The mirror's address may hold a password, so it stays out of the image.
-    private = 'rm -f "$1"/etc/apt/sources.list "$1"/etc/resolv.conf "$1"/etc/hostname'
-    for mirror in debian.mirrors():
-        options = ["--variant=apt", "--include=python3,openmpi-bin", f"--customize-hook={private}"]
-        try:
-            output_of(
-                ["mmdebstrap", *options, "bookworm", str(archive), f"deb {mirror} bookworm main"], remedy
-            )
-        except MissingToolError as error:
-            failure = MissingToolError(without_secrets(str(error)))
-        else:
-            return archive
-    raise failure
-
-
-def _python_of(engine: Builder, base: str) -> str:
-    ask = "import sys; assert sys.version_info >= (3, 11); print('python %d.%d' % sys.version_info[:2])"
-    remedy = f"--base {base} has to start under {engine.name}, with python3 (3.11 or later) on its PATH."
+def _versions_in(engine: Builder, base: str) -> tuple[int, int]:
+    """The minor versions of its Python and its glibc."""
+    script = (
+        "import os, sys; assert sys.version_info >= (3, 11); "
+        "print('python', sys.version_info[1], os.confstr('CS_GNU_LIBC_VERSION')); "
+        f"print({FAREWELL + '0'!r})"
+    )
+    remedy = f"--base {base} has to start under {engine.name}, with glibc and python3 (3.11 or later)."
     with Scratch(0) as folder:
-        script = f"{ask}; print({FAREWELL + '0'!r})"
         command = engine.command(Launch(folder.name, base, folder, ["python3", "-c", script]))
-        return re.findall(r"python (3\.\d+)", output_of(command, remedy, python_environment()))[0]
+        answer = output_of(command, remedy, os.environ | python_environment())
+    python, glibc = re.findall(r"python (\d+) glibc 2\.(\d+)", answer)[0]
+    return int(python), int(glibc)
 
 
 def check_export(target: Path) -> None:

@@ -1,0 +1,1 @@
+"""Running in containers: the engines, the image, and the first process inside it."""
