@@ -2,14 +2,18 @@ PYTHON ?= python3
 JOBS ?= 2
 BIN := .venv/bin
 
-.PHONY: demo test lint validate bench
+.PHONY: demo test test-slow lint validate bench
 
 demo: .venv/installed
 	$(BIN)/foamcouple run cases/hinged.toml --out build/demo
 
 test: .venv/installed-dev
 	$(BIN)/foamcouple setup
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(JOBS) --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(JOBS) --dist loadfile -m "not slow"
+
+test-slow: .venv/installed-dev
+	$(BIN)/foamcouple setup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -m slow
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -29,7 +29,8 @@ def needs(*programs):
     for program in programs:
         if shutil.which(program) is None:
             assert (
-                program in ("mbdyn", "waveFoam", "apptainer") or "FOAMCOUPLE_TEST_SERVICES" not in os.environ
+                program in ("mbdyn", "waveFoam", "apptainer", "openssl")
+                or "FOAMCOUPLE_TEST_SERVICES" not in os.environ
             ), program
             pytest.skip(f"{program} is not on PATH")
 

@@ -5,6 +5,7 @@ import os
 import random
 import signal
 import subprocess
+import sys
 import tarfile
 
 import pytest
@@ -28,7 +29,7 @@ from foamcouple.runtime.containers.image import export_image
 from foamcouple.runtime.containers.podman import Podman
 from foamcouple.runtime.install.builds import builds
 
-pytestmark = pytest.mark.cfd
+pytestmark = [pytest.mark.cfd, pytest.mark.slow]
 engines = pytest.mark.parametrize("runtime", ["podman", "docker"])
 
 LOOK_AROUND = """
@@ -172,12 +173,47 @@ def test_doctor_reports_each_runtime(image_id, slurm, foamcouple):
     assert "main" in found["slurm"]["partitions"]
 
 
-def test_apptainer_matches_the_serial_run(foamcouple, serial, tmp_path):
+@engines
+def test_selinux_would_let_a_container_at_its_folder(runtime, image_id, tmp_path):
+    """This kernel has no SELinux, so the engine is asked how it has set up a running container."""
+    image_id(runtime)
+    order = {"command": ["sh", "-c", "touch began; sleep 600"]}
+    container = Container("wait", examine_image(runtime, None).image, tmp_path, order, tmp_path / "log")
+    try:
+        until((tmp_path / "began").exists, "the container")
+        (tether,) = tmp_path.glob(".tether-*")
+        (found,) = json.loads(output("podman", "inspect", tether.name.removeprefix(".tether-")))
+    finally:
+        container.stop()
+    assert "label=disable" in found["HostConfig"]["SecurityOpt"]
+
+
+def test_apptainer_runs_where_network_namespaces_are_forbidden(image_id, serial, tmp_path):
+    """They are, in a user namespace of the test's own. The image is left uncompressed, for speed."""
     needs("apptainer")
-    if "FOAMCOUPLE_TEST_SIF" not in os.environ:
-        pytest.skip("FOAMCOUPLE_TEST_SIF names no file from `foamcouple image --export`")
-    results = foamcouple(
-        *tiny(tmp_path, "--runtime", "apptainer", "--image", os.environ["FOAMCOUPLE_TEST_SIF"])
-    ).json
+    export_image(Podman(), image_id("podman"), archive := tmp_path / "image.tar")
+    build = ["apptainer", "build", "--mksquashfs-args=-noI -noD -noF", tmp_path / "image.sif"]
+    output(*build, f"docker-archive:{archive}")
+    archive.unlink()
+    forbid = 'echo 0 >/proc/sys/user/max_net_namespaces && ! unshare --net true && exec "$@"'
+    command = tiny(
+        tmp_path / "out", "--runtime", "apptainer", "--image", tmp_path / "image.sif", "--ranks", 2
+    )
+    words = [
+        "unshare",
+        "--map-root-user",
+        "sh",
+        "-c",
+        forbid,
+        "sh",
+        sys.executable,
+        "-m",
+        "foamcouple",
+        *command,
+    ]
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, check=False)
+    (tmp_path / "image.sif").unlink()
+    assert done.returncode == 0, done.stderr
+    results = json.loads(done.stdout)
     assert_alike(results["rows"][0], serial())
     assert results["versions"]["runtime"] == "apptainer"

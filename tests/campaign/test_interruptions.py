@@ -48,9 +48,10 @@ def kill_while_writing(bench, process, out, chance):
     os.truncate(record, record.stat().st_size - chance.randrange(1, 300))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("structure", "ranks"), [("builtin", 2), ("mbdyn", 1)])
 def test_ten_kills_change_nothing(structure, ranks, bench, serial, tmp_path):
-    needs(*["mbdyn"] * (structure == "mbdyn"), *["mpirun"] * (ranks > 1))
+    needs(*["mbdyn"] * (structure == "mbdyn"))
     chance, options = random.Random(f"{structure}{ranks}"), ("--structure", structure, "--ranks", ranks)
     kills = [kill_while_starting] * 2 + [kill_while_stepping] * 4 + [kill_while_writing] * 2
     chance.shuffle(kills)
@@ -66,7 +67,7 @@ def test_ten_kills_change_nothing(structure, ranks, bench, serial, tmp_path):
     bench.assert_clean()
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("jobs", [pytest.param(1, marks=pytest.mark.slow), 2])
 def test_ctrl_c_stops_everything_and_the_same_command_resumes(jobs, bench, serial, foamcouple, tmp_path):
     options = ("--jobs", jobs, "--set", "waves.omega=4,5")
     process = bench.start(tiny(tmp_path, *options, periods=ENDLESS))

@@ -10,20 +10,22 @@ BODIES = {
     "floater": """flotteur é "x" $(touch RAN); #include""",
     "baffle": "it's; #calc `touch RAN` {{ 7*7 }}",
 }
+SERVICES = [
+    pytest.param(place, marks=pytest.mark.slow)
+    for place in ("--runtime podman", "--runtime docker", "--slurm")
+]
 
 
 @pytest.mark.cfd
-@pytest.mark.parametrize(
-    "place", ["--ranks 2", "--structure mbdyn", "--runtime podman", "--runtime docker", "--slurm"]
-)
+@pytest.mark.parametrize("place", ["--ranks 2", "--structure mbdyn", *SERVICES])
 def test_hostile_names_work(place, request, foamcouple, cases, serial, tmp_path):
     option, _, value = place.partition(" ")
     if option == "--runtime":
         request.getfixturevalue("image_id")(value)
     elif option == "--slurm":
         request.getfixturevalue("slurm")
-    else:
-        needs("mpirun" if option == "--ranks" else "mbdyn")
+    elif option == "--structure":
+        needs("mbdyn")
     text = (cases / "hinged.toml").read_text()
     for plain, hostile in BODIES.items():
         text = text.replace(f'"{plain}"', json.dumps(hostile))
@@ -37,6 +39,7 @@ def test_hostile_names_work(place, request, foamcouple, cases, serial, tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == [FOLDER]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["50%j", "a\ntouch RAN"])
 def test_folders_that_slurm_would_misread_are_refused(name, slurm, foamcouple, tmp_path):
     assert "Name a folder without them" in foamcouple(*tiny(tmp_path / name, "--slurm"), status=2).stderr

@@ -1,15 +1,30 @@
-"""A real one-node Slurm. Its partition "closed" takes jobs and starts none."""
+"""A real one-node Slurm. Its partition "closed" takes jobs and starts none.
+
+It is told that its node has two cores of two threads each, and like most clusters it calls a thread a CPU.
+"""
 
 import json
 import os
+import re
 import signal
+from pathlib import Path
 
 import pytest
-from campaign.rig import ENDLESS, assert_alike, assert_whole_record, output, runs, stored_periods, tiny
+from campaign.rig import (
+    ENDLESS,
+    assert_alike,
+    assert_whole_record,
+    figures,
+    output,
+    runs,
+    stored_periods,
+    tiny,
+    until,
+)
 
 from foamcouple.dispatch.slurm.queue import Ledger
 
-pytestmark = [pytest.mark.cfd, pytest.mark.usefixtures("slurm")]
+pytestmark = [pytest.mark.cfd, pytest.mark.slow, pytest.mark.usefixtures("slurm")]
 
 
 @pytest.fixture
@@ -22,6 +37,10 @@ def out(tmp_path):
 def submitted(out):
     batches = Ledger(out).batches
     return batches and all(batch["whole"] for batch in batches.values()) and Ledger(out).active()
+
+
+def facts_of(job):
+    return dict(re.findall(r"(\S+?)=(\S*)", output("scontrol", "--oneliner", "show", "job", job)))
 
 
 def end_after_one_more_period(run):
@@ -39,7 +58,27 @@ def test_an_array_matches_the_serial_run_and_a_failed_run_is_a_row(foamcouple, s
     assert_alike(good, serial())
     assert "nProcs : 2" in (runs(out)[0].path / "log.interFoam").read_text()
     assert "noSuchScheme" in bad["error"]
+    (array,) = re.findall(r"Submitted 2 to Slurm as job (\d+)", done.stderr)
     assert done.stderr.count("Submitted") == 1
+    assert facts_of(f"{array}_0")["NumCPUs"] == "4"  # A whole core for each rank.
+
+
+def test_a_profiles_variables_fill_in_but_never_overrule(bench, foamcouple, out):
+    overruling = {"PARTITION": "main", "TIMELIMIT": "1", "MEM_PER_CPU": "7", "JOB_NAME": "mine", "WAIT": "1"}
+    overruling |= {"ARRAY_INX": "5", "NO_REQUEUE": "1", "OUTPUT": os.devnull, "HINT": "multithread"}
+    bench.environment |= {f"SBATCH_{name}": value for name, value in overruling.items()}
+    bench.environment |= {"SBATCH_ACCOUNT": "profile", "SQUEUE_PARTITION": "main", "SCANCEL_STATE": "RUNNING"}
+    options = [f"--set=slurm.{entry}" for entry in ("partition=closed", "time=120", "memory=100M")]
+    process = bench.start(tiny(out, "--slurm", "--set=waves.omega=4,5", *options))
+    bench.await_(process, lambda: len(submitted(out) or ()) == 2, "the jobs")
+    process.kill()
+    job = Ledger(out).active()[runs(out)[1]]
+    facts = facts_of(job.id)
+    wanted = {"Partition": "closed", "TimeLimit": "02:00:00", "MinMemoryNode": "100M", "Account": "profile"}
+    assert facts.items() >= (wanted | {"ArrayTaskId": "1", "Requeue": "1"}).items()
+    assert facts["StdOut"].startswith(str(job.log.parent))
+    assert len(foamcouple("cancel", out, "--json", env=bench.environment).json["cancelled"]) == 2
+    assert Ledger(out).active() == {}
 
 
 def test_the_same_command_finds_its_jobs_again(bench, foamcouple, serial, out):
@@ -94,6 +133,48 @@ def test_a_job_that_is_warned_of_its_limit_requeues_itself(bench, serial, out):
     assert_alike(results["rows"][0], serial(periods))
     assert_whole_record(run, periods)
     bench.assert_clean()
+
+
+def test_one_task_of_an_array_meets_its_time_limit_and_the_other_runs_on(bench, serial, out):
+    """It is the task that bears the array's own number. Both are held still until Slurm next looks."""
+    periods, held = 12, {}
+    process = bench.start(
+        tiny(out, "--slurm", "--set=waves.omega=4,5", "--set=slurm.time=10", periods=periods)
+    )
+    jobs = bench.await_(process, lambda: submitted(out), "the jobs")
+    sibling, limited = runs(out)
+
+    def hold():
+        for run in {sibling, limited} - held.keys():
+            if run.stored_periods():
+                listed = output("scontrol", "listpids", facts_of(jobs[run].id)["JobId"]).splitlines()[1:]
+                lines = bench.processes()
+                pids = [int(line.split()[0]) for line in listed]
+                (held[run],) = [pid for pid in pids if "submitit.core" in lines.get(pid, "")]
+                os.kill(held[run], signal.SIGSTOP)
+        return len(held) == 2
+
+    def is_warned():
+        pending = re.search(r"ShdPnd:\s*(\w+)", Path(f"/proc/{held[limited]}/status").read_text())[1]
+        return int(pending, 16) >> (signal.SIGUSR2 - 1) & 1
+
+    bench.await_(process, hold, "a checkpoint of each")
+    facts = facts_of(jobs[limited].id)
+    assert facts["JobId"] == facts["ArrayJobId"]
+    output("scontrol", "update", f"JobId={jobs[limited].id}", "EndTime=now+39")
+    until(is_warned, "Slurm's warning")
+    os.kill(held[limited], signal.SIGCONT)
+    until(lambda: facts_of(jobs[limited].id)["Restarts"] == "1", "the requeue")
+    assert facts_of(jobs[sibling].id).items() >= {"JobState": "RUNNING", "Restarts": "0"}.items()
+    os.kill(held[sibling], signal.SIGCONT)
+
+    results, said = bench.finish(process)
+    assert said.count("Submitted") == 1
+    assert facts_of(jobs[sibling].id)["Restarts"] == "0"
+    assert ["time limit is near" in jobs[run].log.read_text() for run in runs(out)] == [False, True]
+    assert figures(results["rows"][0]) == figures(serial(periods))
+    for run in runs(out):
+        assert_whole_record(run, periods)
 
 
 def test_a_run_resumes_after_slurms_own_time_limit(bench, serial, out):

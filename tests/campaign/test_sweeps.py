@@ -4,10 +4,12 @@ import os
 import shutil
 
 import pytest
-from campaign.rig import assert_alike, figures, needs, runs, tiny
+from campaign.rig import assert_alike, figures, runs, tiny
 
-from foamcouple.errors import InputError
+from foamcouple.dispatch.selftest import check_ranks
+from foamcouple.errors import InputError, MissingToolError
 from foamcouple.model import load_case
+from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.studies.campaign import Campaign
 from foamcouple.studies.execution import Resources, unfinished
 
@@ -18,7 +20,6 @@ def stamps(run):
 
 @pytest.mark.cfd
 def test_two_ranks_match_one(foamcouple, serial, tmp_path):
-    needs("mpirun")
     (row,) = foamcouple(*tiny(tmp_path, "--ranks", 2)).json["rows"]
     assert "nProcs : 2" in (runs(tmp_path)[0].path / "log.interFoam").read_text()
     assert_alike(row, serial())
@@ -127,7 +128,6 @@ def test_a_thousand_runs_are_planned_without_meshing_any(cases, tmp_path):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        (["--ranks", 2], "mpirun is not on PATH"),
         (["--structure", "mbdyn"], "MBDyn is not on PATH"),
         (["--slurm"], "sbatch is not on PATH"),
         (["--runtime", "podman"], "podman is not on PATH"),
@@ -143,6 +143,11 @@ def test_what_is_missing_is_reported_before_anything_runs(options, words, foamco
     bare = {**os.environ, "PATH": str(tools), "DOCKER_HOST": f"unix://{tmp_path}/none"}
     assert words in foamcouple(*tiny(tmp_path / "out", *options), status=2, env=bare).json["error"]
     assert runs(tmp_path / "out")[0].status() == {"state": "queued"}
+
+
+def test_a_missing_mpirun_is_named(tmp_path):
+    with pytest.raises(MissingToolError, match="mpirun is not on PATH"):
+        check_ranks(OpenFoam("yours", {"PATH": str(tmp_path)}, {}))
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ def call(*command, **options):
     return done.stdout
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
 def test_init_then_run(source, openfoam, tmp_path):
     pip = [sys.executable, "-m", "pip"]
     if source == "wheel":
@@ -42,3 +42,4 @@ def test_init_then_run(source, openfoam, tmp_path):
     assert row["Kt"] == pytest.approx(row["linear"]["Kt"], abs=0.1)
     assert (tmp_path / "out/report.html").stat().st_size > 10_000
     assert (tmp_path / "site/foamcouple/_data/templates/container/Containerfile").exists()
+    assert (tmp_path / "site/foamcouple/runtime/install/pins/openfoam.txt").exists()

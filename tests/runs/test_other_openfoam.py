@@ -1,52 +1,74 @@
-"""Another OpenFOAM release gives what foamcouple's own does, and an MPI that cannot work is refused.
+"""v1912 gives what the default OpenFOAM does, and an MPI that cannot work is refused."""
 
-FOAMCOUPLE_TEST_OPENFOAM names a conda environment with conda-forge's v2412, which is built with MPICH.
-"""
-
+import dataclasses
 import os
-import shutil
-from pathlib import Path
 
 import pytest
 from campaign.rig import needs, runs, tiny
 
-pytestmark = pytest.mark.cfd
+from foamcouple.dispatch.selftest import check_ranks, set_up
+from foamcouple.errors import MissingToolError
+from foamcouple.runtime.install import debian
+from foamcouple.runtime.install.builds import V1912
+
+pytestmark = [pytest.mark.cfd, pytest.mark.slow]
+OLD = {"FOAMCOUPLE_OPENFOAM": "v1912"}
 
 
-@pytest.fixture
-def prefix():
-    if "FOAMCOUPLE_TEST_OPENFOAM" not in os.environ:
-        pytest.skip("FOAMCOUPLE_TEST_OPENFOAM names no OpenFOAM v2412")
-    return Path(os.environ["FOAMCOUPLE_TEST_OPENFOAM"])
-
-
-def activated(prefix, *first):
-    path = ":".join(map(str, [*first, prefix / "bin", os.environ["PATH"]]))
-    return os.environ | {"PATH": path, "WM_PROJECT_DIR": str(prefix)}
+@pytest.fixture(scope="module", autouse=True)
+def v1912(openfoam):
+    if "v2412" not in openfoam.origin or not (V1912.is_installed() or debian.mirrors()):
+        pytest.skip("this needs foamcouple's v2412 as the default, and a Debian mirror for v1912")
+    return set_up(V1912, lambda *_: None).openfoam
 
 
 @pytest.mark.parametrize(("example", "ranks"), [("hinged", 1), ("owc_floating", 1), ("owc_floating", 2)])
-def test_v2412_gives_the_same_results(example, ranks, prefix, foamcouple, openfoam, cases, tmp_path):
+def test_v1912_gives_the_same_results(example, ranks, foamcouple, cases, tmp_path):
     def row(out, *options, **settings):
         command = ["run", cases / f"{example}.toml", "--quality", "draft", "--set", "run.periods=3", "--json"]
         return foamcouple(*command, "--out", tmp_path / out, *options, **settings).json["rows"][0]
 
-    ours, theirs = row("ours"), row("theirs", "--ranks", ranks, env=activated(prefix))
-    assert "2412" in theirs["run"]["versions"]["openfoam"]
+    needs(*["mpirun"] * (ranks > 1))
+    new, old = row("new"), row("old", "--ranks", ranks, env=os.environ | OLD)
+    assert "2412" in new["run"]["versions"]["openfoam"]
+    assert "1912" in old["run"]["versions"]["openfoam"]
     for name in ("Kt", "Kr", "eta"):
-        assert theirs[name] == pytest.approx(ours[name], abs=0.002), name
-    for name, body in ours["bodies"].items():
-        assert theirs["bodies"][name]["rao"] == pytest.approx(body["rao"], rel=0.002), name
+        assert old[name] == pytest.approx(new[name], abs=0.002), name
+    for name, body in new["bodies"].items():
+        assert old["bodies"][name]["rao"] == pytest.approx(body["rao"], rel=0.002), name
 
 
-def test_the_wrong_mpirun_is_named_before_anything_runs(prefix, foamcouple, tmp_path):
+def test_a_build_without_mpi_is_named(v1912):
+    needs("mpirun")
+    with pytest.raises(MissingToolError, match="serial stand-in for MPI"):
+        check_ranks(dataclasses.replace(v1912, parallel_environment={}))
+
+
+def test_it_runs_on_two_ranks_of_one_core_under_open_mpi_5(v1912):
+    if not (prefix := os.environ.get("FOAMCOUPLE_TEST_OPENMPI5")):
+        pytest.skip("FOAMCOUPLE_TEST_OPENMPI5 names no Open MPI 5")
+    first = {"PATH": f"{prefix}/bin:{v1912.environment['PATH']}"}
+    libraries = {"LD_LIBRARY_PATH": f"{v1912.parallel_environment['LD_LIBRARY_PATH']}:{prefix}/lib"}
+    openfoam = dataclasses.replace(
+        v1912, environment=v1912.environment | first, parallel_environment=libraries
+    )
+    assert openfoam.which("mpirun") == f"{prefix}/bin/mpirun"
+    cpus = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cpus)})
+    try:
+        check_ranks(openfoam)
+    finally:
+        os.sched_setaffinity(0, cpus)
+
+
+def test_the_wrong_mpirun_is_named_before_anything_runs(foamcouple, openfoam, tmp_path):
+    """MPICH's, for the v1912 that was built with Open MPI."""
+    environment = os.environ | OLD | {"SLURM_CONF": os.devnull, "DOCKER_HOST": f"unix://{tmp_path}/none.sock"}
     needs("mpirun")
     (tools := tmp_path / "bin").mkdir()
-    (tools / "mpirun").symlink_to(shutil.which("mpirun"))
-    environment = activated(prefix, tools) | {
-        "SLURM_CONF": os.devnull,
-        "DOCKER_HOST": f"unix://{tmp_path}/none.sock",
-    }
+    (tools / "mpirun").write_text(f'#!/bin/sh\nexec "{openfoam.which("mpirun")}" "$@"\n')
+    (tools / "mpirun").chmod(0o755)
+    environment["PATH"] = f"{tools}:{environment['PATH']}"
     error = foamcouple(*tiny(tmp_path / "out", "--ranks", 2), status=2, env=environment).json["error"]
     assert "built with another MPI" in error
     assert runs(tmp_path / "out")[0].status() == {"state": "queued"}
@@ -54,15 +76,15 @@ def test_the_wrong_mpirun_is_named_before_anything_runs(prefix, foamcouple, tmp_
     assert (found["openfoam"]["sound"], found["mpi"]["sound"]) == (True, False)
 
 
-def test_results_name_every_build_that_made_them(prefix, foamcouple, openfoam, tmp_path):
+def test_results_name_every_build_that_made_them(foamcouple, tmp_path):
     def results(heights, periods, **settings):
         sweep = ["--sweep", f"waves.height={heights}"]
         return foamcouple(*tiny(tmp_path / "out", *sweep, periods=periods), **settings).json
 
-    ours = results("0.02,0.03", 2)["versions"]["openfoam"]
-    widened = results("0.02,0.03,0.04", 2, env=activated(prefix))
-    first, _, theirs = (row["run"]["versions"]["openfoam"] for row in widened["rows"])
-    assert first == ours != theirs
-    assert widened["versions"]["openfoam"] == f"{ours}; {theirs}"
-    resumed = results("0.02,0.04", 4, env=activated(prefix))
-    assert [row["run"]["versions"]["openfoam"] for row in resumed["rows"]] == [f"{ours}; {theirs}", theirs]
+    old = results("0.02,0.03", 2, env=os.environ | OLD)["versions"]["openfoam"]
+    widened = results("0.02,0.03,0.04", 2)
+    first, _, new = (row["run"]["versions"]["openfoam"] for row in widened["rows"])
+    assert first == old != new
+    assert widened["versions"]["openfoam"] == f"{old}; {new}"
+    resumed = results("0.02,0.04", 4)
+    assert [row["run"]["versions"]["openfoam"] for row in resumed["rows"]] == [f"{old}; {new}", new]

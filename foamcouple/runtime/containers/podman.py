@@ -13,14 +13,14 @@ from foamcouple.runtime.process import output_of
 class Podman(Builder):
     name = "podman"
 
-    def _program(self) -> list[str]:
+    def program(self) -> list[str]:
         # crun, Podman's usual choice, refuses a machine with hybrid cgroups.
         hybrid = Path("/sys/fs/cgroup/unified").is_dir() and shutil.which("runc")
         return ["podman", *(["--runtime", "runc"] if hybrid else [])]
 
     def _ask(self, *arguments: str) -> str:
         remedy = "Install Podman, and see that `podman info` works."
-        return output_of([*self._program(), *arguments], remedy)
+        return output_of([*self.program(), *arguments], remedy)
 
     def version(self) -> str:
         return self._ask("version", "--format", "{{.Client.Version}}").strip()
@@ -34,7 +34,7 @@ class Podman(Builder):
 
     def command(self, launch: Launch) -> list[str]:
         return [
-            *self._program(),
+            *self.program(),
             *("run", "--rm", "--pull=never", "--log-driver=none", f"--name={launch.name}"),
             *("--network=none", "--cap-drop=all", "--read-only"),
             *(f"--security-opt={option}" for option in SECURITY),
@@ -47,7 +47,7 @@ class Podman(Builder):
         ]
 
     def removal(self, name: str) -> list[str]:
-        return [*self._program(), "rm", "--force", "--ignore", "--time=0", name]
+        return [*self.program(), "rm", "--force", "--ignore", "--time=0", name]
 
     def import_root(self, archive: Path, tag: str) -> None:
         self._ask("import", "--quiet", str(archive), tag)
