@@ -68,7 +68,7 @@ def setup(
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Install the default OpenFOAM into your cache, and test it."""
+    """Install the default OpenFOAM into your cache, compile foamcouple's library, and test both."""
     from foamcouple.runtime.install.builds import builds
 
     build = builds()[0]
@@ -77,16 +77,21 @@ def setup(
             raise InputError("--download and --from are for two machines. Give one of them.")
         download.mkdir(parents=True, exist_ok=True)
         with Meter() as meter:
-            build.fetch(download, meter.show_bytes)
+            packages = build.download(download, meter.show_bytes)
         say(f"{download} holds {build.title}. Copy it over, and there: foamcouple setup --from FOLDER")
         if as_json:
-            print_json({"folder": download, "files": [package.name for package in build.packages()]})
+            print_json({"folder": download, "files": [package.name for package in packages]})
         return
     from foamcouple.dispatch.diagnosis import describe
     from foamcouple.dispatch.selftest import set_up
+    from foamcouple.runtime.discovery import own_openfoam
+    from foamcouple.runtime.library import provide_library
 
+    source = source and source.absolute()
     with Meter() as meter:
-        verdict = set_up(build, meter.show_bytes, source and source.absolute())
+        verdict = set_up(build, meter.show_bytes, source, meter.say)
+        if own := own_openfoam():
+            provide_library(own, meter.show_bytes, meter.say, source, retry=True)
     say(f"OpenFOAM is ready: {verdict.openfoam.origin}.")
     if as_json:
         print_json({"openfoam": describe(verdict)})

@@ -10,16 +10,18 @@ from foamcouple.errors import MissingToolError
 from foamcouple.runtime.containers.engines import ENGINES, engine
 from foamcouple.runtime.containers.image import DEFAULT_IMAGE
 from foamcouple.runtime.discovery import candidates
+from foamcouple.runtime.library import loading_fault, why_no_library, with_compiled_library
 from foamcouple.runtime.machine import require_linux
 
 
 def diagnose() -> dict[str, Row]:
-    verdicts = [examine(openfoam, afresh=True) for openfoam in candidates()]
+    verdicts = [examine(with_compiled_library(each), afresh=True) for each in candidates()]
     chosen = next((verdict for verdict in verdicts if verdict.sound), verdicts[0] if verdicts else None)
     absent: Row = _missing(_way_to_openfoam()) | {"environment": {}}
     openfoam = (describe(chosen) if chosen else absent) | {"candidates": [describe(v) for v in verdicts]}
     return {
         "openfoam": openfoam,
+        "library": _library(chosen),
         "mbdyn": _mbdyn(),
         "waves2foam": _on_path("waveFoam", "Only --waves waves2foam needs it."),
         "mpi": _mpi(chosen),
@@ -44,6 +46,7 @@ def describe(verdict: Verdict) -> Row:
         "origin": verdict.openfoam.origin,
         "version": verdict.version,
         "environment": verdict.openfoam.environment,
+        "library": verdict.openfoam.library,
     }
 
 
@@ -54,6 +57,16 @@ def _missing(reason: str) -> Row:
 def _on_path(program: str, need: str, folders: str | None = None) -> Row:
     path = shutil.which(program, path=folders)
     return {"found": True, "sound": True, "reason": "on PATH.", "origin": path} if path else _missing(need)
+
+
+def _library(chosen: Verdict | None) -> Row:
+    if chosen is None:
+        return _missing("It is compiled when OpenFOAM is installed.")
+    if chosen.openfoam.library is None:
+        return _missing(why_no_library(chosen.openfoam))
+    fault = loading_fault(chosen.openfoam)
+    reason = f"the solver cannot load it: {fault}" if fault else "the solver loads it."
+    return {"found": True, "sound": not fault, "reason": reason, "origin": str(chosen.openfoam.library)}
 
 
 def _mpi(chosen: Verdict | None) -> Row:

@@ -60,7 +60,7 @@ def examine_image(runtime: str, name: str | None, afresh: bool = False) -> Conte
             f"The image {name or DEFAULT_IMAGE} holds another foamcouple than this one, so its runs could "
             "differ. Build it again with `foamcouple image`."
         )
-    openfoam = ContainedOpenFoam(**found["openfoam"] | {"versions": image.versions}, image=image)
+    openfoam = ContainedOpenFoam.from_data(found["openfoam"], versions=image.versions, image=image)
     return Contents(image, openfoam, found["lacks"])
 
 
@@ -80,7 +80,7 @@ def _find(runtime: str, name: str | None) -> Image:
 
 def simulate_inside(run: RunFolder, contents: Contents, ranks: int, waiting: Callable[[], None]) -> None:
     remove_tethers(run.path)
-    inner = {name: getattr(contents.openfoam, name) for name in OpenFoam.__dataclass_fields__}
+    inner = contents.openfoam.to_data()
     try:
         _ask(contents.image, run.path, ["run", json.dumps(inner), str(ranks)], waiting)
     except RunError as error:
@@ -110,9 +110,10 @@ def _examine() -> Row:
     from foamcouple.dispatch.selftest import examine
     from foamcouple.openfoam.boundaries.waves2foam import check_waves2foam
     from foamcouple.runtime.discovery import candidates
+    from foamcouple.runtime.library import with_compiled_library
 
     reasons = []
-    for openfoam in candidates():
+    for openfoam in map(with_compiled_library, candidates()):
         verdict = examine(openfoam, afresh=True)
         if verdict.sound:
             break
@@ -130,13 +131,13 @@ def _examine() -> Row:
             check()
         except MissingToolError as error:
             lacks[name] = str(error)
-    return {"source": source_digest(), "openfoam": vars(openfoam), "lacks": lacks}
+    return {"source": source_digest(), "openfoam": openfoam.to_data(), "lacks": lacks}
 
 
 def _run(openfoam: str, ranks: str) -> Row:
     from foamcouple.runs.simulation import simulate
 
-    simulate(RunFolder(Path(MOUNT)), OpenFoam(**json.loads(openfoam)), int(ranks))
+    simulate(RunFolder(Path(MOUNT)), OpenFoam.from_data(json.loads(openfoam)), int(ranks))
     return {}
 
 

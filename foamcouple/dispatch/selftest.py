@@ -20,6 +20,7 @@ from foamcouple.errors import FoamcoupleError, MissingToolError
 from foamcouple.runtime.discovery import candidates, fingerprint
 from foamcouple.runtime.install.builds import Build, builds
 from foamcouple.runtime.install.cache import Progress, cache_folder
+from foamcouple.runtime.library import loading_fault, provide_library
 from foamcouple.runtime.machine import require_linux
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.runtime.process import Scratch
@@ -47,7 +48,8 @@ class Verdict:
 
 def examine(openfoam: OpenFoam, afresh: bool = False) -> Verdict:
     """A pass is remembered until the programs or foamcouple change; a failure is always tested again."""
-    memo = cache_folder() / f"passed-{__version__}-{fingerprint(openfoam)}.json"
+    library = f"-{openfoam.library.parent.name[:16]}" if openfoam.library else ""
+    memo = cache_folder() / f"passed-{__version__}-{fingerprint(openfoam)}{library}.json"
     if not afresh:
         with contextlib.suppress(OSError, ValueError, TypeError):
             return Verdict(openfoam, True, **json.loads(memo.read_text()))
@@ -62,25 +64,37 @@ def examine(openfoam: OpenFoam, afresh: bool = False) -> Verdict:
 
 
 def sound_openfoam(progress: Progress, say: Callable[[str], None], among: Sequence[Build] = ()) -> OpenFoam:
-    """The first OpenFOAM that passes. If none does, the preferred build is installed.
+    """The first OpenFOAM that passes, with its library where it can have one. If none does, the preferred
+    build is installed.
 
     `among` names the builds of foamcouple's that may serve, if not all may.
     """
     require_linux()
-    for openfoam in candidates(among):
-        verdict = examine(openfoam)
+    for candidate in candidates(among):
+        verdict = examine(candidate)
         if verdict.sound:
-            return openfoam
-        say(f"Not using OpenFOAM ({openfoam.origin}): {verdict.reason}")
-    return set_up((among or builds())[0], progress).openfoam
+            verdict = examine(provide_library(candidate, progress, say))
+        if verdict.sound:
+            return verdict.openfoam
+        say(f"Not using OpenFOAM ({candidate.origin}): {verdict.reason}")
+    return set_up((among or builds())[0], progress, say=say).openfoam
 
 
-def set_up(build: Build, progress: Progress, source: Path | None = None) -> Verdict:
+def set_up(
+    build: Build, progress: Progress, source: Path | None = None, say: Callable[[str], None] = lambda _: None
+) -> Verdict:
     """Install `build`, or replace a copy that no longer passes. `source` is a folder with its packages."""
+
+    def tested(openfoam: OpenFoam) -> Verdict:
+        bare = examine(openfoam, afresh=True)
+        if bare.sound and (whole := provide_library(openfoam, progress, say, source)).library:
+            return examine(whole, afresh=True)
+        return bare
+
     present = build.is_installed()
-    if present and (verdict := examine(build.openfoam(), afresh=True)).sound:
+    if present and (verdict := tested(build.openfoam())).sound:
         return verdict
-    verdict = examine(build.install(progress, again=present, source=source), afresh=True)
+    verdict = tested(build.install(progress, again=present, source=source))
     if not verdict.sound:
         raise MissingToolError(f"The OpenFOAM just installed does not work here: {verdict.reason}")
     return verdict
@@ -98,6 +112,9 @@ def check_ranks(openfoam: OpenFoam) -> None:
 
 
 def _test(openfoam: OpenFoam, ranks: int = 1) -> Verdict:
+    if openfoam.library and (fault := loading_fault(openfoam)):
+        remedy = f"Delete {openfoam.library.parent}, and it is compiled again."
+        return Verdict(openfoam, False, f"it cannot load {openfoam.library.name}: {fault}. {remedy}")
     scratch = Scratch(10**6)
     try:
         speed, version = _stir(openfoam, ranks, scratch.path)

@@ -16,12 +16,22 @@ _VARIABLES = ("PATH", "LD_LIBRARY_PATH", "WM_PROJECT_DIR")
 def candidates(among: Sequence[Build] = ()) -> list[OpenFoam]:
     """The user's own, which is the one on PATH, and then foamcouple's builds that are installed."""
     installed = [build.openfoam() for build in among or builds() if build.is_installed()]
-    return [own, *installed] if (own := _on_path()) else installed
+    return [own, *installed] if (own := own_openfoam()) else installed
 
 
-def _on_path() -> OpenFoam | None:
+def build_of(openfoam: OpenFoam) -> Build | None:
+    """Which of foamcouple's builds this is, if any."""
+    return _build_with(openfoam.which("interFoam") or "/")
+
+
+def _build_with(program: str) -> Build | None:
+    place = Path(program).resolve()
+    return next((build for build in (V2412, V1912) if place.is_relative_to(build.root.resolve())), None)
+
+
+def own_openfoam() -> OpenFoam | None:
     found = shutil.which("interFoam")
-    if found is None or any(Path(found).resolve().is_relative_to(build.root) for build in (V2412, V1912)):
+    if found is None or _build_with(found):
         return None
     origin, root = f"yours, {found}", Path(found).resolve().parent.parent.parent
     if (root / "usr/share/openfoam/etc").is_dir() and (root / "usr/lib/dummy").is_dir():

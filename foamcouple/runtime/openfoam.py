@@ -3,8 +3,9 @@
 import os
 import shutil
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, Self
 
 from foamcouple.errors import MissingToolError
 from foamcouple.runtime import mpi
@@ -25,6 +26,29 @@ class OpenFoam:
     """What changes under MPI."""
     versions: dict[str, str] = field(default_factory=dict)
     """What the results should name beside the solver's own version."""
+    library: Path | None = None
+    """libfoamcouple.so, if it could be compiled for this OpenFOAM. Its programs find it by that name."""
+
+    def with_library(self, library: Path) -> Self:
+        def searching(variables: dict[str, str]) -> dict[str, str]:
+            others = {**os.environ, **self.environment, **variables}.get("LD_LIBRARY_PATH", "")
+            return variables | {"LD_LIBRARY_PATH": f"{library.parent}:{others}".rstrip(":")}
+
+        serial, parallel = searching(self.environment), searching(self.parallel_environment)
+        return replace(self, environment=serial, parallel_environment=parallel, library=library)
+
+    def with_variables(self, **variables: str) -> Self:
+        return replace(self, environment=self.environment | variables)
+
+    def to_data(self) -> dict[str, Any]:
+        """What crosses a container's wall as JSON."""
+        data = {name: getattr(self, name) for name in OpenFoam.__dataclass_fields__}
+        return data | {"library": self.library and str(self.library)}
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any], **more: Any) -> Self:
+        fields: dict[str, Any] = {**data, "library": data["library"] and Path(data["library"]), **more}
+        return cls(**fields)
 
     def which(self, program: str) -> str | None:
         return shutil.which(program, path=self.environment.get("PATH"))

@@ -22,7 +22,7 @@ MIRROR = "https://mirror.invalid/conda"
 
 @contextlib.contextmanager
 def server(content=None, certificate=None):
-    """Gives its address and the requests that it gets. It answers each with `content`, or that it has none."""
+    """Gives its address and the requests that it gets. It answers each with `content`, or with 404."""
     asked = []
 
     class Handler(BaseHTTPRequestHandler):

@@ -78,9 +78,8 @@ class ContainedOpenFoam(OpenFoam):
     def start(
         self, program: str, case: Path, log: Path, ranks: int = 1, options: Sequence[str] = ()
     ) -> Program:
-        openfoam = {name: getattr(self, name) for name in ("origin", "environment", "parallel_environment")}
         order = {
-            "openfoam": openfoam,
+            "openfoam": self.to_data(),
             "program": program,
             "case": case.name,
             "ranks": ranks,

@@ -1,4 +1,4 @@
-"""Building the container image. No image registry is asked, and nothing is compiled."""
+"""Building the container image. No image registry is asked, and nothing runs in the build."""
 
 import os
 import re
@@ -15,7 +15,8 @@ from foamcouple.runtime.containers.apptainer import Apptainer
 from foamcouple.runtime.containers.base import BASES, Base
 from foamcouple.runtime.containers.launch import FAREWELL, Builder, Launch
 from foamcouple.runtime.install.builds import builds
-from foamcouple.runtime.install.cache import Progress, workshop
+from foamcouple.runtime.install.cache import Progress, cache_folder, workshop
+from foamcouple.runtime.library import provide_library
 from foamcouple.runtime.process import Scratch, is_plain, output_of, python_environment
 
 DEFAULT_IMAGE = f"localhost/foamcouple:{__version__}"
@@ -37,7 +38,7 @@ def build_image(
         if engine.image_id(base) is None:
             raise InputError(f"--base: {engine.name} has no image {base}. Build, load or pull it first.")
     build = builds()[0]
-    build.install(progress)
+    library = provide_library(build.install(progress), progress, say).library
     base = base or provide_base(engine, BASES[build], say, progress)
     with workshop("image") as context:
         python, glibc = _versions_in(engine, base)
@@ -49,6 +50,8 @@ def build_image(
             ignore=lambda folder, names: _NOT_FOR_RUNNING & {*names} if folder == str(build.root) else (),
             copy_function=bundle.link_or_copy,
         )
+        if library is not None:
+            bundle.link_or_copy(library, context / "cache" / library.relative_to(cache_folder()))
         bundle.copy_dependencies(context / "packages", python, glibc)
         bundle.copy_foamcouple(context / "code")
         for name in ("Containerfile", "foamcouple"):

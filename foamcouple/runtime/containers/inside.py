@@ -36,7 +36,7 @@ def _follow(tether: Path, program: subprocess.Popen) -> None:
 def _prepare(order: dict[str, Any]) -> tuple[list[str], Path, dict[str, str]]:
     if "command" in order:
         return order["command"], Path(MOUNT), dict(os.environ)
-    openfoam = OpenFoam(**order["openfoam"])
+    openfoam = OpenFoam.from_data(order["openfoam"])
     return openfoam.prepare(order["program"], Path(MOUNT, order["case"]), order["ranks"], order["options"])
 
 

@@ -1,1 +1,1 @@
-"""The OpenFOAM builds that foamcouple installs into the user's cache, with no compiler and no root."""
+"""What foamcouple installs into the user's cache, with no root: OpenFOAM, and a compiler for its library."""

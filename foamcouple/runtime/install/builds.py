@@ -6,9 +6,9 @@ from abc import ABC, abstractmethod
 from pathlib import Path
 
 from foamcouple.errors import InputError, MissingToolError
-from foamcouple.runtime.install import conda, debian
+from foamcouple.runtime.install import compiler, conda, debian
 from foamcouple.runtime.install.cache import Progress, cache_folder, workshop
-from foamcouple.runtime.install.packages import Package, pinned
+from foamcouple.runtime.install.packages import Package, check_folder, pinned
 from foamcouple.runtime.machine import glibc, require_linux
 from foamcouple.runtime.openfoam import OpenFoam
 
@@ -38,6 +38,11 @@ class Build(ABC):
     @abstractmethod
     def _openfoam(self, origin: str) -> OpenFoam: ...
 
+    def download(self, folder: Path, progress: Progress) -> list[Package]:
+        """Bring into `folder` all that a machine with no network needs. Returns what that is."""
+        self.fetch(folder, progress)
+        return self.packages()
+
     @property
     def root(self) -> Path:
         return cache_folder() / self.folder_name
@@ -61,7 +66,7 @@ class Build(ABC):
                     if source is None:
                         self.fetch(folder, progress)
                     else:
-                        self._check_source(source)
+                        check_folder(self.packages(), source)
                     self._unpack(source or folder, folder / "new", progress)
                     if self.root.exists():
                         self.root.rename(folder / "old")
@@ -90,19 +95,10 @@ class Build(ABC):
                 f"{self.root} cannot be on a search path. Set FOAMCOUPLE_CACHE to a short path without : ; $."
             )
 
-    def _check_source(self, source: Path) -> None:
-        for package in self.packages():
-            if not package.is_in(source):
-                fault = "is damaged" if (source / package.name).exists() else "is missing"
-                raise InputError(
-                    f"--from: {source / package.name} {fault}. Make the folder with this release's "
-                    "`foamcouple setup --download`, and copy all of it."
-                )
-
 
 class CondaForge(Build):
     release, title, folder_name = "v2412", "conda-forge's v2412", "openfoam-2412-1"
-    solver, least_glibc, gigabytes = "bin/interFoam", (2, 28), 1.5
+    solver, least_glibc, gigabytes = "bin/interFoam", (2, 28), 2.0
 
     def packages(self) -> list[Package]:
         # Another system only ever downloads them, for a cluster.
@@ -110,6 +106,11 @@ class CondaForge(Build):
 
     def fetch(self, folder: Path, progress: Progress) -> None:
         conda.fetch("openfoam", folder, progress)
+
+    def download(self, folder: Path, progress: Progress) -> list[Package]:
+        own = super().download(folder, progress)
+        conda.fetch(compiler.PINS, folder, progress)
+        return list(dict.fromkeys([*own, *pinned(compiler.PINS)]))
 
     def _unpack(self, packages: Path, target: Path, progress: Progress) -> None:
         conda.link("openfoam", packages, target, self.root, progress)

@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from foamcouple.errors import InputError
+
 
 @dataclass(frozen=True)
 class Package:
@@ -32,6 +34,17 @@ def pinned(name: str) -> list[Package]:
     lines = (Path(__file__).parent / "pins" / f"{name}.txt").read_text().splitlines()
     rows = (line.split() for line in lines if not line.startswith("#"))
     return [Package(path, sha256, int(size)) for sha256, size, path in rows]
+
+
+def check_folder(packages: list[Package], folder: Path) -> None:
+    """Raise unless the folder that `setup --from` names holds all of `packages`."""
+    for package in packages:
+        if not package.is_in(folder):
+            fault = "is damaged" if (folder / package.name).exists() else "is missing"
+            raise InputError(
+                f"--from: {folder / package.name} {fault}. Make the folder with this release's "
+                "`foamcouple setup --download`, and copy all of it."
+            )
 
 
 def without_secrets(text: str) -> str:

@@ -1,0 +1,208 @@
+"""foamcouple's own OpenFOAM library: `templates/library`, compiled once for each OpenFOAM that it meets.
+
+Each compiled copy has a folder in the cache, named after the sources and the OpenFOAM, so that several
+releases can share a cache. A folder appears whole, and only after the solver has loaded what is in it.
+"""
+
+import contextlib
+import hashlib
+import os
+import platform
+import re
+import shlex
+from collections.abc import Callable
+from pathlib import Path
+
+from foamcouple._files import write_whole
+from foamcouple._resources import resource
+from foamcouple.errors import MissingToolError, RunError
+from foamcouple.runtime.discovery import build_of, fingerprint
+from foamcouple.runtime.install import compiler
+from foamcouple.runtime.install.builds import V1912
+from foamcouple.runtime.install.cache import Progress, cache_folder, workshop
+from foamcouple.runtime.openfoam import OpenFoam
+from foamcouple.runtime.process import Program, Scratch, output_of
+
+NAME = "libfoamcouple.so"
+TOO_OLD = 1912
+"""This release of OpenFOAM, and those before it, lack what the sources use."""
+_HEADERS = ("finiteVolume", "meshTools", "OpenFOAM", "OSspecific/POSIX")
+_LINKED = ("-lfiniteVolume", "-lmeshTools", "-lOpenFOAM")
+_CONDA_FLAGS = ("-std=c++17", "-O2", "-fPIC", "-DWM_DP", "-DWM_LABEL_SIZE=32", "-DNoRepository")
+"""As conda-forge compiles OpenFOAM itself."""
+
+
+def with_compiled_library(openfoam: OpenFoam) -> OpenFoam:
+    """`openfoam` with its library, if the cache has that. Nothing is fetched or compiled."""
+    library = _folder(openfoam, _sources()) / NAME
+    return openfoam.with_library(library) if library.is_file() else openfoam
+
+
+def provide_library(
+    openfoam: OpenFoam,
+    progress: Progress,
+    say: Callable[[str], None],
+    source: Path | None = None,
+    retry: bool = False,
+) -> OpenFoam:
+    """`openfoam` with its library, which is compiled if the cache lacks it.
+
+    The default build gets it, or MissingToolError is raised: its results must not depend on a download
+    that failed. Any other OpenFOAM may come back without, after one line to `say`. What the compiler
+    refused is not tried again unless `retry` is true. `source` is a folder with the compiler's packages.
+    """
+    sources = _sources()
+    folder, build = _folder(openfoam, sources), build_of(openfoam)
+    if (folder / NAME).is_file():
+        return openfoam.with_library(folder / NAME)
+    if build is V1912 or not sources:
+        return openfoam
+    try:
+        if _obstacle(openfoam) or (build is None and not retry and _log(folder).exists()):
+            raise MissingToolError(why_no_library(openfoam))
+        _compile(openfoam, sources, _command(openfoam, progress, source), say)
+    except MissingToolError as error:
+        if build is not None:
+            raise
+        say(f"Going on without {NAME} for OpenFOAM ({openfoam.origin}). {' '.join(str(error).split())}")
+        return openfoam
+    return openfoam.with_library(folder / NAME)
+
+
+def why_no_library(openfoam: OpenFoam) -> str:
+    if obstacle := _obstacle(openfoam):
+        return obstacle
+    log = _log(_folder(openfoam, _sources()))
+    if log.exists():
+        return _refusal(log)
+    return "It is not compiled yet. `foamcouple setup` does that, as does the first run."
+
+
+def loading_fault(openfoam: OpenFoam) -> str | None:
+    """Why the solver cannot load the library and find every symbol that it uses, or None if it can."""
+    strict = openfoam.with_variables(LD_BIND_NOW="1")
+    with Scratch(10**6) as scratch:
+        (scratch / "case").mkdir()
+        solver = strict.start("interFoam", scratch / "case", scratch / "log", options=["-lib", NAME])
+        with contextlib.suppress(RunError):  # It loads its libraries, and then finds no case.
+            solver.finish()
+        said = solver.log.read_text(errors="replace")
+    if refused := re.search(r"Could not load .*\n(.*)", said):
+        return refused[1].strip()
+    return None if "Create time" in said else f"interFoam stops with: {' '.join(said.split())[-200:]}"
+
+
+def _sources() -> dict[str, bytes]:
+    files = sorted((resource("templates") / "library").glob("*.[CH]"))
+    return {file.name: file.read_bytes() for file in files}
+
+
+def _folder(openfoam: OpenFoam, sources: dict[str, bytes]) -> Path:
+    """One of our builds is known by its pins, so that its library serves in an image too."""
+    build = build_of(openfoam)
+    digest = hashlib.sha256(repr((sources, _CONDA_FLAGS, _LINKED, compiler.FOLDER_NAME)).encode())
+    owner = build.folder_name if build else fingerprint(openfoam)
+    return cache_folder() / "libraries" / f"{digest.hexdigest()[:16]}-{owner}"
+
+
+def _log(folder: Path) -> Path:
+    """It is there only if the last try at `folder` failed."""
+    return folder.with_name(f"{folder.name}.log")
+
+
+def _refusal(log: Path) -> str:
+    lines = log.read_text(errors="replace").strip().splitlines() or ["no word from the compiler"]
+    first = next((line for line in lines if "error" in line), lines[-1])
+    return f"It could not be built ({first.strip()[:200]}); see {log}. `foamcouple setup` tries again."
+
+
+def _project(openfoam: OpenFoam) -> Path:
+    return Path(openfoam.environment.get("WM_PROJECT_DIR", "/nonexistent"))
+
+
+def _conda_headers(openfoam: OpenFoam) -> Path | None:
+    found = _project(openfoam).glob("include/OpenFOAM-[0-9][0-9][0-9][0-9]/src")
+    return max(found, default=None) if platform.machine() == "x86_64" else None
+
+
+def _headers(openfoam: OpenFoam) -> list[Path]:
+    root = _conda_headers(openfoam) or _project(openfoam) / "src"
+    return [root / name / "lnInclude" for name in _HEADERS]
+
+
+def _release(openfoam: OpenFoam) -> int | None:
+    """As wmake tells the compiler. openfoam.org's rules name none."""
+    with contextlib.suppress(OSError):
+        rules = (_project(openfoam) / "wmake/rules/General/general").read_text(errors="replace")
+        if found := re.search(r"^WM_VERSION\s*=\s*OPENFOAM=(\d{4})", rules, flags=re.M):
+            return int(found[1])
+    return None
+
+
+def _obstacle(openfoam: OpenFoam) -> str | None:
+    release = TOO_OLD if build_of(openfoam) is V1912 else _release(openfoam)
+    if release is not None and release <= TOO_OLD:
+        return f"v{release} is too old for it. The default OpenFOAM, v2412, has it."
+    if release is None or not all(folder.is_dir() for folder in _headers(openfoam)):
+        return (
+            "That OpenFOAM has no headers or no wmake. Install its development package, or take it off PATH "
+            "to get the default OpenFOAM."
+        )
+    return None
+
+
+def _command(openfoam: OpenFoam, progress: Progress, source: Path | None) -> list[str]:
+    """The compiler with its options. An OpenFOAM that is not conda's says itself how it was compiled."""
+    if _conda_headers(openfoam):
+        program = compiler.provide_compiler(progress, source)
+        command = [str(program), *_CONDA_FLAGS, f"-DOPENFOAM={_release(openfoam)}"]
+    else:
+        remedy = "Source that OpenFOAM's etc/bashrc, and load the compiler that built it."
+        asked = [str(_project(openfoam) / "wmake/wmake"), "-show-compile-cxx"]
+        command = shlex.split(output_of(asked, remedy, os.environ | openfoam.environment))
+        if not command:
+            raise MissingToolError(f"wmake names no compiler. {remedy}")
+    solver = Path(openfoam.which("interFoam") or "").resolve()
+    includes = [word for folder in _headers(openfoam) for word in ("-iquote", str(folder))]
+    return [*command, *includes, "-shared", f"-L{solver.parent.parent / 'lib'}"]
+
+
+def _compile(
+    openfoam: OpenFoam, sources: dict[str, bytes], command: list[str], say: Callable[[str], None]
+) -> None:
+    folder = _folder(openfoam, sources)
+    try:
+        with workshop("library") as work:
+            if (folder / NAME).is_file():
+                return
+            say(f"Compiling {NAME}. This takes about a minute, once.")
+            folder.parent.mkdir(exist_ok=True)
+            if fault := _compile_in(work, openfoam, sources, command):
+                write_whole(_log(folder), fault)
+                raise MissingToolError(f"{NAME}: {_refusal(_log(folder))}")
+            (work / "new").rename(folder)
+            _log(folder).unlink(missing_ok=True)
+    except OSError as error:
+        raise MissingToolError(
+            f"Cannot put {NAME} into {cache_folder()}: {error.strerror or error}. "
+            "Set FOAMCOUPLE_CACHE to a folder of yours."
+        ) from None
+
+
+def _compile_in(work: Path, openfoam: OpenFoam, sources: dict[str, bytes], command: list[str]) -> str | None:
+    """Make `work`/new hold the library. Returns the compiler's or the solver's words if that fails."""
+    for name, content in sources.items():
+        (work / name).write_bytes(content)
+    library = work / "new" / NAME
+    library.parent.mkdir()
+    units = [name for name in sources if name.endswith(".C")]
+    # CPATH and the like, which a cluster's modules set, are meant for another compiler than ours.
+    environment = {"PATH": os.defpath} if _conda_headers(openfoam) else dict(os.environ)
+    environment |= {"TMPDIR": str(work), "LC_ALL": "C"}
+    whole = [*command, *units, *_LINKED, "-o", str(library)]
+    try:
+        Program("The compiler", whole, work, environment, work / "log").finish()
+    except RunError:
+        return f"{shlex.join(whole)}\n{(work / 'log').read_text(errors='replace')}"
+    fault = loading_fault(openfoam.with_library(library))
+    return fault and f"error on loading: {fault}"
