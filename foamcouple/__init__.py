@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         optimise,
         run,
         sea_state,
+        show,
         solve_linear,
         write_report,
     )
@@ -34,6 +35,7 @@ __all__ = [
     "optimise",
     "run",
     "sea_state",
+    "show",
     "solve_linear",
     "write_report",
 ]

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import pandas as pd
 
@@ -15,45 +15,109 @@ from foamcouple.model import load_case as load_case
 from foamcouple.report.spreadsheet import columns
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from foamcouple.studies.campaign import Campaign
     from foamcouple.studies.execution import Resources
 
 _log = logging.getLogger("foamcouple")
 
 
-class _Where(TypedDict, total=False):
-    """The command line's options of the same names."""
+Runtime = Literal["local", "docker", "podman", "apptainer"]
 
-    ranks: int
-    jobs: int
-    runtime: Literal["local", "docker", "podman", "apptainer"]
-    slurm: bool
-    image: str
+
+def show(case: Case | str | Path, out: str | Path | None = None) -> "Figure":
+    """Draw the device, its wave and its gauges, and run nothing.
+
+    Args:
+        case: A `Case`, or the path of a case file. Of a sweep, the first four points are drawn.
+        out: A .png, .svg or .pdf file to write the drawing to.
+
+    Returns:
+        The matplotlib figure. A case that the CFD refuses is drawn without a flume, and the reason is logged.
+
+    Example:
+        >>> figure = foamcouple.show("box.toml", "box.png")
+    """
+    from foamcouple.report.preview import preview
+
+    drawn = preview(_case(case), None if out is None else Path(out))
+    for text in drawn.warnings:
+        _log.warning("%s", text)
+    return drawn.figure
 
 
 def solve_linear(case: Case | str | Path, *, method: str = "auto") -> pd.DataFrame:
-    """Linear theory: a row for each wave at each point of the sweep."""
+    """Solve the case's regular waves by linear potential theory.
+
+    Args:
+        case: A `Case`, or the path of a case file.
+        method: "eigen", "galerkin", "bem", or "auto" for the fastest that fits the device.
+
+    Returns:
+        A row for each wave at each point of the sweep.
+
+    Example:
+        >>> curves = foamcouple.solve_linear("box.toml")
+        >>> best = curves.loc[curves["eta"].idxmax(), "omega"]
+    """
     from foamcouple import linear
 
     return _frame(linear.solve(_case(case), method))
 
 
 def sea_state(case: Case | str | Path, *, method: str = "auto") -> pd.DataFrame:
-    """Linear theory in the case's irregular [sea]: a row for each point of the sweep."""
+    """Solve the case's irregular sea by linear potential theory.
+
+    Args:
+        case: A `Case` with a `[sea]` table, or the path of its file.
+        method: As for `solve_linear`.
+
+    Returns:
+        A row for each point of the sweep, with mean powers (W) and root-mean-square motions.
+
+    Example:
+        >>> sea = {"sea.significant_height": 0.05, "sea.peak_period": 1.5}
+        >>> power = foamcouple.sea_state(foamcouple.load_case("box.toml", sea))["power"]
+    """
     from foamcouple import linear
 
     return _frame(linear.sea_state(_case(case), method))
 
 
-def run(case: Case | str | Path, out: str | Path, **where: Unpack[_Where]) -> pd.DataFrame:
-    """Run each wave two-way coupled in the folder `out`, and write its report. The same call resumes.
+def run(
+    case: Case | str | Path,
+    out: str | Path,
+    *,
+    ranks: int | None = None,
+    jobs: int | None = None,
+    runtime: Runtime = "local",
+    slurm: bool = False,
+    image: str | None = None,
+) -> pd.DataFrame:
+    """Run each wave two-way coupled, and write the report. The same call again resumes.
 
-    A run that fails raises nothing: its row has an `error` and no numbers.
+    Args:
+        case: A `Case`, or the path of a case file.
+        out: The folder for the runs and the report: a new or empty one, or that of an earlier call.
+        ranks: MPI ranks for each run; by default one.
+        jobs: Runs at a time; by default one, or with `slurm` any number.
+        runtime: "local" for this machine's programs, or the container engine to run in.
+        slurm: Submit the runs as a job array, and wait for them.
+        image: The container image; by default the one that `foamcouple image` builds.
+
+    Returns:
+        A row for each wave at each point of the sweep. A run that fails raises nothing: its row has an
+        `error` and no numbers.
+
+    Example:
+        >>> results = foamcouple.run("box.toml", "out", jobs=2)
+        >>> usable = results[results["settled"]]
     """
     from foamcouple.studies.campaign import Campaign
     from foamcouple.studies.execution import execute
 
-    resources = _resources(where)
+    resources = _resources(ranks, jobs, runtime, slurm, image)
     with Campaign.claim(Path(out), _case(case)) as campaign:
         execute(campaign, resources, _Log())
         return _conclude(campaign)
@@ -65,13 +129,31 @@ def converge(
     *,
     ratio: float = 1.5,
     tolerance: float = 0.02,
-    **where: Unpack[_Where],
+    ranks: int | None = None,
+    jobs: int | None = None,
+    runtime: Runtime = "local",
+    slurm: bool = False,
+    image: str | None = None,
 ) -> pd.DataFrame:
-    """As `run`, on three meshes and at three time steps. Adds `uncertainty.*` and `recommendation.*`."""
+    """Put error bars on the results, from three meshes and three time steps.
+
+    Args:
+        case: A `Case`, or the path of a case file. Its own mesh is the middle one.
+        out: As for `run`, and so are `ranks`, `jobs`, `runtime`, `slurm` and `image`.
+        ratio: From one cell size or time step to the next, from 1.2 to 3.
+        tolerance: The error bar to recommend settings for: absolute in Kt, Kr and eta, relative in motions.
+
+    Returns:
+        The finest mesh's row for each wave, with `uncertainty.*`, `recommendation.*` and `runs.*`.
+
+    Example:
+        >>> bars = foamcouple.converge("box.toml", "out")
+        >>> transmission = bars[["Kt", "uncertainty.Kt.U", "uncertainty.Kt.bounded"]]
+    """
     from foamcouple.studies.convergence import claim_convergence
     from foamcouple.studies.execution import execute
 
-    resources = _resources(where)
+    resources = _resources(ranks, jobs, runtime, slurm, image)
     with claim_convergence(Path(out), _case(case), ratio, tolerance) as campaign:
         execute(campaign, resources, _Log())
         return _conclude(campaign)
@@ -85,12 +167,32 @@ def optimise(
     factor: float = 2.0,
     tolerance: float = 0.001,
     max_runs: int = 10,
-    **where: Unpack[_Where],
+    ranks: int | None = None,
+    jobs: int | None = None,
+    runtime: Runtime = "local",
+    slurm: bool = False,
+    image: str | None = None,
 ) -> pd.DataFrame:
-    """As `run`, at the best settings that CFD finds for one or two PTOs. Adds `optimisation.*`."""
+    """Refine the linear optimum of one or two dampers or turbines in a few CFD runs.
+
+    Args:
+        case: A `Case`, or the path of a case file.
+        out: As for `run`, and so are `ranks`, `jobs`, `runtime`, `slurm` and `image`.
+        pto: The bodies or chambers to tune; by default those marked "optimal", or else all in use.
+        factor: The first trials lie this factor from the linear optimum.
+        tolerance: The search stops when no more than this is to be gained in eta, or in Kt.
+        max_runs: The most runs for each wave.
+
+    Returns:
+        The best run's row for each wave, with `optimisation.*`.
+
+    Example:
+        >>> best = foamcouple.optimise("box.toml", "best", pto="box")
+        >>> damping = best["bodies.box.damping"]
+    """
     from foamcouple.studies.optimisation import Goal, Optimisation
 
-    resources = _resources(where)
+    resources = _resources(ranks, jobs, runtime, slurm, image)
     study = Optimisation(
         _case(case), Goal([pto] if isinstance(pto, str) else pto, factor, tolerance, max_runs)
     )
@@ -99,7 +201,17 @@ def optimise(
 
 
 def write_report(folder: str | Path) -> pd.DataFrame:
-    """Redo the analysis of a folder of runs, and write report.html, results.csv and results.json."""
+    """Redo the analysis of stored runs, and write report.html, results.csv and results.json.
+
+    Args:
+        folder: The `out` of `run`, `converge` or `optimise`, perhaps moved or copied. No solver is needed.
+
+    Returns:
+        The rows that the call which made the folder returned.
+
+    Example:
+        >>> results = foamcouple.write_report("out")
+    """
     from foamcouple._locks import locked
     from foamcouple.studies.campaign import Campaign
 
@@ -148,31 +260,31 @@ def gci(
     dimensions: int | None = None,
     formal_order: float | None = None,
 ) -> pd.DataFrame:
-    """The discretisation uncertainty of a quantity computed on three meshes, or at three time steps.
+    """The grid convergence index of one quantity from any solver, after Celik et al. (2008).
 
     Args:
-        values: The fine, medium and coarse results, in any one unit.
+        values: The fine, medium and coarse results.
         sizes: Their cell sizes or time steps, in any one unit.
-        cells: Or their total numbers of cells.
-        dimensions: With `cells`, the number of directions that were refined.
-        formal_order: The scheme's order. The uncertainty relies on no higher one.
+        cells: In place of `sizes`, the meshes' cell counts.
+        dimensions: Of those meshes.
+        formal_order: The scheme's order. The uncertainty then relies on no higher one.
 
     Returns:
-        One row, with `convergence`, `order`, `extrapolated`, `gci` (a fraction of the fine value),
-        `uncertainties.0` to `.2` (in the values' unit), `bounded` and `warnings`.
-
-    Raises:
-        InputError: If the numbers are not three and finite, or are not listed fine first.
+        One row, with the kind of `convergence`, its `order`, the `extrapolated` value and the `gci`.
 
     Example:
-        >>> found = gci([6.063, 5.972, 5.863], cells=[18000, 8000, 4500], dimensions=2)
-        >>> print(found[["order", "extrapolated", "gci"]])
+        >>> found = foamcouple.gci([6.063, 5.972, 5.863], cells=[18000, 8000, 4500], dimensions=2)
+        >>> print(found.loc[0, "order"].round(2))
+        1.53
     """
     from foamcouple._json import plain
-    from foamcouple.analysis.gci import typed_study
+    from foamcouple.analysis.gci import grid_convergence, sizes_from_cells
 
-    sizes, cells = (None if given is None else list(given) for given in (sizes, cells))
-    found = typed_study(list(values), sizes, cells, dimensions, formal_order)
+    if sizes is None and cells is not None and dimensions is not None:
+        sizes = sizes_from_cells(list(cells), dimensions)
+    elif sizes is None or cells is not None or dimensions is not None:
+        raise InputError("Give either sizes alone, or cells together with dimensions.")
+    found = grid_convergence(list(values), list(sizes), formal_order=formal_order)
     return _frame([plain(asdict(found)) | {"bounded": found.bounded}])
 
 
@@ -193,12 +305,14 @@ def _case(case: Case | str | Path) -> Case:
     return case if isinstance(case, Case) else load_case(case)
 
 
-def _resources(where: _Where) -> "Resources":
+def _resources(
+    ranks: int | None, jobs: int | None, runtime: str, slurm: bool, image: str | None
+) -> "Resources":
     from foamcouple.studies.execution import Resources
 
-    if where.get("runtime", "local") not in ("local", "docker", "podman", "apptainer"):
-        raise InputError(f"runtime: {where['runtime']!r} is unknown. Use local, docker, podman or apptainer.")
-    return Resources(**where)
+    if runtime not in get_args(Runtime):
+        raise InputError(f"runtime: {runtime!r} is unknown. Use local, docker, podman or apptainer.")
+    return Resources(ranks, jobs, runtime, slurm, image)
 
 
 def _conclude(campaign: "Campaign") -> pd.DataFrame:

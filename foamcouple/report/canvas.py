@@ -7,8 +7,9 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib import rc_context, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -21,6 +22,7 @@ from foamcouple.report.wording import short
 WIDTH = 10.4
 """Inches, which fill the page's column at 100 pixels each."""
 INK, GREY, WATER = "#1d2b36", "#7b8a96", "#d9ecf7"
+SURFACE, GROUND, AIR, MOVING, FIXED = "#0b4f7c", "#d8cdb8", "#ecdcf0", "#f3c66b", "#b9c2c9"
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#555555")
 """After Okabe and Ito: distinct for colour-blind readers."""
 
@@ -58,6 +60,15 @@ class Picture:
     caption: str
 
 
+class View(NamedTuple):
+    """The part of the plane (m) that a picture shows."""
+
+    left: float
+    right: float
+    bottom: float
+    top: float
+
+
 @contextlib.contextmanager
 def styled() -> Iterator[None]:
     """The same look whatever the user's matplotlibrc says."""
@@ -65,6 +76,12 @@ def styled() -> Iterator[None]:
     with rc_context(defaults | _STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser sets the text, in fonts of its own
         yield
+
+
+def place(figure: Figure, inches: Sequence[float]) -> Axes:
+    """A plot at (left, bottom, width, height)."""
+    left, bottom, width, height = np.array(inches) / np.tile(figure.get_size_inches(), 2)
+    return figure.add_axes((left, bottom, width, height))
 
 
 def panels(count: int, across: int, height: float = 2.0, top: float = 0.0) -> tuple[Figure, list[Axes]]:

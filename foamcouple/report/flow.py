@@ -1,7 +1,6 @@
 """Pictures of the mesh and the flow, from the frames of a run's last period."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,22 @@ from matplotlib.tri import Triangulation
 
 from foamcouple._types import Array
 from foamcouple.analysis.record import Record
-from foamcouple.report.canvas import COLOURS, GREY, INK, WATER, WIDTH, Picture, as_gif, as_png, pixels
+from foamcouple.report.canvas import (
+    COLOURS,
+    FIXED,
+    GREY,
+    INK,
+    MOVING,
+    SURFACE,
+    WATER,
+    WIDTH,
+    Picture,
+    View,
+    as_gif,
+    as_png,
+    pixels,
+    place,
+)
 from foamcouple.runs.frames import Frame
 
 DPI = 130
@@ -24,45 +38,38 @@ _WATER = LinearSegmentedColormap.from_list("water", [WATER, WATER])
 _SWIRL = colormaps["RdBu_r"]
 
 
-@dataclass(frozen=True)
-class View:
-    left: float
-    right: float
-    bottom: float
-    top: float
+def _whole(frame: Frame) -> View:
+    (left, bottom), (right, top) = (
+        frame.points.min(axis=0),
+        np.vstack([frame.points, *frame.outlines]).max(axis=0),
+    )
+    return View(left, right, bottom, top + 0.04 * (top - bottom))
 
-    @classmethod
-    def whole(cls, frame: Frame) -> "View":
-        (left, bottom), (right, top) = (
-            frame.points.min(axis=0),
-            np.vstack([frame.points, *frame.outlines]).max(axis=0),
-        )
-        return cls(left, right, bottom, top + 0.04 * (top - bottom))
 
-    @classmethod
-    def near(cls, frames: Sequence[Frame], shape: float) -> "View":
-        """Round the bodies wherever they go, `shape` times as wide as high."""
-        whole = cls.whole(frames[0])
-        corners = [outline for frame in frames for outline in frame.outlines]
-        middle = (whole.left + whole.right) / 2
-        points = np.vstack(corners or [np.array([middle, whole.bottom])])
-        points = np.clip(points, (whole.left, whole.bottom), (whole.right, whole.top))
-        left, right, low = points[:, 0].min(), points[:, 0].max(), min(points[:, 1].min(), 0.0)
-        height = min(max(1.5 * (whole.top - low), 0.9 * (right - left)), whole.top - whole.bottom)
-        height = max(height, 1.5 * (right - left) / shape)
-        bottom, half = max(whole.top - height, whole.bottom), height * shape / 2
-        return cls((left + right) / 2 - half, (left + right) / 2 + half, bottom, bottom + height)
+def _near(frames: Sequence[Frame], shape: float) -> View:
+    """Round the bodies wherever they go, `shape` times as wide as high."""
+    whole = _whole(frames[0])
+    corners = [outline for frame in frames for outline in frame.outlines]
+    middle = (whole.left + whole.right) / 2
+    points = np.vstack(corners or [np.array([middle, whole.bottom])])
+    points = np.clip(points, (whole.left, whole.bottom), (whole.right, whole.top))
+    left, right, low = points[:, 0].min(), points[:, 0].max(), min(points[:, 1].min(), 0.0)
+    height = min(max(1.5 * (whole.top - low), 0.9 * (right - left)), whole.top - whole.bottom)
+    height = max(height, 1.5 * (right - left) / shape)
+    bottom, half = max(whole.top - height, whole.bottom), height * shape / 2
+    return View((left + right) / 2 - half, (left + right) / 2 + half, bottom, bottom + height)
 
-    def holds(self, frame: Frame) -> Array:
-        """Which cells reach into the view."""
-        corners = frame.points[frame.quads]
-        above = corners.max(axis=1) >= (self.left, self.bottom)
-        return (above & (corners.min(axis=1) <= (self.right, self.top))).all(axis=1)
+
+def _within(view: View, frame: Frame) -> Array:
+    """Which cells reach into the view."""
+    corners = frame.points[frame.quads]
+    above = corners.max(axis=1) >= (view.left, view.bottom)
+    return (above & (corners.min(axis=1) <= (view.right, view.top))).all(axis=1)
 
 
 def mesh_picture(frames: Sequence[Frame], record: Record) -> Picture:
     frame = frames[-1]
-    whole, near = View.whole(frame), View.near([frame], 2.6)
+    whole, near = _whole(frame), _near([frame], 2.6)
     height = _height(whole)
     figure = Figure((WIDTH, height + 4.85), DPI)
     upper, lower = (
@@ -71,7 +78,7 @@ def mesh_picture(frames: Sequence[Frame], record: Record) -> Picture:
     )
     for axes, view, width in ((upper, whole, 0.25), (lower, near, 0.35)):
         _paint(axes, frame, view, frame.water, ScalarMappable(Normalize(0, 1), _WATER))
-        rings = frame.points[frame.quads[view.holds(frame)][:, [0, 1, 2, 3, 0, 0]]]
+        rings = frame.points[frame.quads[_within(view, frame)][:, [0, 1, 2, 3, 0, 0]]]
         rings[:, -1] = np.nan
         axes.plot(
             *rings.reshape(-1, 2).T,
@@ -91,7 +98,7 @@ def mesh_picture(frames: Sequence[Frame], record: Record) -> Picture:
 
 
 def flow_picture(frames: Sequence[Frame]) -> Picture:
-    frame, view = frames[-1], View.whole(frames[-1])
+    frame, view = frames[-1], _whole(frames[-1])
     height, scale = _height(view), _speed_scale(frames, view)
     figure = Figure((WIDTH, height + 0.6), DPI)
     _speed(_axes(figure, view, (0.7, 0.5, 8.6, height)), frame, view, scale, 56)
@@ -102,8 +109,8 @@ def flow_picture(frames: Sequence[Frame]) -> Picture:
 
 def vorticity_picture(frames: Sequence[Frame], omega: float) -> Picture:
     frames = frames[1::2]
-    view = View.near(frames, 1.0)
-    strengths = np.concatenate([np.abs(f.vorticity[view.holds(f) & (f.water > 0.99)]) for f in frames])
+    view = _near(frames, 1.0)
+    strengths = np.concatenate([np.abs(f.vorticity[_within(view, f) & (f.water > 0.99)]) for f in frames])
     limit = max(float(np.quantile(strengths, 0.985)) if len(strengths) else 0.0, 0.05 * omega)
     scale, figure = ScalarMappable(Normalize(-limit, limit), _SWIRL), Figure((WIDTH, 2.9), DPI)
     for index, frame in enumerate(frames):
@@ -117,7 +124,7 @@ def vorticity_picture(frames: Sequence[Frame], omega: float) -> Picture:
 
 
 def animation(frames: Sequence[Frame]) -> Picture:
-    view = View.near(frames, 2.4)
+    view = _near(frames, 2.4)
     scale, figure, images = _speed_scale(frames, view), Figure((7.2, 3.0), 100), []
     axes = _axes(figure, view, (0, 0, 7.2, 3.0), ticks=False)
     axes.set_axis_off()
@@ -135,13 +142,8 @@ def _height(view: View) -> float:
     return float(np.clip(9.6 * (view.top - view.bottom) / (view.right - view.left), 0.9, 3.6))
 
 
-def _place(figure: Figure, inches: Sequence[float]) -> Axes:
-    left, bottom, width, height = np.array(inches) / np.tile(figure.get_size_inches(), 2)
-    return figure.add_axes((left, bottom, width, height))
-
-
 def _axes(figure: Figure, view: View, inches: Sequence[float], ticks: bool = True) -> Axes:
-    axes = _place(figure, inches)
+    axes = place(figure, inches)
     axes.set(xlim=(view.left, view.right), ylim=(view.bottom, view.top), aspect="equal")
     if ticks:
         axes.set(xlabel="x (m)", ylabel="z (m)")
@@ -153,11 +155,11 @@ def _axes(figure: Figure, view: View, inches: Sequence[float], ticks: bool = Tru
 def _colour_bar(
     figure: Figure, scale: ScalarMappable, unit: str, inches: Sequence[float], extend: Any = "max"
 ) -> None:
-    figure.colorbar(scale, cax=_place(figure, inches), label=unit, extend=extend)
+    figure.colorbar(scale, cax=place(figure, inches), label=unit, extend=extend)
 
 
 def _speed_scale(frames: Sequence[Frame], view: View) -> ScalarMappable:
-    speeds = np.concatenate([np.hypot(*f.velocity[view.holds(f) & (f.water > 0.5)].T) for f in frames])
+    speeds = np.concatenate([np.hypot(*f.velocity[_within(view, f) & (f.water > 0.5)].T) for f in frames])
     return ScalarMappable(Normalize(0, max(float(np.quantile(speeds, 0.98)), 1e-9)), _SPEED)
 
 
@@ -165,7 +167,7 @@ def _speed(axes: Axes, frame: Frame, view: View, scale: ScalarMappable, across: 
     """With an arrow in the cell nearest to the middle of each square of a grid."""
     _paint(axes, frame, view, np.hypot(*frame.velocity.T), scale)
     cells, spacing = (
-        np.flatnonzero(view.holds(frame) & (frame.water > 0.9)),
+        np.flatnonzero(_within(view, frame) & (frame.water > 0.9)),
         (view.right - view.left) / across,
     )
     centres = frame.points[frame.quads[cells]].mean(axis=1)
@@ -190,12 +192,12 @@ def _paint(axes: Axes, frame: Frame, view: View, values: Array, scale: ScalarMap
     colours = 1 + (colours - 1) * np.clip(3 * water - 1, 0, 1)[:, None]
     triangles = frame.quads[:, [[0, 1, 2], [0, 2, 3]]]
     x, z = frame.points.T
-    visible = Triangulation(x, z, triangles[view.holds(frame)].reshape(-1, 3))
+    visible = Triangulation(x, z, triangles[_within(view, frame)].reshape(-1, 3))
     axes.add_collection(TriMesh(visible, facecolors=colours, zorder=0), autolim=False)
     whole = Triangulation(x, z, triangles.reshape(-1, 3))
-    axes.tricontour(whole, water, [0.5], colors="#0b4f7c", linewidths=0.9, zorder=2.5)
+    axes.tricontour(whole, water, [0.5], colors=SURFACE, linewidths=0.9, zorder=2.5)
     for body, outline, pose in zip(frame.device.bodies, frame.outlines, frame.pose, strict=True):
-        face, width = "#f3c66b" if body.moves else "#b9c2c9", 2.2 if body.is_plate else 0.8
+        face, width = MOVING if body.moves else FIXED, 2.2 if body.is_plate else 0.8
         axes.fill(*outline.T, facecolor=face, edgecolor=INK, lw=width, zorder=3)
         if body.joint == "hinge":
             axes.plot(*body.place(body.pivot, pose), "o", color=INK, mfc="white", ms=4, zorder=4)

@@ -1,0 +1,106 @@
+"""A device as it is drawn in its case: bodies, joints, moorings, chambers, the tank and the wave."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from foamcouple._types import Array
+from foamcouple.model import Body, Device, Wave
+from foamcouple.model.cavities import cavity
+from foamcouple.report.canvas import AIR, COLOURS, FIXED, GROUND, INK, MOVING, SURFACE, WATER, View
+
+_HALF_ARROW = np.array([(0, 10), (3.2, 5.5), (0.7, 5.5), (0.7, -5.5), (3.2, -5.5)])
+_ARROW = np.vstack([_HALF_ARROW, -_HALF_ARROW, _HALF_ARROW[:1]])
+"""Upright, with a head at each end."""
+_MARKS: dict[str, dict[str, Any]] = {
+    "heave": {"marker": _ARROW, "ms": 22, "mew": 0, "mfc": INK},
+    "hinge": {"marker": "o", "ms": 7, "mew": 1.5, "mfc": "white"},
+    "free": {"marker": _ARROW[:, ::-1], "ms": 22, "mew": 0, "mfc": INK},
+    "centre of mass": {"marker": "o", "ms": 4, "mew": 0, "mfc": COLOURS[1]},
+}
+_MOORING: dict[str, Any] = {"color": COLOURS[2], "lw": 1.2, "marker": "s", "ms": 3.5}
+
+
+def device_view(device: Device, wave: Wave, shape: float) -> View:
+    """Round all its parts and the surface, `shape` times as wide as high. A far bed is left out."""
+    points = [np.array([point]) for body in device.bodies for point in (body.pivot, body.centre)]
+    points += [np.array([line.fairlead, line.anchor]) for body in device.bodies for line in body.moorings]
+    points += [body.outline for body in device.bodies] or [np.array([(0.0, -wave.depth)])]
+    (left, bottom), (right, top) = np.vstack(points).min(axis=0), np.vstack(points).max(axis=0)
+    if device.tank.back_wall is not None:
+        right = device.tank.back_wall
+        left = left if device.bodies else right
+    bottom, top = min(bottom, -wave.height), max(top, wave.height)
+    if top + wave.depth < 1.6 * max(top - bottom, (right - left) / shape):
+        bottom = min(bottom, -wave.depth)
+    height = 1.2 * max(top - bottom, (right - left) / shape)
+    x, z = (left + right) / 2, (bottom + top) / 2
+    z = max(z, 0.42 * height - wave.depth)  # little of the ground
+    return View(x - shape * height / 2, x + shape * height / 2, z - height / 2, z + height / 2)
+
+
+def draw_device(axes: Axes, device: Device, wave: Wave, view: View, marks: bool = True) -> None:
+    """With the incident wave alone. A chamber's roof is dashed where it is assumed."""
+    axes.set(xlim=(view.left, view.right), ylim=(view.bottom, view.top))
+    depth, wall = device.tank.depth, device.tank.back_wall
+    x = np.linspace(view.left, view.right, 600)
+    surface = wave.amplitude * np.cos(wave.wavenumber * x)
+    axes.fill_between(x, -depth, surface, color=WATER, lw=0)
+    axes.plot(x, surface, color=SURFACE, lw=0.9)
+    axes.axhspan(min(view.bottom, -depth), -depth, color=GROUND, lw=0, zorder=2.5)
+    if wall is not None:
+        axes.axvspan(wall, max(view.right, wall), color=GROUND, lw=0, zorder=2.5)
+    for chamber in device.chambers:
+        if air := cavity(device, chamber.x):
+            axes.fill(*air.corners.T, color=AIR, lw=0, zorder=0.5)
+            if air.roof is not None:
+                ends = air.corners[air.corners[:, 1] == air.corners[:, 1].max()]
+                axes.plot(*ends.T, color=INK, lw=0.8, ls="--")
+    for body in device.bodies:
+        face = MOVING if body.moves else FIXED
+        if body.is_plate:
+            axes.plot(*body.outline.T, color=INK, lw=3.2, zorder=3)
+            axes.plot(*body.outline.T, color=face, lw=1.6, zorder=3)
+        else:
+            axes.fill(*body.outline.T, facecolor=face, edgecolor=INK, lw=0.8, zorder=3)
+        for line in body.moorings:
+            axes.plot(*np.transpose([line.fairlead, line.anchor]), zorder=4, **_MOORING)
+        if marks:
+            _mark_joint(axes, body)
+
+
+def _mark_joint(axes: Axes, body: Body) -> None:
+    if body.joint == "hinge":
+        axes.plot(*np.transpose([body.pivot, body.centre]), color=INK, lw=0.7, ls=":", zorder=4)
+    kinds = {"fixed": (), "free": ("heave", "free")}.get(body.joint, (body.joint,))
+    for kind in kinds:
+        _mark(axes, kind, body.pivot)
+    if body.moves:
+        _mark(axes, "centre of mass", body.centre)
+
+
+def _mark(axes: Axes, kind: str, point: Array) -> None:
+    axes.plot(*point, color=INK, zorder=5, **_MARKS[kind])
+
+
+def symbols(device: Device) -> dict[str, Any]:
+    """A legend's handles for what the device has, by their names."""
+    bodies, joints = device.bodies, {body.joint for body in device.bodies}
+
+    def mark(kind: str) -> Line2D:
+        return Line2D([], [], color=INK, ls="", **_MARKS[kind])
+
+    entries = [
+        ("moves", any(body.moves for body in bodies), Patch(fc=MOVING, ec=INK)),
+        ("fixed", not all(body.moves for body in bodies), Patch(fc=FIXED, ec=INK)),
+        ("chamber's air", device.chambers, Patch(fc=AIR)),
+        ("heaves", "heave" in joints, mark("heave")),
+        ("hinge", "hinge" in joints, mark("hinge")),
+        ("free", "free" in joints, (mark("heave"), mark("free"))),
+        ("centre of mass", device.joints, mark("centre of mass")),
+        ("mooring", any(body.moorings for body in bodies), Line2D([], [], **_MOORING)),
+    ]
+    return {name: handle for name, is_drawn, handle in entries if is_drawn}

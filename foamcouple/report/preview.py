@@ -1,0 +1,187 @@
+"""`show`: a case's device and its flume on one sheet, before anything is meshed or run."""
+
+import io
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from foamcouple._files import write_whole
+from foamcouple.errors import InputError
+from foamcouple.experiments import experiment_of
+from foamcouple.model import Body, Case, Device, Wave
+from foamcouple.openfoam.meshing.layout import Layout
+from foamcouple.report.canvas import COLOURS, GREY, INK, WIDTH, View, place, styled
+from foamcouple.report.drawing import device_view, draw_device, symbols
+from foamcouple.report.wording import number, settings, short, unit
+from foamcouple.runs.planning import check_runnable, plan_run
+
+MOST_POINTS = 4
+"""Of a sweep, the first points are drawn."""
+MOST_PARTS = 7
+"""Bodies and chambers that are named and described. All are drawn."""
+SUFFIXES = (".png", ".svg", ".pdf")
+_NUMBER: dict[str, Any] = {
+    "ha": "center",
+    "va": "center",
+    "size": 8,
+    "zorder": 6,
+    "bbox": {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": INK, "lw": 0.5},
+    "arrowprops": {"arrowstyle": "-", "color": INK, "lw": 0.5, "shrinkA": 0, "shrinkB": 0},
+}
+_PITCH = 5.9
+"""Inches for each point of the sweep."""
+
+
+@dataclass(frozen=True)
+class Preview:
+    figure: Figure
+    warnings: list[str]
+
+
+def preview(case: Case, out: Path | None = None) -> Preview:
+    """Draw the case, and write the picture to `out` if that is given."""
+    if out is not None:
+        _check_output(out)
+    points = [point for _, point in zip(range(MOST_POINTS + 1), case.points(), strict=False)]
+    warnings = []
+    if len(points) > MOST_POINTS:
+        warnings.append(f"Only the sweep's first {MOST_POINTS} points are drawn. Pick another with --set.")
+        del points[MOST_POINTS:]
+    with styled():
+        figure = Figure((WIDTH, _PITCH * len(points)), 100)
+        for index, (labels, point) in enumerate(points, start=1):
+            title = ": ".join(filter(None, [case.spec.title, settings(labels)]))
+            warnings += _draw_point(figure, _PITCH * (len(points) - index), point, title)
+        if out is not None:
+            stream = io.BytesIO()
+            figure.savefig(stream, format=out.suffix[1:].lower())
+            write_whole(out, stream.getvalue(), durable=False)
+    return Preview(figure, list(dict.fromkeys(warnings)))
+
+
+def _check_output(out: Path) -> None:
+    if out.suffix.lower() not in SUFFIXES:
+        raise InputError(f"--out: {out.name} names no picture format. End it in .png, .svg or .pdf.")
+    if out.is_dir() or not out.parent.is_dir():
+        raise InputError(f"--out: {out} is not a file in a folder that exists. Name one that is.")
+
+
+def _draw_point(figure: Figure, base: float, case: Case, title: str) -> list[str]:
+    """One point of the sweep, in its longest wave, from `base` inches up. Returns its warnings."""
+    experiment, device = experiment_of(case), case.device
+    singles = experiment.singles(case)
+    single = min(singles, key=lambda one: experiment.scale(one).omega)
+    wave, near = experiment.scale(single), place(figure, (0.8, base + 2.5, 5.6, 3.0))
+    draw_device(near, device, wave, device_view(device, wave, 5.6 / 3.0))
+    near.set(title=short(title, 110), xlabel="x (m)", ylabel="z (m)")
+    _describe(near, device)
+    key = symbols(device)
+    near.legend(
+        key.values(), key, loc="upper left", bbox_to_anchor=(0, -0.13), ncols=len(key) or 1, borderpad=0
+    )
+
+    flume = place(figure, (0.8, base + 0.5, 9.3, 0.95))
+    which = f"The longest of {len(singles)} waves" if len(singles) > 1 else "The wave"
+    flume.set_title(
+        f"{which} runs to the right: H = {wave.height:.3g} m, T = {wave.period:.3g} s, "
+        f"λ = {wave.length:.3g} m, kh = {wave.kh:.3g}",
+        y=1.0,
+        pad=11,
+    )
+    try:
+        check_runnable(single)
+        _draw_flume(flume, device, wave, plan_run(single).flume.layout)
+    except InputError as refusal:
+        flume.set_axis_off()
+        flume.text(0, 0.6, "The CFD refuses this case, so it has no flume and no gauges.", color=COLOURS[1])
+        return [f"The CFD refuses this case. {refusal}"]
+    return []
+
+
+def _draw_flume(axes: Axes, device: Device, wave: Wave, layout: Layout) -> None:
+    top = max([layout.top, *(body.outline[:, 1].max() for body in device.bodies)])
+    margin = 0.08 * (top + wave.depth)
+    right = layout.right + 0.01 * (layout.right - layout.left) * layout.closed
+    view = View(layout.left, right, -wave.depth - margin, top + margin)
+    draw_device(axes, device, wave, view, marks=False)
+    for low, high in layout.zones.values():
+        axes.axvspan(low, high, fc="none", ec=GREY, hatch="//", lw=0)
+    for x in np.concatenate(list(layout.gauges.values())):
+        axes.plot([x, x], [-margin, view.top], color=COLOURS[1], lw=0.7)
+        axes.plot(x, view.top, "v", color=COLOURS[1], ms=5, clip_on=False)
+    zones = ", hatching the relaxation zones" * bool(layout.zones)
+    axes.set(xlabel=f"x (m), not to the scale of z. Triangles mark the gauges{zones}.", ylabel="z (m)")
+
+
+def _describe(axes: Axes, device: Device) -> None:
+    """Number each part in the picture, and say beside it what the case makes of it."""
+    parts = [(body.name, _side(body), ", ".join(_of_body(body, device))) for body in device.bodies]
+    for chamber in device.chambers:
+        pto = (
+            f"orifice {number(chamber.orifice)} Pa s²/m⁶"
+            if chamber.orifice
+            else f"turbine {_setting(chamber.turbine, unit('turbine'))}"
+        )
+        parts.append(
+            (chamber.name, (sum(chamber.x) / 2, 0.0), f"{pto}, {number(chamber.air_volume)} m³ of air")
+        )
+    height = 1.0
+    for index, (name, point, text) in enumerate(parts[:MOST_PARTS], start=1):
+        offset = (-17, 9) if index <= len(device.bodies) else (0, 20)
+        axes.annotate(str(index), point, offset, textcoords="offset points", **_NUMBER)
+        axes.text(
+            1.03, height, f"{index}  {short(name, 36)}", transform=axes.transAxes, va="top", weight="bold"
+        )
+        lines = _wrapped(text)
+        axes.text(1.07, height - 0.052, "\n".join(lines), transform=axes.transAxes, va="top", size=8.5)
+        height -= 0.06 + 0.052 * len(lines)
+        if height < 0.1 or index == MOST_PARTS:
+            if index < len(parts):
+                axes.text(1.03, height, f"and {len(parts) - index} more", transform=axes.transAxes, va="top")
+            break
+
+
+def _side(body: Body) -> tuple[float, float]:
+    """Where its number points: the middle of the longest side that faces the waves."""
+    sides = np.roll(body.outline, -1, axis=0) - body.outline
+    index = sides[:, 1].argmin()
+    x, z = body.outline[index] + sides[index] / 2
+    return x, z
+
+
+def _of_body(body: Body, device: Device) -> Iterator[str]:
+    yield body.joint + ("" if body.parent is None else f" on {short(device.bodies[body.parent].name, 20)}")
+    if body.moves:
+        yield f"{number(body.mass)} kg"
+    if body.joint in ("hinge", "free"):
+        yield f"{number(body.inertia)} kg m²"
+    if body.joint in ("heave", "hinge"):
+        joint = next(joint for joint in device.joints if device.bodies[joint.body] is body)
+        yield f"damping {_setting(joint.damping, 'N m s/rad' if body.joint == 'hinge' else 'N s/m')}"
+        if joint.stiffness:
+            yield f"spring {number(joint.stiffness)} {'N m/rad' if body.joint == 'hinge' else 'N/m'}"
+    if body.moorings:
+        yield f"moorings {' + '.join(number(line.stiffness) for line in body.moorings[:4])} N/m"
+
+
+def _setting(value: float | str | None, its_unit: str) -> str:
+    if isinstance(value, str):
+        return value
+    return "locked" if value == math.inf else f"{number(value)} {its_unit}"
+
+
+def _wrapped(text: str, width: int = 52) -> list[str]:
+    """Broken only after commas, so that a number keeps its unit."""
+    lines = [""]
+    for phrase in text.split(", "):
+        if lines[-1] and len(lines[-1]) + len(phrase) > width:
+            lines.append("")
+        lines[-1] += f"{phrase}, "
+    lines[-1] = lines[-1].removesuffix(", ")
+    return lines
