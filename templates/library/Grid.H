@@ -1,0 +1,239 @@
+// The flume's mesh as the plane figure that it is: quadrilaterals in x and z.
+//
+// A field has a value at each node: the rank's own cells, then the cells across its processor patches.
+// Faces are numbered so that the links, which join two nodes, come before those of the true boundary.
+
+#pragma once
+
+#include "emptyFvPatch.H"
+#include "fvMesh.H"
+#include "processorFvPatch.H"
+#include "surfaceFields.H"
+#include "volFields.H"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+namespace foamcouple
+{
+
+using Foam::label;
+
+struct Vec
+{
+    double x = 0, z = 0;
+
+    Vec operator+(Vec o) const { return {x + o.x, z + o.z}; }
+    Vec operator-(Vec o) const { return {x - o.x, z - o.z}; }
+    Vec operator*(double s) const { return {x*s, z*s}; }
+    void operator+=(Vec o) { x += o.x; z += o.z; }
+    void operator-=(Vec o) { x -= o.x; z -= o.z; }
+};
+
+inline double dot(Vec a, Vec b) { return a.x*b.x + a.z*b.z; }
+inline double cross(Vec a, Vec b) { return a.x*b.z - a.z*b.x; }
+inline double length(Vec a) { return std::sqrt(dot(a, a)); }
+inline Vec planar(const Foam::vector& v) { return {v.x(), v.z()}; }
+inline Foam::vector spatial(Vec v) { return Foam::vector(v.x, 0, v.z); }
+
+// The sum of outer products, with which a vector is fitted to its components along several directions.
+struct Moments
+{
+    Vec x, z;
+
+    void add(Vec a, Vec b) { x += b*a.x; z += b*a.z; }
+
+    // Where the directions are all one, the fit has no component across them.
+    Moments inverse() const
+    {
+        const double trace = x.x + z.z, slack = 1e-9*std::abs(trace) + 1e-100;
+        const double xx = x.x + slack, zz = z.z + slack, scale = 1/(xx*zz - x.z*z.x);
+        return {Vec{zz, -x.z}*scale, Vec{-z.x, xx}*scale};
+    }
+
+    Vec operator()(Vec v) const { return {dot(x, v), dot(z, v)}; }
+};
+
+using Scalars = std::vector<double>;
+using Vecs = std::vector<Vec>;
+
+class Grid
+{
+public:
+    struct Face
+    {
+        label own, nei;     // nei is -1 on the true boundary
+        label patch, index; // where OpenFOAM keeps its values; patch is -1 for an inner face
+        label start, end;   // its ends among the mesh's points
+        Vec area, centre;
+        Vec link;           // from own's centre to nei's, or straight to the boundary
+        double weight;      // of own, in linear interpolation
+
+        label other(label node) const { return node == own ? nei : own; }
+        double outward(label node) const { return node == own ? 1 : -1; }
+        template<class T> T between(const std::vector<T>& values) const
+        {
+            return values[own]*weight + values[nei]*(1 - weight);
+        }
+    };
+
+    const Foam::fvMesh& mesh;
+    label cells, nodes, links;
+    std::vector<Face> faces;
+    std::vector<std::array<label, 4>> sides, corners; // of each cell
+    Vecs points, centres;
+    Scalars volumes;
+
+    explicit Grid(const Foam::fvMesh& m) : mesh(m), cells(m.nCells()), nodes(cells), sides(cells), corners(cells)
+    {
+        std::vector<int> found(cells, 0);
+        const auto add = [&](label face, label nei, label patch, label index)
+        {
+            const Foam::face& around = mesh.faces()[face];
+            const Foam::point& first = mesh.points()[around[0]];
+            const bool alongSpan = length(planar(mesh.points()[around[1]] - first))
+                                 < length(planar(mesh.points()[around[3]] - first));
+            const label own = mesh.faceOwner()[face];
+            for (const label cell : {own, nei})
+            {
+                if (cell >= 0 && cell < cells) sides[cell].at(found[cell]++) = faces.size();
+            }
+            faces.push_back({own, nei, patch, index, around[0], around[alongSpan ? 3 : 1], {}, {}, {}, 1});
+        };
+        for (label f = 0; f < mesh.nInternalFaces(); ++f) add(f, mesh.faceNeighbour()[f], -1, f);
+        for (const bool coupled : {true, false})
+        {
+            if (!coupled) links = faces.size();
+            forAll(mesh.boundary(), p)
+            {
+                const Foam::fvPatch& patch = mesh.boundary()[p];
+                if (patch.coupled() != coupled) continue;
+                if (coupled) shared_.push_back({p, label(faces.size())});
+                forAll(patch, i) add(patch.start() + i, coupled ? nodes++ : -1, p, i);
+                if (Foam::isA<Foam::emptyFvPatch>(patch)) takeCorners(patch.patch());
+            }
+        }
+        measure();
+    }
+
+    // Follow the mesh to where it now is.
+    void measure()
+    {
+        points.resize(mesh.nPoints());
+        centres.resize(nodes);
+        volumes.resize(nodes);
+        forAll(mesh.points(), p) points[p] = planar(mesh.points()[p]);
+        const auto& C = mesh.cellCentres();
+        const auto& V = mesh.V();
+        for (label c = 0; c < cells; ++c)
+        {
+            centres[c] = planar(C[c]);
+            volumes[c] = V[c];
+        }
+        share(centres);
+        share(volumes);
+        const auto& Sf = mesh.Sf();
+        for (Face& f : faces)
+        {
+            f.area = planar(at(Sf, f));
+            f.centre = (points[f.start] + points[f.end])*0.5;
+            const double reach = dot(f.area, f.centre - centres[f.own]);
+            f.link = f.nei < 0 ? f.area*(reach/dot(f.area, f.area)) : centres[f.nei] - centres[f.own];
+            if (f.nei >= 0) f.weight = 1 - reach/dot(f.area, f.link);
+        }
+    }
+
+    // Fill the other ranks' nodes with their values.
+    template<class T> void share(std::vector<T>& values) const
+    {
+        using Foam::UPstream;
+        if (shared_.empty()) return;
+        std::vector<T> sent(nodes - cells);
+        const label pending = UPstream::nRequests();
+        for (const auto& [p, first] : shared_)
+        {
+            const auto& patch = Foam::refCast<const Foam::processorFvPatch>(mesh.boundary()[p]);
+            if (!patch.size()) continue;
+            const label ghost = faces[first].nei;
+            forAll(patch, i) sent[ghost - cells + i] = values[faces[first + i].own];
+            const auto mode = UPstream::commsTypes::nonBlocking;
+            const std::streamsize bytes = patch.size()*sizeof(T);
+            Foam::UIPstream::read(mode, patch.neighbProcNo(), reinterpret_cast<char*>(&values[ghost]), bytes);
+            Foam::UOPstream::write(mode, patch.neighbProcNo(), reinterpret_cast<char*>(&sent[ghost - cells]), bytes);
+        }
+        UPstream::waitRequests(pending);
+    }
+
+    // The least-squares gradient in a cell, from the neighbours for which `counts` holds.
+    template<class Counts> Vec gradient(label c, const Scalars& values, Counts counts) const
+    {
+        Moments moments;
+        Vec sum;
+        for (const label side : sides[c])
+        {
+            const label n = faces[side].other(c);
+            if (n < 0 || !counts(n)) continue;
+            const Vec d = centres[n] - centres[c], weighted = d*(1/dot(d, d));
+            moments.add(weighted, d);
+            sum += weighted*(values[n] - values[c]);
+        }
+        return moments.inverse()(sum);
+    }
+
+    // The value of a surface field on a face, or that of a cell field on a boundary face.
+    template<class Field> static const typename Field::value_type& at(const Field& field, const Face& f)
+    {
+        return f.patch < 0 ? field.primitiveField()[f.index] : field.boundaryField()[f.patch][f.index];
+    }
+
+    Scalars read(const Foam::surfaceScalarField& field) const
+    {
+        Scalars values(faces.size());
+        for (size_t f = 0; f < faces.size(); ++f) values[f] = at(field, faces[f]);
+        return values;
+    }
+
+    Scalars read(const Foam::volScalarField& field) const
+    {
+        Scalars values(field.primitiveField().begin(), field.primitiveField().end());
+        values.resize(nodes);
+        share(values);
+        return values;
+    }
+
+    Vecs read(const Foam::volVectorField& field) const
+    {
+        Vecs values(nodes);
+        for (label c = 0; c < cells; ++c) values[c] = planar(field[c]);
+        share(values);
+        return values;
+    }
+
+    Foam::tmp<Foam::surfaceScalarField> onFaces(const Scalars& values, const Foam::dimensionSet& unit) const
+    {
+        auto made = Foam::surfaceScalarField::New("sharpSurface", mesh, unit);
+        auto& inner = made.ref().primitiveFieldRef();
+        auto& patches = made.ref().boundaryFieldRef();
+        for (size_t i = 0; i < faces.size(); ++i)
+        {
+            const Face& f = faces[i];
+            (f.patch < 0 ? inner[f.index] : patches[f.patch][f.index]) = values[i];
+        }
+        return made;
+    }
+
+private:
+    std::vector<std::pair<label, label>> shared_; // each processor patch, and its first face
+
+    void takeCorners(const Foam::polyPatch& frontAndBack)
+    {
+        forAll(frontAndBack, i)
+        {
+            std::copy_n(frontAndBack[i].begin(), 4, corners[frontAndBack.faceCells()[i]].begin());
+        }
+    }
+};
+
+}
