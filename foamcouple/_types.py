@@ -6,4 +6,6 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Row = dict[str, Any]
-"""One wave's results, nested as in results.json."""
+"""Nested values of no fixed shape, such as a row of linear theory. A run has a `ResultRow`."""
+Labels = dict[str, Any]
+"""A point of a sweep: the value of each swept key, and the name of its `variant`."""

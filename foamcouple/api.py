@@ -1,14 +1,13 @@
 """The Python API (docs/api.md). Frames have the dotted columns of results.csv; units are SI."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import pandas as pd
 
-from foamcouple._types import Row
 from foamcouple.errors import InputError
 from foamcouple.model import Case as Case
 from foamcouple.model import load_case as load_case
@@ -326,7 +325,7 @@ def _conclude(campaign: "Campaign") -> pd.DataFrame:
     return frame
 
 
-def _frame(rows: Sequence[Row]) -> pd.DataFrame:
+def _frame(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
     """What is amiss is logged too, so that a script that never reads those columns still hears of it."""
     for text in dict.fromkeys(text for row in rows for text in row.get("warnings", ())):
         _log.warning("%s", text)

@@ -1,8 +1,80 @@
 """A run's results, nested as in results.json. docs/report.md defines each entry."""
 
-from typing import Any, TypedDict
+from typing import TypedDict
 
-from foamcouple._types import Row
+from foamcouple._types import Labels, Row
+
+
+class Triple(TypedDict):
+    """Three meshes or three time steps, fine first."""
+
+    convergence: str
+    order: float | None
+    extrapolated: float | None
+    values: list[float]
+
+
+class Uncertainty(TypedDict):
+    """The error bar of one quantity. docs/convergence.md defines it, and the next four."""
+
+    value: float
+    U: float
+    U_G: float
+    U_T: float
+    U_I: float
+    bounded: bool
+    extrapolated: float | None
+    mesh: Triple
+    step: Triple
+    linear: float
+    gap: float
+    gap_exceeds_U: bool
+
+
+class Recommendation(TypedDict):
+    tolerance: float
+    met: bool
+    refinement: float
+    steps_per_period: int
+    relative_cost: float
+    beyond_the_study: bool
+    bounded: bool
+    least_certain: str
+    uncertainty: float
+    limited_by: str
+
+
+class StudyRun(TypedDict):
+    refinement: float
+    cells: int
+    steps_per_period: int
+    time_step: float
+    seconds: float
+    periods: int
+    settled: bool
+    folder: str
+
+
+class Trial(TypedDict):
+    settings: dict[str, float]
+    value: float
+    linear: float
+    unsettled: float
+    settled: bool
+    folder: str
+
+
+class Optimum(TypedDict):
+    objective: str
+    best: dict[str, float]
+    linear_optimum: dict[str, float]
+    estimated_optimum: dict[str, float]
+    gain: float
+    gain_exceeds_unsettled: bool
+    gain_left: float
+    converged: bool
+    factor: float
+    trials: list[Trial]
 
 
 class BodyResult(TypedDict, total=False):
@@ -50,7 +122,7 @@ class RunSummary(TypedDict):
 class ResultRow(TypedDict, total=False):
     """A run that has no results has its `error`, and NaN for the numbers that every row has."""
 
-    sweep: dict[str, Any]
+    sweep: Labels
     omega: float
     period: float
     kh: float
@@ -76,8 +148,8 @@ class ResultRow(TypedDict, total=False):
     warnings: list[str]
     error: str
     folder: str
-    uncertainty: dict[str, Row]
+    uncertainty: dict[str, Uncertainty]
     """This and the next two come from a convergence study."""
-    recommendation: Row
-    runs: dict[str, Row]
-    optimisation: Row
+    recommendation: Recommendation
+    runs: dict[str, StudyRun]
+    optimisation: Optimum

@@ -1,15 +1,17 @@
 """A campaign's results as a table on the terminal."""
 
-from foamcouple._types import Row
+from foamcouple.analysis.results import ResultRow
+from foamcouple.analysis.settling import ratios
 from foamcouple.cli.common import print_table
 from foamcouple.report import studies
 from foamcouple.report.tables import Table
 from foamcouple.report.wording import run_name
+from foamcouple.studies.results import Results
 
 _RATIOS = ("Kt", "Kr", "eta")
 
 
-def print_results(results: Row) -> None:
+def print_results(results: Results) -> None:
     rows = results["rows"]
     swept = list(dict.fromkeys(key for row in rows for key in row.get("sweep", ())))
     bodies = list(dict.fromkeys(name for row in rows for name in row.get("bodies", ())))
@@ -26,7 +28,7 @@ def print_results(results: Row) -> None:
             _print_study(row, [studies.trials(row)], [studies.optimum_verdict(row)])
 
 
-def _print_study(row: Row, tables: list[Table], verdicts: list[str]) -> None:
+def _print_study(row: ResultRow, tables: list[Table], verdicts: list[str]) -> None:
     print(_spelt(f"\nAt {run_name(row)}:"))
     for table in tables:
         header, *lines = ([_spelt(cell.text) for cell in line] for line in (table.header, *table.lines))
@@ -40,7 +42,7 @@ def _spelt(text: str) -> str:
     return text.translate(str.maketrans({"η": "eta", "ω": "omega", "±": "+-", "–": "-", "∞": "inf"}))
 
 
-def _cells(row: Row, bodies: list[str]) -> list[object]:
+def _cells(row: ResultRow, bodies: list[str]) -> list[object]:
     if "error" in row:
         return [row["omega"], *[None] * (5 + len(bodies)), "failed"]
     linear = row["linear"]
@@ -50,5 +52,5 @@ def _cells(row: Row, bodies: list[str]) -> list[object]:
         else None
         for name in bodies
     ]
-    ratios = [f"{row[name]:.3f} ({linear[name]:.3f})" for name in _RATIOS]
-    return [row["omega"], row["Hi"], *ratios, f"{row['loss']:.3f}", *raos, row["settled"]]
+    shares = [f"{value:.3f} ({linear[name]:.3f})" for name, value in ratios(row).items()]
+    return [row["omega"], row["Hi"], *shares, f"{row['loss']:.3f}", *raos, row["settled"]]

@@ -7,7 +7,9 @@ from pathlib import Path
 import jinja2
 
 from foamcouple._resources import resource
-from foamcouple._types import Row
+from foamcouple.analysis.results import (
+    ResultRow,
+)
 from foamcouple.model import Device
 from foamcouple.report import flow, series, studies, study_plots, tables
 from foamcouple.report.canvas import Picture, styled
@@ -18,6 +20,7 @@ from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.frames import load_frames
 from foamcouple.runs.outcome import load_record
 from foamcouple.studies.comparison import compare, spread
+from foamcouple.studies.results import Results
 
 MOST_DETAILED = 5
 """Runs whose own pictures are drawn: all of so few, or else three."""
@@ -34,7 +37,7 @@ class Section:
     """Text is a paragraph."""
 
 
-def render_page(folder: Path, results: Row) -> str:
+def render_page(folder: Path, results: Results) -> str:
     rows = results["rows"]
     done = {index: row for index, row in enumerate(rows, start=1) if "error" not in row}
     devices = _devices(folder, done.values())
@@ -75,7 +78,7 @@ def render_page(folder: Path, results: Row) -> str:
     )
 
 
-def _devices(folder: Path, rows: Iterable[Row]) -> list[Device]:
+def _devices(folder: Path, rows: Iterable[ResultRow]) -> list[Device]:
     """One of each kind, for the units: a swept number changes no joint."""
     kinds = {
         repr([value for value in row.get("sweep", {}).values() if not isinstance(value, int | float)]): row
@@ -84,7 +87,7 @@ def _devices(folder: Path, rows: Iterable[Row]) -> list[Device]:
     return [RunFolder(folder / row["folder"]).case().device for row in kinds.values()]
 
 
-def _study(folder: Path, index: int, row: Row, drawn: bool) -> Section:
+def _study(folder: Path, index: int, row: ResultRow, drawn: bool) -> Section:
     single, name = RunFolder(folder / row["folder"]).case(), f"run {index}: {run_name(row)}"
     if "optimisation" in row:
         picture = study_plots.optimum_picture(row, single) if drawn else None
@@ -105,7 +108,7 @@ def _study(folder: Path, index: int, row: Row, drawn: bool) -> Section:
     )
 
 
-def _details(folder: Path, title: str, row: Row) -> Section:
+def _details(folder: Path, title: str, row: ResultRow) -> Section:
     run = RunFolder(folder / row["folder"])
     record, frames = load_record(run), load_frames(run)
     assert record is not None, "a row with results has a record"

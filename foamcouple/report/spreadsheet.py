@@ -4,18 +4,19 @@ import csv
 import io
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from foamcouple._files import write_whole
 from foamcouple._types import Row
 from foamcouple.report.linear_table import flat
+from foamcouple.studies.results import Results
 
 _LAST = ("linear.", "run.", "folder", "warnings", "error")
 
 
-def columns(rows: Sequence[Row]) -> tuple[list[str], list[Row]]:
+def columns(rows: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[Row]]:
     """The dotted names that occur in `rows`, the swept keys first, and each row under those names."""
     lines = [flat(_joined(row) | {"warnings": row.get("warnings", [])}) for row in rows]
     names = dict.fromkeys(name for line in lines for name in line)
@@ -37,18 +38,18 @@ def _joined(value: Any) -> Any:
     }
 
 
-def as_csv(results: Row) -> bytes:
+def as_csv(results: Results) -> bytes:
     """results.csv: the rows, each with the versions of the format and of foamcouple."""
     stamp = {"format": results["format"], "foamcouple": results["versions"]["foamcouple"]}
     return _encoded(results["rows"], stamp)
 
 
-def write_csv(path: Path, rows: Sequence[Row]) -> None:
+def write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
     """Any other rows, written as those of results.csv are."""
     write_whole(path, _encoded(rows, {}))
 
 
-def _encoded(rows: Sequence[Row], stamp: Row) -> bytes:
+def _encoded(rows: Sequence[Mapping[str, Any]], stamp: Row) -> bytes:
     """UTF-8 with a byte order mark, without which Excel garbles accents."""
     names, lines = columns(rows)
     text = io.StringIO()

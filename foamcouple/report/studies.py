@@ -1,6 +1,7 @@
 """The tables and verdicts of convergence and optimisation studies, for the page and the terminal."""
 
-from foamcouple._types import Row
+from foamcouple.analysis.results import ResultRow
+from foamcouple.analysis.settling import ratios
 from foamcouple.model import Device
 from foamcouple.report.tables import Cell, Table
 from foamcouple.report.wording import label, number, result, result_name, unit
@@ -12,20 +13,20 @@ _REMEDIES = {
 }
 
 
-def error_bars(row: Row, *devices: Device) -> Table:
+def error_bars(row: ResultRow, *devices: Device) -> Table:
     header = ["value", "± U", "U_G", "U_T", "U_I", "extrapolated", "linear", "gap", "gap exceeds U"]
     lines = []
     for name, bar in row["uncertainty"].items():
-        doubt = "" if bar["bounded"] else "?"
+        mark = "" if bar["bounded"] else "?"
         lines.append(
             [
                 Cell(label(name), unit(name, *devices), "text"),
                 Cell(number(bar["value"], 4)),
-                Cell(number(bar["U"], 2) + doubt, kind="doubt" if doubt else ""),
+                Cell(number(bar["U"], 2) + mark, kind="doubt" if mark else ""),
                 *(Cell(number(bar[part], 2)) for part in ("U_G", "U_T", "U_I")),
                 *(Cell(number(bar[key], 4)) for key in ("extrapolated", "linear")),
                 Cell(number(bar["gap"], 2)),
-                Cell(("yes" if bar["gap_exceeds_U"] else "no") + doubt),
+                Cell(("yes" if bar["gap_exceeds_U"] else "no") + mark),
             ]
         )
     caption = (
@@ -36,7 +37,7 @@ def error_bars(row: Row, *devices: Device) -> Table:
     return Table([Cell("quantity", kind="text"), *map(Cell, header)], lines, caption)
 
 
-def orders(row: Row) -> Table:
+def orders(row: ResultRow) -> Table:
     header = [Cell("quantity", kind="text")]
     for what in ("mesh", "time step"):
         header += [Cell(what), Cell("order"), Cell("extrapolated")]
@@ -50,12 +51,12 @@ def orders(row: Row) -> Table:
         lines.append(line)
     caption = (
         "Only values that converge monotonically have an order and a limit. A difference within the "
-        "unsettled doubt counts as none, which makes a triple identical or indeterminate."
+        "iterative uncertainty counts as none, which makes a triple identical or indeterminate."
     )
     return Table(header, lines, caption)
 
 
-def five_runs(row: Row) -> Table:
+def five_runs(row: ResultRow) -> Table:
     header = ["refinement", "cells", "steps a period", "periods", "settled"]
     lines = [
         [
@@ -68,7 +69,7 @@ def five_runs(row: Row) -> Table:
     return Table([Cell("run", kind="text"), *map(Cell, header)], lines)
 
 
-def gap_verdict(row: Row) -> str:
+def gap_verdict(row: ResultRow) -> str:
     bars = row["uncertainty"]
     beyond = [label(name) for name, bar in bars.items() if bar["gap_exceeds_U"]]
     text = "The gap to linear theory is within the error bar in every quantity."
@@ -78,7 +79,7 @@ def gap_verdict(row: Row) -> str:
     return text + (f" The bar is only a guide for {', '.join(guides)}." if guides else "")
 
 
-def recommendation(row: Row) -> str:
+def recommendation(row: ResultRow) -> str:
     found = row["recommendation"]
     keys = "`--set mesh.refinement={refinement:g} --set run.steps_per_period={steps_per_period}`".format_map(
         found
@@ -98,7 +99,7 @@ def recommendation(row: Row) -> str:
     return text if found["bounded"] else f"{text} This rests on bars that are only a guide."
 
 
-def trials(row: Row, *devices: Device) -> Table:
+def trials(row: ResultRow, *devices: Device) -> Table:
     found = row["optimisation"]
     names, aim = [result_name(key) for key in found["best"]], found["objective"]
     header = [Cell("trial"), *(Cell(label(name), unit(name, *devices)) for name in names)]
@@ -118,15 +119,15 @@ def trials(row: Row, *devices: Device) -> Table:
     return Table(header, lines)
 
 
-def optimum_verdict(row: Row) -> str:
+def optimum_verdict(row: ResultRow) -> str:
     found = row["optimisation"]
     aim = label(found["objective"])
 
-    def listed(values: Row) -> str:
+    def listed(values: dict[str, float]) -> str:
         return " and ".join(f"{key} = {result(key, value)}" for key, value in values.items())
 
     text = f"The best of {len(found['trials'])} runs has {listed(found['best'])}, and {aim} = "
-    text += f"{row[found['objective']]:.4f}. "
+    text += f"{ratios(row)[found['objective']]:.4f}. "
     text += f"That is {found['gain']:.2g} better than the first. " if found["gain"] else "It is the first. "
     text += f"Linear theory's optimum is {listed(found['linear_optimum'])}."
     if found["estimated_optimum"] != found["best"]:

@@ -3,8 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from foamcouple._types import Row
 from foamcouple.analysis.response_surface import Surface
+from foamcouple.analysis.results import (
+    ResultRow,
+)
 from foamcouple.model import Case, Device
 from foamcouple.report.canvas import COLOURS, GREY, INK, Picture, as_svg, logarithmic, panels
 from foamcouple.report.curves import MOST_PANELS
@@ -13,23 +15,22 @@ from foamcouple.studies.convergence import MESHES, STEPS
 from foamcouple.studies.optimisation_search import Search
 
 
-def convergence_picture(row: Row, device: Device) -> Picture:
+def convergence_picture(row: ResultRow, device: Device) -> Picture:
     bars, runs = dict(list(row["uncertainty"].items())[:MOST_PANELS]), row["runs"]
-    sizes = {
-        "mesh": [(runs["medium"]["cells"] / runs[role]["cells"]) ** 0.5 for role in MESHES],
-        "step": [runs[role]["time_step"] / runs["medium"]["time_step"] for role in STEPS],
-    }
+    sizes = (
+        [(runs["medium"]["cells"] / runs[role]["cells"]) ** 0.5 for role in MESHES],
+        [runs[role]["time_step"] / runs["medium"]["time_step"] for role in STEPS],
+    )
     figure, plots = panels(len(bars), 2 if len(bars) == 4 else 3, top=0.3)
     for axes, (name, bar) in zip(plots, bars.items(), strict=True):
         drawn = []
-        for (what, x), colour, marker in zip(sizes.items(), COLOURS, "os", strict=False):
-            triple = bar[what]
+        for x, triple, colour, marker in zip(sizes, (bar["mesh"], bar["step"]), COLOURS, "os", strict=False):
             drawn += axes.plot(x, triple["values"], color=colour, marker=marker, ms=4.5)
-            if triple["extrapolated"] is not None:
+            if triple["extrapolated"] is not None and triple["order"] is not None:
                 near = np.linspace(0, 1, 30)
                 limit, change = triple["extrapolated"], triple["values"][0] - triple["extrapolated"]
                 axes.plot(near * x[0], limit + change * near ** triple["order"], ":", color=colour)
-        whisker = axes.errorbar(sizes["mesh"][0], bar["value"], bar["U"], color=INK, capsize=4, lw=1.1)
+        whisker = axes.errorbar(sizes[0][0], bar["value"], bar["U"], color=INK, capsize=4, lw=1.1)
         whisker.lines[2][0].set_linestyle("-" if bar["bounded"] else "--")
         drawn.append(axes.axhline(bar["linear"], color=GREY, ls="--", lw=1))
         axes.set(title=short(with_unit(name, device), 38), xlabel="size over the middle one", xlim=(0, None))
@@ -38,7 +39,7 @@ def convergence_picture(row: Row, device: Device) -> Picture:
     return as_svg(figure, "Refinement of the mesh and the time step", caption)
 
 
-def optimum_picture(row: Row, single: Case) -> Picture:
+def optimum_picture(row: ResultRow, single: Case) -> Picture:
     found = row["optimisation"]
     search = Search(single, list(found["best"]), found["factor"])
     surface, aim = search.surface(found["trials"]), label(search.objective)

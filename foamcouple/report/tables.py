@@ -1,9 +1,12 @@
 """The page's tables and its list of warnings."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from foamcouple._types import Row
+from foamcouple.analysis.results import (
+    ResultRow,
+)
 from foamcouple.analysis.settling import quantities
 from foamcouple.dispatch.observer import duration
 from foamcouple.model import Device
@@ -30,12 +33,11 @@ class Table:
     caption: str = ""
 
 
-def headline(rows: Sequence[Row], devices: Sequence[Device]) -> Table:
+def headline(rows: Sequence[ResultRow], devices: Sequence[Device]) -> Table:
     swept = list(dict.fromkeys(key for row in rows for key in row.get("sweep", ())))
     found = dict.fromkeys(name for row in rows if "error" not in row for name in quantities(row))
-    tuned = dict.fromkeys(
-        result_name(key) for row in rows for key in row.get("optimisation", {}).get("best", ())
-    )
+    optima = [row["optimisation"] for row in rows if "optimisation" in row]
+    tuned = dict.fromkeys(result_name(key) for optimum in optima for key in optimum["best"])
     names = [
         *tuned,
         "Hi",
@@ -70,13 +72,14 @@ def headline(rows: Sequence[Row], devices: Sequence[Device]) -> Table:
     return Table(header, lines, caption)
 
 
-def _results(row: Row, names: list[str]) -> list[Cell]:
+def _results(row: ResultRow, names: list[str]) -> list[Cell]:
     if "error" in row:
         return [Cell("–")] * len(names)
-    values = row | quantities(row)
+    values = quantities(row) | {name: row[name] for name in ("Hi", "loss", "beach_reflection")}
     linear = quantities(row["linear"]) | {"Hi": row["height"]}
-    for key, best in row.get("optimisation", {}).get("best", {}).items():
-        values[result_name(key)], linear[result_name(key)] = best, row["optimisation"]["linear_optimum"][key]
+    if optimum := row.get("optimisation"):
+        values |= {result_name(key): value for key, value in optimum["best"].items()}
+        linear |= {result_name(key): value for key, value in optimum["linear_optimum"].items()}
     cells = []
     for name in names:
         text = result(name, values.get(name))
@@ -86,16 +89,18 @@ def _results(row: Row, names: list[str]) -> list[Cell]:
     return cells
 
 
-def _state(row: Row) -> Cell:
+def _state(row: ResultRow) -> Cell:
     if "error" in row:
         return Cell("no result", kind="bad")
     text, kind = ("settled", "good") if row["settled"] else ("not settled", "doubt")
     return Cell(text, f"at period {row['periods']}", kind)
 
 
-def parts(row: Row, device: Device) -> Table | None:
+def parts(row: ResultRow, device: Device) -> Table | None:
     """What each body and chamber does in one run."""
-    entries = {f"{kind}.{name}": part for kind in ("bodies", "chambers") for name, part in row[kind].items()}
+    entries: dict[str, Mapping[str, Any]] = {
+        f"{kind}.{name}": part for kind in ("bodies", "chambers") for name, part in row[kind].items()
+    }
     keys = [key for key in (*_OF_PARTS, *_LOADS) if any(key in part for part in entries.values())]
     lines = [
         [
@@ -117,7 +122,7 @@ def parts(row: Row, device: Device) -> Table | None:
     )
 
 
-def numerics(row: Row) -> Table:
+def numerics(row: ResultRow) -> Table:
     run = row["run"]
     cells = {
         "quality": run["quality"],

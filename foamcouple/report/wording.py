@@ -3,9 +3,10 @@
 import json
 import math
 import re
+from collections.abc import Mapping
 from typing import Any
 
-from foamcouple._types import Row
+from foamcouple._types import Labels, Row
 from foamcouple.model import Device
 
 _SYMBOLS = {
@@ -92,14 +93,14 @@ def setting(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
-def settings(labels: Row) -> str:
+def settings(labels: Labels) -> str:
     return ", ".join(
         setting(value) if key == "variant" else f"{'ω' if key == 'omega' else key} = {setting(value)}"
         for key, value in labels.items()
     )
 
 
-def run_name(row: Row) -> str:
+def run_name(row: Mapping[str, Any]) -> str:
     return ", ".join(filter(None, [settings(row.get("sweep", {})), f"ω = {row['omega']:.4g} rad/s"]))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from foamcouple._types import Row
+from foamcouple.analysis.results import ResultRow
 from foamcouple.errors import InputError
 from foamcouple.runs.folder import RunFolder
 
@@ -30,7 +30,7 @@ def _stored(run: RunFolder) -> Versions:
         return {}
 
 
-def mixed_builds(rows: Iterable[Row]) -> list[str]:
+def mixed_builds(rows: Iterable[ResultRow]) -> list[str]:
     """A warning for a study that reads its answer from the small differences between these runs."""
     builds = merged(*(row["run"]["versions"] for row in rows)).get("openfoam", "")
     if SEPARATOR not in builds:

@@ -2,14 +2,21 @@
 
 import re
 
-from foamcouple._types import Row
+from foamcouple._types import Labels
+from foamcouple.analysis.results import (
+    ResultRow,
+)
 from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.outcome import result_row
 
 
-def run_row(run: RunFolder, labels: Row) -> Row:
+def run_row(run: RunFolder, labels: Labels) -> ResultRow:
     """A run's results, with its place in the sweep and in the campaign's folder."""
-    return {**({"sweep": labels} if labels else {}), **result_row(run), "folder": f"runs/{run.path.name}"}
+    return labelled(labels, result_row(run)) | {"folder": f"runs/{run.path.name}"}
+
+
+def labelled(labels: Labels, row: ResultRow) -> ResultRow:
+    return ResultRow(sweep=labels) | row if labels else row
 
 
 def kind_of(message: str) -> str:
@@ -17,6 +24,6 @@ def kind_of(message: str) -> str:
     return re.sub(r"-?\d+(\.\d+)?(e[-+]?\d+)?", "0", message)
 
 
-def without_result(failed: Row, preface: str) -> Row:
+def without_result(failed: ResultRow, preface: str) -> ResultRow:
     """The row of a study that lacks the run whose row is `failed`."""
     return failed | {"error": preface + failed["error"]}

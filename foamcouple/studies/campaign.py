@@ -14,7 +14,7 @@ from typing import Any
 
 from foamcouple._json import plain
 from foamcouple._locks import locked
-from foamcouple._types import Row
+from foamcouple._types import Labels, Row
 from foamcouple.errors import InputError
 from foamcouple.experiments import experiment_of
 from foamcouple.model import Case
@@ -34,8 +34,7 @@ _NO_EFFECT_ON_THE_FLOW = {
 
 @dataclass(frozen=True)
 class Entry:
-    labels: dict[str, Any]
-    """The swept keys' values."""
+    labels: Labels
     run: RunFolder
 
 
@@ -65,7 +64,7 @@ class Campaign:
     @classmethod
     @contextlib.contextmanager
     def claim(
-        cls, path: Path, case: Case, runs: Sequence[tuple[Row, Case]] | None = None
+        cls, path: Path, case: Case, runs: Sequence[tuple[Labels, Case]] | None = None
     ) -> Iterator["Campaign"]:
         """Check the case's runs (or these `runs`), lock the folder and write their definitions into it."""
         singles = single_runs(case) if runs is None else runs
@@ -76,7 +75,7 @@ class Campaign:
         with locked(path):
             yield cls(path.resolve(), plain(case.data), [], {}).with_runs(singles)
 
-    def with_runs(self, singles: Sequence[tuple[Row, Case]], study: Row | None = None) -> "Campaign":
+    def with_runs(self, singles: Sequence[tuple[Labels, Case]], study: Row | None = None) -> "Campaign":
         """Make these the folder's runs. The caller holds its lock."""
         before = (
             {entry.run for entry in Campaign.open(self.path).entries}
@@ -100,7 +99,7 @@ class Campaign:
         )
 
 
-def single_runs(case: Case) -> list[tuple[Row, Case]]:
+def single_runs(case: Case) -> list[tuple[Labels, Case]]:
     """One case for each wave at each point of the sweep, with that point's labels."""
     return [(labels, one) for labels, point in case.points() for one in experiment_of(point).singles(point)]
 
@@ -116,7 +115,7 @@ def _flume_key(single: Case) -> str:
     return repr({**single.data, "body": bodies})
 
 
-def _check(labels: Row, single: Case) -> None:
+def _check(labels: Labels, single: Case) -> None:
     try:
         check_runnable(single)
     except InputError as error:

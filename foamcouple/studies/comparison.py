@@ -8,7 +8,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from foamcouple._types import Row
+from foamcouple._types import Labels, Row
+from foamcouple.analysis.results import (
+    ResultRow,
+)
 from foamcouple.analysis.settling import quantities
 from foamcouple.errors import InputError
 from foamcouple.linear import solve
@@ -26,8 +29,8 @@ _CFD_ONLY = ("mesh.", "run.", "gauges.", "openfoam.", "mbdyn.", "slurm.")
 class Curve:
     """The runs that differ only in the abscissa, and linear theory along it."""
 
-    labels: Row
-    points: list[tuple[float, Row]]
+    labels: Labels
+    points: list[tuple[float, ResultRow]]
     linear: list[tuple[float, dict[str, float]]]
 
 
@@ -39,12 +42,12 @@ class Comparison:
     left_out: int
 
 
-def compare(folder: Path, case: Row, rows: Sequence[Row]) -> Comparison:
+def compare(folder: Path, case: Row, rows: Sequence[ResultRow]) -> Comparison:
     """Along the frequency, or the swept number that has the most values. `rows` all have results."""
     settings = [_settings(row) for row in rows]
     numeric = [key for key in settings[0] if all(type(one.get(key)) in (int, float) for one in settings)]
     axis = max(numeric, key=lambda key: len({one[key] for one in settings}))
-    groups: dict[str, list[Row]] = {}
+    groups: dict[str, list[ResultRow]] = {}
     for row, one in zip(rows, settings, strict=True):
         others = {key: value for key, value in one.items() if key != axis}
         groups.setdefault(json.dumps(others), []).append(row)
@@ -54,7 +57,7 @@ def compare(folder: Path, case: Row, rows: Sequence[Row]) -> Comparison:
     many_waves, curves = len({row["omega"] for row in rows}) > 1, []
     for key in spread(list(groups), MOST_CURVES):
         labels = {name: value for name, value in json.loads(key).items() if name != "omega" or many_waves}
-        points = [(row[axis] if axis in FREQUENCIES else row["sweep"][axis], row) for row in groups[key]]
+        points = [(_abscissa(row, axis), row) for row in groups[key]]
         single = RunFolder(folder / groups[key][0]["folder"]).case()
         curves.append(Curve(labels, points, _linear(single, axis, points)))
     return Comparison(axis, curves, len(groups) - len(curves))
@@ -69,13 +72,19 @@ def is_logarithmic(values: Sequence[float]) -> bool:
     return 0 < 20 * min(values) <= max(values)
 
 
-def _settings(row: Row) -> Row:
+def _abscissa(row: ResultRow, axis: str) -> float:
+    return {"omega": row["omega"], "period": row["period"], "kh": row["kh"], **row.get("sweep", {})}[axis]
+
+
+def _settings(row: ResultRow) -> Labels:
     swept = row.get("sweep", {})
     frequency = [f"waves.{name}" for name in FREQUENCIES]
     return {"omega": row["omega"]} | {key: value for key, value in swept.items() if key not in frequency}
 
 
-def _linear(single: Case, axis: str, points: list[tuple[float, Row]]) -> list[tuple[float, dict[str, float]]]:
+def _linear(
+    single: Case, axis: str, points: list[tuple[float, ResultRow]]
+) -> list[tuple[float, dict[str, float]]]:
     """The runs' own linear rows, and more between them wherever the case can be solved."""
     found, x = {x: row["linear"] for x, row in points}, [x for x, _ in points]
     space = np.geomspace if is_logarithmic(x) else np.linspace

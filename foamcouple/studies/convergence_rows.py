@@ -2,22 +2,29 @@
 
 import math
 
-from foamcouple._types import Row
+from foamcouple._types import Labels
 from foamcouple.analysis.gci import SMALLEST_RATIO, GridConvergence, sizes_from_cells
+from foamcouple.analysis.results import (
+    Recommendation,
+    ResultRow,
+    StudyRun,
+    Triple,
+    Uncertainty,
+)
 from foamcouple.analysis.settling import quantities
 from foamcouple.analysis.uncertainty import FINE, MEDIUM, ErrorBar, at_level, cheapest
 from foamcouple.experiments import experiment_of
 from foamcouple.openfoam.flume import FRAMES
 from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.provenance import mixed_builds
-from foamcouple.runs.rows import kind_of, run_row, without_result
+from foamcouple.runs.rows import kind_of, labelled, run_row, without_result
 from foamcouple.studies.campaign import Campaign
 from foamcouple.studies.convergence import MESHES, ROLES, STEPS
 
 _PARTS = ("mesh", "time step", "unsettled periods")
 
 
-def convergence_rows(campaign: Campaign) -> list[Row]:
+def convergence_rows(campaign: Campaign) -> list[ResultRow]:
     rows = []
     for index, wave in enumerate(campaign.study["waves"]):
         entries = dict(zip(ROLES, campaign.entries[index * len(ROLES) :], strict=False))
@@ -30,20 +37,20 @@ def convergence_rows(campaign: Campaign) -> list[Row]:
     return rows
 
 
-def _at_its_step(run: RunFolder, labels: Row) -> Row:
+def _at_its_step(run: RunFolder, labels: Labels) -> ResultRow:
     """A run that had to shorten its step is no longer the coarsest of three."""
     row = run_row(run, labels)
     if "error" in row or not row["run"]["retries"]:
         return row
     steps = row["run"]["steps_per_period"]
     error = f"It diverged with the default time step. Repeat the study with run.steps_per_period = {steps}."
-    place = {key: row[key] for key in ("sweep", "folder") if key in row}
-    return place | dict(experiment_of(run.case()).no_results(run.case(), error))
+    place = labelled(labels, {"folder": row["folder"]})
+    return place | experiment_of(run.case()).no_results(run.case(), error)
 
 
 def study_row(
-    five: dict[str, Row], refinements: dict[str, float], stable: list[int], tolerance: float
-) -> Row:
+    five: dict[str, ResultRow], refinements: dict[str, float], stable: list[int], tolerance: float
+) -> ResultRow:
     """The fine mesh's row, with `uncertainty`, `recommendation` and the five `runs`."""
     reported = five["fine_mesh"]
     sizes = sizes_from_cells([five[role]["run"]["cells"] for role in MESHES], 2)
@@ -56,37 +63,51 @@ def study_row(
         for name in quantities(reported)
     }
     linear = quantities(reported["linear"])
-    runs = {
-        role: {"refinement": refinements[role]}
-        | {key: row["run"][key] for key in ("cells", "steps_per_period", "time_step", "seconds")}
-        | {key: row[key] for key in ("periods", "settled", "folder")}
-        for role, row in five.items()
-    }
+    runs = {role: _study_run(row, refinements[role]) for role, row in five.items()}
     settled = all(row["settled"] for row in five.values())
-    return reported | {
-        "settled": settled,
-        "uncertainty": {name: _entry(bar, linear[name], settled) for name, bar in bars.items()},
-        "recommendation": _recommend(bars, runs, stable, tolerance),
-        "runs": runs,
-        "warnings": _run_warnings(five) + mixed_builds(five.values()) + _warnings(bars),
-    }
+    return reported | ResultRow(
+        settled=settled,
+        uncertainty={name: _entry(bar, linear[name], settled) for name, bar in bars.items()},
+        recommendation=_recommend(bars, runs, stable, tolerance),
+        runs=runs,
+        warnings=_run_warnings(five) + mixed_builds(five.values()) + _warnings(bars),
+    )
 
 
-def _observed(row: Row, name: str) -> tuple[float, float]:
+def _study_run(row: ResultRow, refinement: float) -> StudyRun:
+    run = row["run"]
+    return StudyRun(
+        refinement=refinement,
+        cells=run["cells"],
+        steps_per_period=run["steps_per_period"],
+        time_step=run["time_step"],
+        seconds=run["seconds"],
+        periods=row["periods"],
+        settled=row["settled"],
+        folder=row["folder"],
+    )
+
+
+def _observed(row: ResultRow, name: str) -> tuple[float, float]:
     return quantities(row)[name], row["unsettled"][name]
 
 
-def _entry(bar: ErrorBar, linear: float, settled: bool) -> Row:
-    def triple(found: GridConvergence) -> Row:
-        return {key: getattr(found, key) for key in ("convergence", "order", "extrapolated")} | {
-            "values": list(found.values)
-        }
+def _entry(bar: ErrorBar, linear: float, settled: bool) -> Uncertainty:
+    def triple(found: GridConvergence) -> Triple:
+        return Triple(
+            convergence=found.convergence,
+            order=found.order,
+            extrapolated=found.extrapolated,
+            values=list(found.values),
+        )
 
-    gap = bar.value - linear
+    gap, (mesh, step, iterative) = bar.value - linear, bar.parts()
     return {
         "value": bar.value,
         "U": bar.total(),
-        **dict(zip(("U_G", "U_T", "U_I"), bar.parts(), strict=True)),
+        "U_G": mesh,
+        "U_T": step,
+        "U_I": iterative,
         "bounded": bar.bounded and settled,
         "extrapolated": bar.extrapolated,
         "mesh": triple(bar.mesh),
@@ -97,7 +118,9 @@ def _entry(bar: ErrorBar, linear: float, settled: bool) -> Row:
     }
 
 
-def _recommend(bars: dict[str, ErrorBar], runs: dict[str, Row], stable: list[int], tolerance: float) -> Row:
+def _recommend(
+    bars: dict[str, ErrorBar], runs: dict[str, StudyRun], stable: list[int], tolerance: float
+) -> Recommendation:
     """The tolerance is absolute for Kt, Kr and eta, and relative for the rest."""
     sizes = {name: abs(bar.value) if "." in name else 1.0 for name, bar in bars.items()}
     cells, steps = (
@@ -127,7 +150,7 @@ def _spoken(roles: list[str]) -> str:
     return f"{names} run has" if len(roles) == 1 else f"{names} runs have"
 
 
-def _run_warnings(five: dict[str, Row]) -> list[str]:
+def _run_warnings(five: dict[str, ResultRow]) -> list[str]:
     """What is amiss in any of the runs is amiss in the error bar, but for advice to make this study."""
     kinds: dict[str, dict[str, str]] = {}
     for role in ROLES[:-1]:

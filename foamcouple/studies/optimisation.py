@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from foamcouple._types import Row
+from foamcouple._types import Labels, Row
 from foamcouple.dispatch.observer import Observer
 from foamcouple.errors import InputError
 from foamcouple.linear.regular import at_point
@@ -42,8 +42,8 @@ class Goal:
 class Optimisation:
     def __init__(self, case: Case, goal: Goal) -> None:
         self._case, self._goal = case, goal
-        self._searches: list[tuple[Row, Search]] = []
-        self._runs: list[tuple[Row, Case]] = []
+        self._searches: list[tuple[Labels, Search]] = []
+        self._runs: list[tuple[Labels, Case]] = []
         self._waves: list[Row] = []
         for labels, single in single_runs(case):
             with at_point(labels):
@@ -54,7 +54,7 @@ class Optimisation:
                 for trial in search.first_trials():
                     self._add(len(self._waves) - 1, search.values(trial))
 
-    def _check(self, labels: Row, search: Search) -> None:
+    def _check(self, labels: Labels, search: Search) -> None:
         if self._goal.max_runs < (least := 2 * len(search.keys) + 1):
             raise InputError(f"--max-runs: the first round alone takes {least} runs. Give at least that.")
         for key in search.keys:

@@ -1,17 +1,18 @@
 """An optimisation's results: for each wave, the row of its best run."""
 
-from foamcouple._types import Row
+from foamcouple.analysis.results import Optimum, ResultRow, Trial
+from foamcouple.analysis.settling import ratios
 from foamcouple.runs.provenance import mixed_builds
-from foamcouple.runs.rows import run_row, without_result
+from foamcouple.runs.rows import labelled, run_row, without_result
 from foamcouple.studies.campaign import Campaign
 from foamcouple.studies.optimisation_search import Search
 
 
-def trial_of(search: Search, row: Row) -> Row:
+def trial_of(search: Search, row: ResultRow) -> Trial:
     """`row` has the trial's settings among its swept keys."""
     return {
         "settings": {key: row["sweep"][key] for key in search.keys},
-        "value": row[search.objective],
+        "value": ratios(row)[search.objective],
         "linear": row["linear"][search.objective],
         "unsettled": row["unsettled"][search.objective],
         "settled": row["settled"],
@@ -19,7 +20,7 @@ def trial_of(search: Search, row: Row) -> Row:
     }
 
 
-def optimisation_rows(campaign: Campaign) -> list[Row]:
+def optimisation_rows(campaign: Campaign) -> list[ResultRow]:
     rows, study = [], campaign.study
     for wave in study["waves"]:
         entries = [campaign.entries[index] for index in wave["runs"]]
@@ -32,17 +33,17 @@ def optimisation_rows(campaign: Campaign) -> list[Row]:
                 Search(entries[0].run.case(), wave["keys"], study["factor"]), tried, study["tolerance"]
             )
         del row["sweep"]
-        rows.append({"sweep": wave["labels"], **row} if wave["labels"] else row)
+        rows.append(labelled(wave["labels"], row))
     return rows
 
 
-def _best_row(search: Search, rows: list[Row], tolerance: float) -> Row:
+def _best_row(search: Search, rows: list[ResultRow], tolerance: float) -> ResultRow:
     trials = [trial_of(search, row) for row in rows]
     surface, start = search.surface(trials), trials[0]
     index = int(surface.values.argmax())
     best = trials[index]
     gain = search.sign * (best["value"] - start["value"])
-    found = {
+    found: Optimum = {
         "objective": search.objective,
         "best": best["settings"],
         "linear_optimum": dict(zip(search.keys, search.linear_optimum.tolist(), strict=True)),

@@ -6,8 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from foamcouple._types import Array, Row
+from foamcouple._types import Array
 from foamcouple.analysis.response_surface import Surface, first_trials
+from foamcouple.analysis.results import (
+    Trial,
+)
 from foamcouple.errors import InputError
 from foamcouple.linear import pto
 from foamcouple.linear.optimise import merit, natural_scale
@@ -82,14 +85,14 @@ class Search:
 
     def case(self, values: dict[str, float]) -> Case:
         """Any other "optimal" PTO is held at its linear optimum, so that only the search's keys change."""
-        held: Row = {}
+        held: dict[str, float | str] = {}
         for key, setting in zip(self._all_keys, self._settings.tolist(), strict=True):
             if key in self._marked:
                 held[key] = "locked" if setting == np.inf else float(f"{setting:.4g}")
         return self.single.with_values(held | values)
 
-    def surface(self, trials: Sequence[Row]) -> Surface:
-        """Of `sign` times the objective. Each trial has its `settings` and the objective's `value`."""
+    def surface(self, trials: Sequence[Trial]) -> Surface:
+        """Of `sign` times the objective."""
         tried = np.array([[trial["settings"][key] for key in self.keys] for trial in trials])
         found = self.sign * np.array([trial["value"] for trial in trials])
         return Surface(self.linear, tried, found, self.factor, self._upper, proportional=self.sign > 0)

@@ -2,9 +2,13 @@
 
 import platform
 from importlib.metadata import version
+from typing import NotRequired, TypedDict
 
 from foamcouple._types import Row
 from foamcouple._version import __version__
+from foamcouple.analysis.results import (
+    ResultRow,
+)
 from foamcouple.runs.folder import FORMAT
 from foamcouple.runs.provenance import versions_of
 from foamcouple.runs.rows import run_row
@@ -15,12 +19,23 @@ from foamcouple.studies.optimisation_rows import optimisation_rows
 _STUDIES = {"convergence": convergence_rows, "optimisation": optimisation_rows}
 
 
-def collect(campaign: Campaign) -> Row:
+class Results(TypedDict):
+    format: int
+    study: NotRequired[str]
+    rows: list[ResultRow]
+    versions: dict[str, str]
+    case: Row
+    """As the user gave it."""
+
+
+def collect(campaign: Campaign) -> Results:
     """A row for each wave at each point of the sweep. In a study, several runs make one row."""
     kind = campaign.study.get("kind")
     rows = _STUDIES[kind](campaign) if kind else [run_row(e.run, e.labels) for e in campaign.entries]
     versions = versions_of(entry.run for entry in campaign.entries)
     versions |= {"foamcouple": __version__, "python": platform.python_version()}
     versions |= {name: version(name) for name in ("numpy", "scipy", "shapely")}
-    study = {"study": kind} if kind else {}
-    return {"format": FORMAT, **study, "rows": rows, "versions": versions, "case": campaign.case}
+    results = Results(format=FORMAT, study=kind or "", rows=rows, versions=versions, case=campaign.case)
+    if not kind:
+        del results["study"]
+    return results
