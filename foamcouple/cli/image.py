@@ -50,6 +50,7 @@ def image(
         build_image(engine, base, name, meter.say, meter.show_bytes)
     contents = examine_image(engine.name, name, afresh=True)
     has = [program for program in ("mpi", "mbdyn", "waves2foam") if program not in contents.lacks]
+    has += ["library"] if contents.openfoam.library else []
     say(f"{name} is ready, with {', '.join(['a sound OpenFOAM', *has])}. Its id is {contents.image.id}.")
     if export is not None:
         say(f"Writing {export}. A .sif takes some minutes to compress.")

@@ -91,7 +91,7 @@ def setup(
     with Meter() as meter:
         verdict = set_up(build, meter.show_bytes, source, meter.say)
         if own := own_openfoam():
-            provide_library(own, meter.show_bytes, meter.say, source, retry=True)
+            provide_library(own, meter.show_bytes, meter.say, mend=True)
     say(f"OpenFOAM is ready: {verdict.openfoam.origin}.")
     if as_json:
         print_json({"openfoam": describe(verdict)})

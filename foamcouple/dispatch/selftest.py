@@ -17,10 +17,10 @@ import numpy as np
 from foamcouple._files import write_whole
 from foamcouple._version import __version__
 from foamcouple.errors import FoamcoupleError, MissingToolError
-from foamcouple.runtime.discovery import candidates, fingerprint
+from foamcouple.runtime.discovery import build_of, candidates, fingerprint
 from foamcouple.runtime.install.builds import Build, builds
 from foamcouple.runtime.install.cache import Progress, cache_folder
-from foamcouple.runtime.library import loading_fault, provide_library
+from foamcouple.runtime.library import going_without, loading_fault, provide_library
 from foamcouple.runtime.machine import require_linux
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.runtime.process import Scratch
@@ -64,40 +64,46 @@ def examine(openfoam: OpenFoam, afresh: bool = False) -> Verdict:
 
 
 def sound_openfoam(progress: Progress, say: Callable[[str], None], among: Sequence[Build] = ()) -> OpenFoam:
-    """The first OpenFOAM that passes, with its library where it can have one. If none does, the preferred
-    build is installed.
+    """The first OpenFOAM that passes, with its library if it can have one.
 
-    `among` names the builds of foamcouple's that may serve, if not all may.
+    If none passes, the preferred build is installed. `among` names the builds of foamcouple's that may
+    serve, if not all may.
     """
     require_linux()
-    for candidate in candidates(among):
-        verdict = examine(candidate)
+    for openfoam in candidates(among):
+        verdict = examine(openfoam)
         if verdict.sound:
-            verdict = examine(provide_library(candidate, progress, say))
-        if verdict.sound:
-            return verdict.openfoam
-        say(f"Not using OpenFOAM ({candidate.origin}): {verdict.reason}")
+            return _with_library(verdict, provide_library(openfoam, progress, say), say).openfoam
+        say(f"Not using OpenFOAM ({openfoam.origin}): {verdict.reason}")
     return set_up((among or builds())[0], progress, say=say).openfoam
 
 
 def set_up(
     build: Build, progress: Progress, source: Path | None = None, say: Callable[[str], None] = lambda _: None
 ) -> Verdict:
-    """Install `build`, or replace a copy that no longer passes. `source` is a folder with its packages."""
-
-    def tested(openfoam: OpenFoam) -> Verdict:
-        bare = examine(openfoam, afresh=True)
-        if bare.sound and (whole := provide_library(openfoam, progress, say, source)).library:
-            return examine(whole, afresh=True)
-        return bare
-
+    """Install `build` and its library, or replace what no longer passes. `source` holds their packages."""
     present = build.is_installed()
-    if present and (verdict := tested(build.openfoam())).sound:
-        return verdict
-    verdict = tested(build.install(progress, again=present, source=source))
+    if not (present and (verdict := examine(build.openfoam(), afresh=True)).sound):
+        verdict = examine(build.install(progress, again=present, source=source), afresh=True)
     if not verdict.sound:
         raise MissingToolError(f"The OpenFOAM just installed does not work here: {verdict.reason}")
-    return verdict
+    whole = provide_library(verdict.openfoam, progress, say, source, mend=True)
+    return _with_library(verdict, whole, say, afresh=True)
+
+
+def _with_library(
+    bare: Verdict, whole: OpenFoam, say: Callable[[str], None], afresh: bool = False
+) -> Verdict:
+    """`bare` passed without the library. If `whole` fails with it, only a user's own OpenFOAM goes on."""
+    if whole.library is None:
+        return bare
+    verdict = examine(whole, afresh)
+    if verdict.sound:
+        return verdict
+    if build_of(whole):
+        raise MissingToolError(f"OpenFOAM ({whole.origin}) fails with {whole.library}: {verdict.reason}")
+    say(going_without(whole, f"With it, {verdict.reason}"))
+    return bare
 
 
 def check_ranks(openfoam: OpenFoam) -> None:
@@ -113,7 +119,7 @@ def check_ranks(openfoam: OpenFoam) -> None:
 
 def _test(openfoam: OpenFoam, ranks: int = 1) -> Verdict:
     if openfoam.library and (fault := loading_fault(openfoam)):
-        remedy = f"Delete {openfoam.library.parent}, and it is compiled again."
+        remedy = "`foamcouple setup` compiles it again."
         return Verdict(openfoam, False, f"it cannot load {openfoam.library.name}: {fault}. {remedy}")
     scratch = Scratch(10**6)
     try:

@@ -10,6 +10,7 @@ import os
 import platform
 import re
 import shlex
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 
@@ -43,30 +44,37 @@ def provide_library(
     progress: Progress,
     say: Callable[[str], None],
     source: Path | None = None,
-    retry: bool = False,
+    mend: bool = False,
 ) -> OpenFoam:
     """`openfoam` with its library, which is compiled if the cache lacks it.
 
     The default build gets it, or MissingToolError is raised: its results must not depend on a download
-    that failed. Any other OpenFOAM may come back without, after one line to `say`. What the compiler
-    refused is not tried again unless `retry` is true. `source` is a folder with the compiler's packages.
+    that failed. Any other OpenFOAM may come back without, after one line to `say`. Only with
+    `mend` is a compilation that failed for it tried again, and a library that no longer loads replaced.
+    `source` is a folder with the compiler's packages.
     """
     sources = _sources()
     folder, build = _folder(openfoam, sources), build_of(openfoam)
+    whole = openfoam.with_library(folder / NAME)
     if (folder / NAME).is_file():
-        return openfoam.with_library(folder / NAME)
-    if build is V1912 or not sources:
+        if not (mend and loading_fault(whole)):
+            return whole
+        shutil.rmtree(folder, ignore_errors=True)
+    if _obstacle(openfoam) or (build is None and not mend and _log(folder).exists()):
+        say(going_without(openfoam, why_no_library(openfoam)))
         return openfoam
     try:
-        if _obstacle(openfoam) or (build is None and not retry and _log(folder).exists()):
-            raise MissingToolError(why_no_library(openfoam))
         _compile(openfoam, sources, _command(openfoam, progress, source), say)
     except MissingToolError as error:
         if build is not None:
             raise
-        say(f"Going on without {NAME} for OpenFOAM ({openfoam.origin}). {' '.join(str(error).split())}")
+        say(going_without(openfoam, str(error)))
         return openfoam
-    return openfoam.with_library(folder / NAME)
+    return whole
+
+
+def going_without(openfoam: OpenFoam, reason: str) -> str:
+    return f"OpenFOAM ({openfoam.origin}) goes without {NAME}. {' '.join(reason.split())}"
 
 
 def why_no_library(openfoam: OpenFoam) -> str:
@@ -112,8 +120,10 @@ def _log(folder: Path) -> Path:
 
 def _refusal(log: Path) -> str:
     lines = log.read_text(errors="replace").strip().splitlines() or ["no word from the compiler"]
-    first = next((line for line in lines if "error" in line), lines[-1])
-    return f"It could not be built ({first.strip()[:200]}); see {log}. `foamcouple setup` tries again."
+    first = next((line for line in lines if re.search("error:|error on", line)), lines[-1])
+    return (
+        f"The library could not be built ({first.strip()[:200]}); see {log}. `foamcouple setup` tries again."
+    )
 
 
 def _project(openfoam: OpenFoam) -> Path:
@@ -142,7 +152,7 @@ def _release(openfoam: OpenFoam) -> int | None:
 def _obstacle(openfoam: OpenFoam) -> str | None:
     release = TOO_OLD if build_of(openfoam) is V1912 else _release(openfoam)
     if release is not None and release <= TOO_OLD:
-        return f"v{release} is too old for it. The default OpenFOAM, v2412, has it."
+        return f"v{release} is too old for it. v2412 has it, which `foamcouple setup` installs on x86-64."
     if release is None or not all(folder.is_dir() for folder in _headers(openfoam)):
         return (
             "That OpenFOAM has no headers or no wmake. Install its development package, or take it off PATH "
@@ -179,7 +189,7 @@ def _compile(
             folder.parent.mkdir(exist_ok=True)
             if fault := _compile_in(work, openfoam, sources, command):
                 write_whole(_log(folder), fault)
-                raise MissingToolError(f"{NAME}: {_refusal(_log(folder))}")
+                raise MissingToolError(_refusal(_log(folder)))
             (work / "new").rename(folder)
             _log(folder).unlink(missing_ok=True)
     except OSError as error:
