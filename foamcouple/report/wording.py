@@ -112,29 +112,28 @@ def short(text: str, most: int = 48) -> str:
 
 def as_toml(case: Row) -> str:
     """A case file that gives `case` again."""
-    top: list[str] = []
-    tables: list[str] = []
-    for key, value in case.items():
+    import tomlkit
+
+    def inline(value: Any) -> Any:
+        """Below a section, tables stay on one line, as the manual writes them."""
         if isinstance(value, dict):
-            tables += ["", f"[{_key(key)}]", *_pairs(value)]
-        elif isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
-            tables += [line for item in value for line in ("", f"[[{_key(key)}]]", *_pairs(item))]
-        else:
-            top += _pairs({key: value})
-    return "\n".join(top + tables).strip() + "\n"
+            table = tomlkit.inline_table()
+            table.update(entries(value))
+            return table
+        if isinstance(value, list | tuple):
+            array = tomlkit.array()
+            array.extend(map(inline, value))
+            return array
+        return value
 
+    def entries(table: Row) -> Row:
+        return {key: inline(value) for key, value in table.items() if value is not None}
 
-def _pairs(table: Row) -> list[str]:
-    return [f"{_key(key)} = {_value(value)}" for key, value in table.items() if value is not None]
+    def section(value: Any) -> Any:
+        if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
+            return [entries(item) for item in value]
+        return entries(value) if isinstance(value, dict) else inline(value)
 
-
-def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, dict):
-        return f"{{ {', '.join(_pairs(value))} }}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_value, value))}]"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+    text = tomlkit.dumps({key: section(value) for key, value in case.items() if value is not None})
+    # tomlkit writes the escape character as TOML 1.1 does, which Python's own parser cannot read.
+    return re.sub(r"\\.", lambda match: r"\u001b" if match[0] == r"\e" else match[0], text)
