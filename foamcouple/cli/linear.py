@@ -1,5 +1,9 @@
 """The `linear` and `papers` commands."""
 
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,6 +19,7 @@ from foamcouple.cli.common import (
     read_case,
     say,
 )
+from foamcouple.cli.progress import Meter
 from foamcouple.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,6 +28,8 @@ if TYPE_CHECKING:
 WAVE_COLUMNS = ("omega", "period", "kh", "Kt", "Kr", "eta", "power", "capture_factor")
 SEA_COLUMNS = ("significant_height", "peak_period", "Kt", "Kr", "eta", "power")
 SETTINGS = (".damping", ".turbine")
+PATIENCE = 2.0
+"""Work that ends sooner (s) shows no progress."""
 
 
 def register(app: typer.Typer) -> None:
@@ -52,12 +59,13 @@ def linear(
     _check_outputs(path, {"--csv": csv, "--plot": plot})
     if plot:
         check_format(plot)
-    results = {"rows": solve(case, method)}
     first = next(case.points())[1].spec
-    if first.sea:
-        results["sea"] = sea_state(case, method)
-    if first.linear.levels:
-        results["levels"] = level_strategy(case, method)
+    with _showing_progress():
+        results = {"rows": solve(case, method)}
+        if first.sea:
+            results["sea"] = sea_state(case, method)
+        if first.linear.levels:
+            results["levels"] = level_strategy(case, method)
     rows = [*results["rows"], *results.get("sea", [])]
     for warning in dict.fromkeys(warning for row in rows for warning in row["warnings"]):
         say(f"warning: {warning}")
@@ -70,6 +78,30 @@ def linear(
         print_json(results)
     else:
         _print_results(results)
+
+
+@contextmanager
+def _showing_progress() -> Iterator[None]:
+    """From a thread, since one factorisation can keep the solver busy for many seconds."""
+    from foamcouple.linear.workload import watched
+
+    def show() -> None:
+        began, wait = time.monotonic(), PATIENCE
+        while not done.wait(wait):
+            point = f"point {progress.point + 1} of {progress.points}, " if progress.points > 1 else ""
+            detail = f"{point}{progress.step} ({time.monotonic() - began:.0f} s so far)"
+            total = progress.points if progress.points > 1 else 0
+            meter.show(f"Linear theory, {progress.task}", progress.point, total, detail)
+            wait = 0.25
+
+    done, display = threading.Event(), threading.Thread(target=show, daemon=True)
+    with watched() as progress, Meter() as meter:
+        display.start()
+        try:
+            yield
+        finally:
+            done.set()
+            display.join()
 
 
 def _check_outputs(case: Path, outputs: dict[str, Path | None]) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 
 from foamcouple._types import Array
+from foamcouple.errors import InputError
 from foamcouple.linear.boundary import wet_edges
 from foamcouple.linear.coefficients import Coefficients, incident_power, moving_bodies
 from foamcouple.linear.depth_modes import DepthModes
@@ -20,6 +21,7 @@ from foamcouple.model import GRAVITY, Device
 
 EFFORTS = (1.0, 1.6, 2.5, 4.0, 6.5)
 """What each level of refinement multiplies the numbers of terms by."""
+MOST_TERMS = 30_000_000
 
 
 def coefficients(device: Device, omega: Array, level: int) -> Coefficients:
@@ -99,6 +101,13 @@ def strip(squared: Array, width: float, channel: float, effort: float) -> Array:
     degrees = 2 * np.arange(count) + narrow
     reach = effort * (6 * largest + (10 / half if narrow else 0) + 50 / channel)
     wavenumbers = 2 * np.pi / channel * np.arange(1, min(reach * channel / (2 * np.pi), 50_000 * effort))
+    sloshing = math.sqrt(max(-squared.min(), 0)) * channel / (2 * np.pi)
+    if max(2 * count * len(wavenumbers), 4 * count**2, 10 * len(squared) * sloshing) > MOST_TERMS:
+        raise InputError(
+            f"tank.span = {width:g} m in tank.channel_width = {channel:g} m is so many of the shortest waves "
+            f"across that the series is past the limit of {MOST_TERMS:,} terms. Check that both are in m, or "
+            "give fewer and longer waves."
+        )
     transforms = (
         bessel_ladder(0.0, degrees[-1] + 1, wavenumbers * half)[degrees] * (-1.0) ** np.arange(count)[:, None]
     )

@@ -12,6 +12,7 @@ from foamcouple.linear.optimise import Objective, merit, natural_scale
 from foamcouple.linear.regular import at_point, labelled, solution_of
 from foamcouple.linear.response import System, given_settings, names
 from foamcouple.linear.rows import make_rows
+from foamcouple.linear.workload import each_point
 from foamcouple.model import Case
 
 
@@ -19,7 +20,7 @@ def level_strategy(case: Case, method: str = "auto") -> list[Row]:
     """For each point of the sweep: the `linear.levels` settings (two if not given), where to switch,
     what is lost against the ideal, and the `rows` with each wave on its best level."""
     results = []
-    for labels, point in case.points():
+    for labels, point in each_point(case, "levels"):
         with at_point(labels):
             results.append(labelled(labels, _one_strategy(point, method)))
     return results

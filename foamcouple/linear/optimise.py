@@ -11,6 +11,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.linear.response import System, absorbed
+from foamcouple.linear.workload import report
 
 Objective = Literal["power", "transmission"]
 
@@ -38,6 +39,18 @@ def starts(count: int) -> Array:
 
 def optimise(system: System, settings: Array, chosen: Array, limits: Array, objective: Objective) -> Array:
     """`settings` (frequencies, unknowns) with the columns `chosen` at their best within `limits`."""
+    settings = settings.copy()
+    batch = max(1, 2_000_000 // (len(starts(len(chosen))) * settings.shape[1] ** 2))  # to bound the memory
+    for first in range(0, len(settings), batch):
+        report(f"best PTOs for wave {first + 1} of {len(settings)}")
+        part = slice(first, first + batch)
+        settings[part] = _from_all_starts(system[part], settings[part], chosen, limits, objective)
+    return settings
+
+
+def _from_all_starts(
+    system: System, settings: Array, chosen: Array, limits: Array, objective: Objective
+) -> Array:
     factors, count = starts(len(chosen)), len(settings)
     every = np.tile(np.arange(count), len(factors))
     system, trial = system[every], settings[every]

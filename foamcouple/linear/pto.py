@@ -30,6 +30,28 @@ def orifices(device: Device) -> Array:
     return np.array([0.0] * len(device.joints) + [chamber.orifice or 0.0 for chamber in device.chambers])
 
 
+def misfits(device: Device, system: System, settings: Array, around: Array | None = None) -> list[str]:
+    """Warnings for given PTOs that are so far from matched, in every wave, that their unit is in doubt.
+    `around` picks the waves that count."""
+    ratios = (settings / natural_scale(system))[slice(None) if around is None else around]
+    given, losses, joints, warnings = given_settings(device), orifices(device), len(device.joints), []
+    for index, name in enumerate(names(device)):
+        if losses[index]:  # its turbine goes as one over its square root
+            key, value, unit, most = f"chamber.{name}.orifice", losses[index], "Pa s²/m⁶", 30
+        elif index >= joints:
+            key, value, unit, most = f"chamber.{name}.turbine", given[index], "m³/s per Pa", 200
+        else:
+            unit = "N m s/rad" if device.joints[index].kind == "pitch" else "N s/m"
+            key, value, most = f"body.{name}.damping", given[index], 200
+        if 0 < value < np.inf and (ratios[:, index].max() < 1 / most or ratios[:, index].min() > most):
+            warnings.append(
+                f"{key} = {value:g} is so far from the best setting that the PTO absorbs next to nothing. "
+                f"If that is not meant, check that it is in {unit}, with no prefix such as k, and for the "
+                "whole tank.span."
+            )
+    return warnings
+
+
 def resolve(device: Device, system: System, amplitude: float, options: LinearSettings) -> Array:
     """The settings (frequencies, unknowns) in regular waves of `amplitude`."""
     given, upper = given_settings(device), limits(device, options)

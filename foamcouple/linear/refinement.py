@@ -15,6 +15,7 @@ from foamcouple.linear.optimise import natural_scale
 from foamcouple.linear.pto import orifices
 from foamcouple.linear.response import System, given_settings
 from foamcouple.linear.series import solver as series
+from foamcouple.linear.workload import report
 from foamcouple.model import Device
 
 
@@ -53,10 +54,12 @@ def _levels(device: Device, method: str, tolerance: float) -> Iterator[Callable[
 
 def _refine(device: Device, omega: Array, method: str, tolerance: float) -> Solution:
     levels = _levels(device, method, tolerance)
+    report(f"{method}, level 1, {len(omega)} waves")
     latest = next(levels)(omega)
     error, active = np.full(len(omega), np.nan), np.arange(len(omega))
     parts, places = [], []
-    for level in levels:
+    for number, level in enumerate(levels, start=2):
+        report(f"{method}, level {number}, {len(active)} of {len(omega)} waves left")
         try:
             finer = level(omega[active])
         except InputError:  # too many nodes; the last level stands, with its error

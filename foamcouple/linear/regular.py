@@ -14,6 +14,7 @@ from foamcouple.linear import pto
 from foamcouple.linear.refinement import Solution, converge
 from foamcouple.linear.response import System
 from foamcouple.linear.rows import make_rows
+from foamcouple.linear.workload import each_point
 from foamcouple.model import Case
 
 _thread_pools = cache(ThreadpoolController)
@@ -22,7 +23,7 @@ _thread_pools = cache(ThreadpoolController)
 def solve(case: Case, method: str = "auto") -> list[Row]:
     """A row for each wave at each point of the sweep."""
     rows = []
-    for labels, point in case.points():
+    for labels, point in each_point(case, "regular waves"):
         with at_point(labels):
             device, options, height = point.device, point.spec.linear, point.spec.waves.height
             solution = solution_of(point, method)

@@ -6,6 +6,7 @@ from foamcouple._types import Array, Row
 from foamcouple.linear.air import dry_areas
 from foamcouple.linear.coefficients import moving_bodies, port_map
 from foamcouple.linear.methods import assumptions
+from foamcouple.linear.pto import misfits
 from foamcouple.linear.refinement import Solution
 from foamcouple.linear.response import System, absorbed
 from foamcouple.model import Device, Wave, wavenumber
@@ -86,7 +87,8 @@ def make_rows(
             * own.real
             / np.maximum(np.abs(system.impedance[:, index, index]) + own.real, 1e-300),
         }
-    rows, assumed = _split(columns, len(omega)), assumptions(device)
+    rows = _split(columns, len(omega))
+    assumed = [*device.warnings, *misfits(device, system, settings), *assumptions(device)]
     for row in rows:
         wave = Wave(row["omega"], height, device.tank.depth)
         row["method"] = method_name(solution)
@@ -99,7 +101,8 @@ def _breaking(wave: Wave) -> list[str]:
         return []
     return [
         f"waves.height = {wave.height:g} m is more than some of the waves can have without breaking, so "
-        "their powers, pressures and forces are not real. Lower it, or leave out the shortest waves."
+        "their powers, pressures and forces are not real. Check that it is in m, not cm or mm; "
+        "lower it, or leave out the shortest waves."
     ]
 
 

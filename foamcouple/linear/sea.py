@@ -14,8 +14,10 @@ from foamcouple.linear.refinement import converge
 from foamcouple.linear.regular import at_point, labelled
 from foamcouple.linear.response import System, absorbed, given_settings
 from foamcouple.linear.rows import method_name, shortfall
+from foamcouple.linear.workload import each_point
 from foamcouple.model import GRAVITY, Case, Device
 from foamcouple.model.casefile.linear_settings import Sea
+from foamcouple.model.plausibility import in_sea
 
 BAND = (0.5, 5.0)
 """The frequencies solved, over the peak's. Shorter waves, under 0.2 % of the variance, act as the last."""
@@ -24,7 +26,7 @@ BAND = (0.5, 5.0)
 def sea_state(case: Case, method: str = "auto") -> list[Row]:
     """Mean power and spectral Kt and Kr in the case's [sea], for each point of the sweep."""
     rows = []
-    for labels, point in case.points():
+    for labels, point in each_point(case, "the sea"):
         with at_point(labels):
             if point.spec.sea is None:
                 raise InputError("sea: the case has none. Add [sea] with significant_height and peak_period.")
@@ -50,7 +52,7 @@ def spectrum(sea: Sea, omega: Array) -> Array:
 def _one_sea(case: Case, sea: Sea, method: str) -> Row:
     """Simpson's rule in log ω, on panels that are halved wherever a resonance needs it."""
     device, options, peak = case.device, case.spec.linear, 2 * math.pi / sea.peak_period
-    if not 1e-6 <= peak**2 * device.tank.depth / GRAVITY <= 400:
+    if not 1e-6 <= peak * peak * device.tank.depth / GRAVITY <= 400:
         raise InputError(
             f"sea.peak_period = {sea.peak_period:g} s in {device.tank.depth:g} m of water lies outside "
             "kh = 0.001 to 400. Check the units; for deep water, a depth of one peak wavelength is enough."
@@ -86,7 +88,13 @@ def _one_sea(case: Case, sea: Sea, method: str) -> Row:
         "frequencies": len(omega),
         "truncation_error": error,
         "method": method_name(solution),
-        "warnings": methods.assumptions(device) + shortfall(error / 2, options.tolerance),
+        "warnings": [
+            *device.warnings,
+            *(slip.message for slip in in_sea(sea, device.tank.depth)),
+            *pto.misfits(device, system, settings[None], around=np.abs(np.log(omega / peak)) < 0.4),
+            *methods.assumptions(device),
+            *shortfall(error / 2, options.tolerance),
+        ],
     }
 
 

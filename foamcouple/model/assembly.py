@@ -1,11 +1,10 @@
 """From the case file's bodies to a `Device`: defaults filled in, and impossible devices refused."""
 
-import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
-import shapely
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
@@ -13,25 +12,34 @@ from foamcouple.model import geometry
 from foamcouple.model.casefile.schema import Air, BodySpec, Chamber, Tank
 from foamcouple.model.cavities import enclosed_water
 from foamcouple.model.device import Body, Device, Joint
+from foamcouple.model.limits import MOST_CORNERS_IN_ALL
+from foamcouple.model.outlines.checks import clean
+from foamcouple.model.outlines.snapping import tolerance_of
 from foamcouple.model.statics import check_balance
 from foamcouple.waves.regular import GRAVITY
 
-TOLERANCE = 1e-9
-"""Lengths that differ by less than this part of the depth are equal."""
 
-
-def assemble(tank: Tank, air: Air, specs: Sequence[BodySpec], chambers: Sequence[Chamber]) -> Device:
+def assemble(
+    tank: Tank, air: Air, specs: Sequence[BodySpec], chambers: Sequence[Chamber], as_drawn: bool = False
+) -> Device:
+    """`as_drawn` leaves round-off in place and sets no limit, for a stored run that was computed so."""
     for section, entries in (("body", specs), ("chamber", chambers)):
         names = [entry.name for entry in entries]
         for name in names:
             if names.count(name) > 1:
                 raise InputError(f"{section}.{name}: the name is used twice. Give each {section} its own.")
-    outlines = [_outline(spec, tank) for spec in specs]
-    _check_overlaps(specs, outlines, tank.depth)
+    drawn = [np.array(spec.points) for spec in specs]
+    if (corners := sum(map(len, drawn))) > MOST_CORNERS_IN_ALL and not as_drawn:
+        raise InputError(
+            f"body: {corners:,} corners in all the outlines are past the limit of {MOST_CORNERS_IN_ALL:,}. "
+            "Draw the curves with fewer."
+        )
+    tolerance = 1e-9 * tank.depth if as_drawn else tolerance_of(drawn, tank.depth)
+    outlines, pivots = clean(specs, tank, tolerance)
     lineages = [_lineage(specs, index) for index in range(len(specs))]
     masses = _masses(specs, outlines, lineages, tank)
     bodies = []
-    for spec, outline, lineage, mass in zip(specs, outlines, lineages, masses, strict=True):
+    for spec, outline, pivot, lineage, mass in zip(specs, outlines, pivots, lineages, masses, strict=True):
         middle = geometry.centroid(outline)
         centre = middle if spec.centre is None else np.array(spec.centre)
         bodies.append(
@@ -40,7 +48,7 @@ def assemble(tank: Tank, air: Air, specs: Sequence[BodySpec], chambers: Sequence
                 outline=outline,
                 joint=spec.joint,
                 parent=lineage[1] if len(lineage) > 1 else None,
-                pivot=centre if spec.pivot is None else np.array(spec.pivot),
+                pivot=centre if spec.pivot is None else pivot[0],
                 mass=mass,
                 centre=centre,
                 inertia=mass * geometry.gyration_squared(outline, middle)
@@ -52,7 +60,7 @@ def assemble(tank: Tank, air: Air, specs: Sequence[BodySpec], chambers: Sequence
         )
     joints = tuple(joint for index, spec in enumerate(specs) for joint in _joints(spec, index))
     device = Device(tank, air, tuple(bodies), joints, tuple(chambers))
-    _check_chambers(device)
+    device = replace(device, chambers=tuple(_fitted_chambers(device, tolerance)))
     _check_inertia(device)
     check_balance(device, specs)
     return device
@@ -65,52 +73,6 @@ def _joints(spec: BodySpec, index: int) -> list[Joint]:
         return [Joint(index, kind, 0.0, 0.0) for kind in ("surge", "heave", "pitch")]
     damping = math.inf if spec.damping == "locked" else spec.damping
     return [Joint(index, "heave" if spec.joint == "heave" else "pitch", damping, spec.stiffness)]
-
-
-def _outline(spec: BodySpec, tank: Tank) -> Array:
-    key, tolerance = f"body.{spec.name}.outline", TOLERANCE * tank.depth
-    points = np.array(spec.points)
-    points = points[np.hypot(*(points - np.roll(points, 1, axis=0)).T) > tolerance]
-    if len(points) < 2:
-        raise InputError(f"{key}: its points coincide. Give two for a plate, or more for a polygon.")
-    if len(points) > 2:
-        polygon = shapely.Polygon(points)
-        if not polygon.is_valid or polygon.area < tolerance * polygon.length:
-            where = shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").replace(" ", ", ")
-            raise InputError(
-                f"{key} crosses or touches itself{f' at ({where})' if where else ''}. "
-                "List the corners in order round the body; a plate takes just its two ends."
-            )
-        points = points if polygon.exterior.is_ccw else points[::-1].copy()
-    if points[:, 1].min() < -tank.depth - tolerance:
-        raise InputError(
-            f"{key} reaches z = {points[:, 1].min():g} m, below the bed at {-tank.depth:g} m. "
-            "Raise the body or increase tank.depth."
-        )
-    if tank.back_wall is not None and points[:, 0].max() > tank.back_wall + tolerance:
-        raise InputError(
-            f"{key} reaches x = {points[:, 0].max():g} m, behind the back wall at {tank.back_wall:g} m. "
-            "Move the body or tank.back_wall."
-        )
-    return points
-
-
-def _check_overlaps(specs: Sequence[BodySpec], outlines: list[Array], depth: float) -> None:
-    margin = 10 * TOLERANCE * depth
-    shapes = [geometry.shape(outline) for outline in outlines]
-    cores = [
-        shapely.LineString([shape.interpolate(margin), shape.interpolate(-margin)])
-        if len(outline) == 2
-        else shape.buffer(-margin)
-        for shape, outline in zip(shapes, outlines, strict=True)
-    ]
-    for first, second in itertools.combinations(range(len(specs)), 2):
-        if cores[first].intersects(cores[second]):
-            place = cores[first].intersection(cores[second]).representative_point()
-            raise InputError(
-                f"body.{specs[first].name}.outline and body.{specs[second].name}.outline overlap near "
-                f"({place.x:.4g}, {place.y:.4g}). Bodies may touch but not overlap; move or trim one."
-            )
 
 
 def _lineage(specs: Sequence[BodySpec], index: int) -> list[int]:
@@ -146,10 +108,11 @@ def _masses(
             family = [other for other, lineage in enumerate(lineages) if index in lineage]
             spare = sum(displaced[other] - masses[other] - _pull(specs[other]) for other in family)
             grounded = all(specs[other].joint == "fixed" for other in lineages[index])
-            if spare < -TOLERANCE * sum(displaced) and not grounded:
+            if spare < -1e-9 * sum(displaced) and not grounded:
                 raise InputError(
                     f"body.{spec.name} sinks: the bodies and moorings it carries weigh {-spare:.4g} kg more "
-                    "than the water they and it displace. Lighten them, or give it more draft."
+                    "than the water they and it displace. Lighten them, or give it more draft. Masses are "
+                    "in kg for the whole tank.span, and densities in kg/m³."
                 )
             masses[index] = max(spare, 0.0)
     return masses
@@ -173,9 +136,9 @@ def _check_inertia(device: Device) -> None:
             )
 
 
-def _check_chambers(device: Device) -> None:
-    """A chamber is one whole stretch of still water between two walls."""
-    tolerance = 1e3 * TOLERANCE * device.tank.depth
+def _fitted_chambers(device: Device, tolerance: float) -> Iterator[Chamber]:
+    """A chamber is one whole stretch of still water between two walls, and ends exactly on them."""
+    tolerance = max(2 * tolerance, 1e-6 * device.tank.depth)
     gaps = [(left, right) for left, right in enclosed_water(device) if right - left > tolerance]
     for chamber in device.chambers:
         match = [gap for gap in gaps if np.allclose(gap, chamber.x, rtol=0, atol=tolerance)]
@@ -187,3 +150,5 @@ def _check_chambers(device: Device) -> None:
                 + (f"Use {choices}." if gaps else "Add the walls as bodies.")
             )
         gaps.remove(match[0])
+        fits = np.allclose(match[0], chamber.x, rtol=0, atol=device.hairline)
+        yield chamber if fits else chamber.model_copy(update={"x": tuple(map(float, match[0]))})

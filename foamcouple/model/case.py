@@ -3,8 +3,9 @@
 import copy
 import itertools
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -12,16 +13,19 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, ValidationError
 
 from foamcouple.errors import InputError
+from foamcouple.model import plausibility
 from foamcouple.model.assembly import assemble
 from foamcouple.model.casefile.cfd_settings import GaugeSettings, MeshSettings, RunSettings
-from foamcouple.model.casefile.fields import MOST_VALUES, Name, Section, expand_values
-from foamcouple.model.casefile.keys import flatten, set_key
+from foamcouple.model.casefile.fields import Name, Section, expand_values
+from foamcouple.model.casefile.keys import check_nesting, flatten, set_key
 from foamcouple.model.casefile.linear_settings import LinearSettings, Sea
 from foamcouple.model.casefile.mbdyn_settings import MbdynSettings
 from foamcouple.model.casefile.messages import explain
 from foamcouple.model.casefile.schema import Air, BodySpec, Chamber, Tank, Waves
 from foamcouple.model.casefile.slurm_settings import SlurmSettings
 from foamcouple.model.device import Device
+from foamcouple.model.limits import FREQUENCIES, check_counts
+from foamcouple.model.outlines.files import take_in
 from foamcouple.waves.regular import GRAVITY, Wave
 
 SweptValues = Annotated[tuple[Any, ...], BeforeValidator(expand_values), Field(min_length=1)]
@@ -31,56 +35,149 @@ class Variant(Section):
     """A named set of keys that change together, such as a shape with its damping."""
 
     name: Name
+    """The name in the results."""
     set: dict[str, Any] = {}
+    """The new values, by dotted key."""
 
 
 class CaseFile(Section):
     """The keys of a case file, checked one by one."""
 
     version: Literal[1] = 1
+    """The format of the case file."""
     title: str | None = None
+    """The heading of reports and plots."""
     tank: Tank
+    """The flume and its water."""
     air: Air = Air()
+    """The air over the water and in the chambers."""
     waves: Waves
+    """The regular waves."""
     body: tuple[BodySpec, ...] = ()
+    """The bodies, one table each."""
     chamber: tuple[Chamber, ...] = ()
+    """The air chambers, one table each."""
     linear: LinearSettings = LinearSettings()
+    """The settings of linear theory."""
     sea: Sea | None = None
+    """An irregular sea."""
     mesh: MeshSettings = MeshSettings()
+    """The CFD mesh."""
     run: RunSettings = RunSettings()
+    """The CFD run."""
     gauges: GaugeSettings = GaugeSettings()
+    """The wave gauges of a CFD run."""
     openfoam: dict[str, dict[str, Any]] = {}
+    """Your own entries for OpenFOAM's dictionaries, by file."""
     mbdyn: MbdynSettings = MbdynSettings()
+    """The settings of MBDyn."""
     slurm: SlurmSettings = SlurmSettings()
+    """The settings of Slurm."""
     sweep: Annotated[dict[str, SweptValues], BeforeValidator(flatten)] = {}
+    """The values to repeat the case for, by dotted key: a list or {from, to, count}."""
     variant: tuple[Variant, ...] = ()
+    """Named sets of keys that change together."""
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """A checked case. `data` is what the user wrote; `folder` anchors the relative paths in it."""
+    """A checked case: a device, its waves and the settings of every solver. It never changes.
+
+    Get one from `load_case` or `Case.from_data`, and a changed copy from `with_values`.
+
+    Attributes:
+        data: What the user wrote, as parsed TOML, with points in place of any outline's file.
+        spec: The same with every default filled in, as in `case.spec.tank.density`.
+        folder: Where the relative paths in it start.
+
+    Example:
+        >>> case = load_case("cases/hinged.toml")
+        >>> [body.name for body in case.device.bodies]
+        ['floater', 'baffle']
+    """
 
     data: dict[str, Any]
     spec: CaseFile
     folder: Path
+    _outline_files: Mapping[str, dict[str, Any]] = field(default_factory=dict, repr=False)
+    _is_stored: bool = field(default=False, repr=False)
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any], folder: Path = Path(), text: str = "") -> "Case":
-        """Check `data`, as parsed from TOML. With the file's `text`, errors name their lines."""
+        """Check a case that is given as nested dictionaries and lists.
+
+        Args:
+            data: The tables of a case file, as `tomllib` parses them. It is copied.
+            folder: Where its relative paths start.
+            text: The file that `data` was parsed from, if any, so that errors can name their lines.
+
+        Returns:
+            The checked case.
+
+        Raises:
+            InputError: A key is unknown, or the case is impossible. The message names the key.
+
+        Example:
+            >>> case = Case.from_data({"tank": {"depth": 1.0}, "waves": {"height": 0.02, "period": 1.5}})
+            >>> round(case.waves[0].length, 2)
+            3.35
+        """
+        return cls._checked(data, folder, text, {}, is_stored=False)
+
+    @classmethod
+    def stored(cls, data: Mapping[str, Any], folder: Path) -> "Case":
+        """The case of a run's folder. An earlier release may have accepted what is now refused as a slip,
+        and its results must still open, so here that is a warning."""
+        return cls._checked(data, folder, "", {}, is_stored=True)
+
+    @classmethod
+    def _checked(
+        cls, data: Mapping[str, Any], folder: Path, text: str, files: Mapping[str, Any], is_stored: bool
+    ) -> "Case":
+        if not is_stored:
+            for key, value in data.items():
+                check_nesting(value, str(key))
+            check_counts(data)
+        data = copy.deepcopy(dict(data))
+        files = {**files, **take_in(data, folder)}
         try:
             spec = CaseFile.model_validate(data)
         except ValidationError as error:
             raise InputError(explain(error, CaseFile, data, text)) from None
-        case = cls(copy.deepcopy(dict(data)), spec, folder.resolve())
-        _ = case.device, case.waves
+        case = cls(data, spec, folder.resolve(), files, is_stored)
+        _ = case.device
         return case
 
     @cached_property
     def device(self) -> Device:
-        return assemble(self.spec.tank, self.spec.air, self.spec.body, self.spec.chamber)
+        """The bodies, joints and chambers, with the `warnings` about unlikely values in the case."""
+        spec, waves = self.spec, self.waves
+        frequency = next(f"waves.{name}" for name in FREQUENCIES if getattr(spec.waves, name))
+        compressible = any(chamber.air_volume for chamber in spec.chamber)
+        # These come first, as a slip in them would make the device fail in a way that hides it.
+        warnings = self._judge(plausibility.in_fluids(spec.tank, spec.air, compressible))
+        try:
+            device = assemble(spec.tank, spec.air, spec.body, spec.chamber)
+        except InputError:
+            if not self._is_stored:
+                raise
+            device = assemble(spec.tank, spec.air, spec.body, spec.chamber, as_drawn=True)
+        warnings += self._judge(plausibility.in_waves(waves, frequency))
+        if spec.sea:
+            self._judge(plausibility.in_sea(spec.sea, spec.tank.depth))
+        warnings += self._judge(plausibility.in_device(device, spec.body, waves))
+        warnings += self._judge(plausibility.in_cfd_settings(spec.mesh, spec.run, spec.gauges, device, waves))
+        return replace(device, warnings=tuple(warnings))
+
+    def _judge(self, slips: Iterable[plausibility.Slip]) -> list[str]:
+        slips = list(slips)
+        if not self._is_stored and any(slip.impossible for slip in slips):
+            raise InputError("\n".join([slip.message for slip in slips if slip.impossible][:8]))
+        return [slip.message for slip in slips]
 
     @cached_property
     def waves(self) -> tuple[Wave, ...]:
+        """One for each frequency, in the order given."""
         given, depth = self.spec.waves, self.spec.tank.depth
         omegas = (
             given.omega
@@ -88,19 +185,40 @@ class Case:
             or [math.sqrt(GRAVITY * kh * math.tanh(kh) / depth) for kh in given.kh or ()]
         )
         for omega in omegas:
-            if not 1e-8 <= omega**2 * depth / GRAVITY <= 1e4:
+            if not 1e-8 <= omega * omega * depth / GRAVITY <= 1e4:
                 raise InputError(
                     f"waves: omega = {omega:g} rad/s in {depth:g} m of water lies outside kh = 1e-4 to "
-                    "1e4. Check the units: omega is in rad/s, period in s and tank.depth in m."
+                    "1e4. Check the units: waves.omega is in rad/s, waves.period in s and tank.depth in m."
                 )
         return tuple(Wave(omega, given.height, depth) for omega in omegas)
 
     def with_values(self, values: Mapping[str, Any]) -> "Case":
-        """A copy with dotted keys changed, as in {"body.floater.damping": 500}."""
-        data = copy.deepcopy(self.data)
+        """A checked copy with some keys changed.
+
+        Args:
+            values: New values by dotted key. A key displaces those that exclude it, as `waves.period`
+                does `waves.omega`, and any sweep over itself. NumPy's numbers and arrays will do.
+
+        Returns:
+            The new case. This one is left as it is.
+
+        Raises:
+            InputError: A key is unknown, or the new case is impossible.
+
+        Example:
+            >>> stiffer = load_case("cases/hinged.toml").with_values({"body.floater.damping": 500})
+            >>> stiffer.device.joints[0].damping
+            500.0
+        """
+        data, files = copy.deepcopy(self.data), dict(self._outline_files)
         for key, value in values.items():
+            if match := re.fullmatch(r"body\.([^.]+)\.outline\.(file|unit|layer|origin)\b.*", key):
+                # A part of the outline's table changes, so the table comes back in place of its points.
+                body = next((body for body in data.get("body", ()) if body["name"] == match[1]), {})
+                if not isinstance(body.get("outline"), dict):
+                    set_key(data, f"body.{match[1]}.outline", files.get(match[1], {}))
             set_key(data, key, value)
-        return Case.from_data(data, self.folder)
+        return Case._checked(data, self.folder, "", files, self._is_stored)
 
     def points(self) -> Iterator[tuple[dict[str, Any], "Case"]]:
         """Each variant at each combination of the swept keys: its labels, and a case with no sweep."""
@@ -108,11 +226,8 @@ class Case:
         if not sweep and not variants:
             yield {}, self
             return
-        count = math.prod(map(len, sweep.values())) * max(len(variants), 1)
-        if count > MOST_VALUES:
-            raise InputError(f"sweep: {count} combinations are more than {MOST_VALUES}. Sweep fewer values.")
         data = {key: value for key, value in self.data.items() if key not in ("sweep", "variant")}
-        plain = Case(data, self.spec, self.folder)
+        plain = replace(self, data=data)
         for variant in variants or (None,):
             for values in itertools.product(*sweep.values()):
                 swept = dict(zip(sweep, values, strict=True))

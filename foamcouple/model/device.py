@@ -65,10 +65,13 @@ class Device:
     bodies: tuple[Body, ...]
     joints: tuple[Joint, ...]
     chambers: tuple[Chamber, ...]
+    warnings: tuple[str, ...] = ()
+    """What is unlikely in the case that it comes from. Every result repeats these."""
 
     @cached_property
     def hairline(self) -> float:
-        """Points closer than this are one. A wall thinner than this is a plate."""
+        """The noise of arithmetic on its points (m). It is far under the tolerance by which the outlines
+        were snapped (`outlines.snapping`), so points that are closer than this are meant to be one."""
         depth = self.tank.depth
         size = max((np.ptp(body.outline, axis=0).max() for body in self.bodies), default=depth)
         return max(1e-7 * min(size, depth), 2e-9 * depth)

@@ -1,6 +1,5 @@
 """Reading a case file, however its editor saved it."""
 
-import codecs
 import re
 import tomllib
 import unicodedata
@@ -10,13 +9,32 @@ from typing import Any
 
 from foamcouple.errors import InputError
 from foamcouple.model.case import Case
-from foamcouple.model.casefile.keys import set_key
+from foamcouple.model.casefile.keys import MOST_LEVELS, check_nesting, set_key
+from foamcouple.model.casefile.text import decode
 
 LARGEST_FILE = 5_000_000
+MOST_ITEMS = 120_000
+"""Lines and list items, which set the time that parsing takes."""
 
 
 def load_case(path: str | Path, values: Mapping[str, Any] | None = None) -> Case:
-    """Read and check a case file. `values` overrides dotted keys, as in {"waves.height": 0.02}."""
+    """Read and check a case file.
+
+    Args:
+        path: The TOML file. The paths in it, such as an outline's file, start in its folder.
+        values: New values by dotted key, as `--set` gives them on the command line.
+
+    Returns:
+        The checked case, for `solve_linear`, `run` and the other calls.
+
+    Raises:
+        InputError: The file cannot be read, or the case is impossible. The message names the key.
+
+    Example:
+        >>> case = load_case("cases/hinged.toml", {"waves.height": 0.02})
+        >>> case.waves[0].height
+        0.02
+    """
     path = Path(path)
     try:
         with path.open("rb") as file:
@@ -28,8 +46,11 @@ def load_case(path: str | Path, values: Mapping[str, Any] | None = None) -> Case
     if len(raw) > LARGEST_FILE:
         raise InputError(f"{path} is larger than 5 MB, so it is no case file. Name the TOML file.")
     try:
-        text = _decode(raw)
+        text = decode(raw)
+        _check_bulk(text)
         data = _parse(text)
+        for key, value in data.items():
+            check_nesting(value, key)
         for key, value in (values or {}).items():
             set_key(data, key, value)
         return Case.from_data(data, path.parent, text)
@@ -37,36 +58,19 @@ def load_case(path: str | Path, values: Mapping[str, Any] | None = None) -> Case
         raise InputError(f"{path}: {error}") from None
 
 
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif b"\0" in raw[:2]:
-        encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
-    else:
-        encodings = ["utf-8", "cp1252"]
-        raw = raw.removeprefix(codecs.BOM_UTF8)
-    for encoding in encodings:
-        try:
-            text = raw.decode(encoding, "replace" if encoding == "cp1252" else "strict")
-        except UnicodeDecodeError:
-            continue
-        text = re.sub(r"\r\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
-        if "\0" in text:
-            break
-        if encoding == "cp1252":
-            _check_western(text)
-        return text
-    raise InputError("it is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
-
-
-def _check_western(text: str) -> None:
-    """Refuse names and titles that Windows-1252 would garble. Comments may be in any code page."""
-    for number, line in enumerate(text.split("\n"), start=1):
-        code = "".join(re.findall(r"""("[^"]*"|'[^']*'|[^#])|#.*""", line))
-        if re.search(r"[^\0-\x7f]{3}|[ÂÃ][^\0-\x7f]|\ufffd", code):
-            raise InputError(f"line {number} is in neither UTF-8 nor Windows-1252. Save the file as UTF-8.")
+def _check_bulk(text: str) -> None:
+    """The parser's time grows with the square of a dotted key's length, so this comes before it."""
+    if sum(map(text.count, "\n,[{")) > MOST_ITEMS:
+        raise InputError(
+            f"its lines and list items pass the limit of {MOST_ITEMS:,}. Give long lists as ranges, as in "
+            "{from = 3, to = 6, count = 61}, and outlines with fewer corners."
+        )
+    part = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+    if deep := re.search(rf"(?m)(?:^|[\[{{,])(?:{part}\.){{{2 * MOST_LEVELS}}}", text):
+        line = text.count("\n", 0, deep.end()) + 1
+        raise InputError(
+            f"line {line}: the key's parts are nested past the limit of {MOST_LEVELS} levels. Check its dots."
+        )
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -42,9 +42,24 @@ def check_balance(device: Device, specs: Sequence[BodySpec]) -> None:
         raise InputError(
             f"{key} {fate}: with all it carries it weighs {mass:.5g} kg{moored} and displaces "
             f"{displaced:.5g} kg as drawn ({most:.5g} kg under water). Remove its mass or density so that it "
-            f"floats as drawn, redraw it at its true draft, {hold}."
+            f"floats as drawn, redraw it at its true draft, {hold}.{_likely_slip(mass, displaced, device)}"
         )
     _check_stability(device)
+
+
+def _likely_slip(mass: float, displaced: float, device: Device) -> str:
+    if not displaced:
+        return " It is clear of the water: z points up from still water, not from the bed or the keel."
+    slips = {
+        1e-3: "in t or t/m³",
+        1e3: "in g",
+        GRAVITY: "a weight in N",
+        1 / device.tank.span: "for one metre, not for the whole tank.span",
+    }
+    for factor, slip in slips.items():
+        if factor != 1 and abs(mass / displaced / factor - 1) < 0.05:
+            return f" Is its mass or density {slip}?"
+    return ""
 
 
 def _check_stability(device: Device) -> None:

@@ -58,7 +58,7 @@ class RunFolder:
         return read_document(self.path / "run.json")["case"]
 
     def case(self) -> Case:
-        return Case.from_data(self.data(), self.path)
+        return Case.stored(self.data(), self.path)
 
     def status(self) -> dict[str, Any]:
         """`state` is queued, running, interrupted, done or failed. Progress and any `error` come with it."""

@@ -105,7 +105,9 @@ def whole_mesh(device: Device, omega: float, tolerance: float) -> Discretisation
 
 def coefficients(device: Device, omega: Array, tolerance: float) -> Coefficients:
     bands = band(device, omega)
+    # The shortest waves come first: if their mesh is too large, no time has been spent on the others.
     parts = [
-        Discretisation(device, top, tolerance).coefficients(omega[bands == top]) for top in np.unique(bands)
+        Discretisation(device, top, tolerance).coefficients(omega[bands == top])
+        for top in np.unique(bands)[::-1]
     ]
-    return Coefficients.joined(parts)[np.argsort(np.argsort(bands, kind="stable"))]
+    return Coefficients.joined(parts[::-1])[np.argsort(np.argsort(bands, kind="stable"))]

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from foamcouple._types import Array
+from foamcouple.errors import InputError
 from foamcouple.linear.boundary import SURFACE
 from foamcouple.linear.coefficients import Coefficients, from_potentials, moving_bodies, port_count
 from foamcouple.linear.depth_modes import DepthModes
@@ -15,6 +16,7 @@ from foamcouple.model import GRAVITY, Device
 
 FUNCTIONS = (4, 7, 11, 17, 26, 40, 62, 96)
 """The functions on each opening, at each level of refinement."""
+MOST_UNKNOWNS = 4000
 
 
 def coefficients(device: Device, omega: Array, level: int, tolerance: float) -> Coefficients:
@@ -52,6 +54,11 @@ def _equations(
     negligible = tolerance * min(layout.smallest_height, 1 / deep_wavenumber) / 2
     forms = [_form(opening, FUNCTIONS[level], moving, negligible) for opening in layout.openings]
     size = ports + 2 + sum(form[1] for form in forms) + 2 * sum(math.isfinite(c.width) for c in layout.cells)
+    if size > MOST_UNKNOWNS:
+        raise InputError(
+            f"body: the series needs {size} unknowns for this device, past the limit of {MOST_UNKNOWNS}. "
+            "Give fewer bodies or steps, or use --method bem."
+        )
     motions = Motions({index: device.bodies[index].centre for index in moving}, size)
     pieces: dict[Cell, list[Piece]] = {cell: [] for cell in layout.cells}
     taken = ports + 2

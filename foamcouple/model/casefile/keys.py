@@ -7,10 +7,12 @@ from typing import Any
 
 from foamcouple.errors import InputError
 
+MOST_LEVELS = 16
+"""Of tables and lists within each other."""
 NAMED_LISTS = ("body", "chamber")
 _ALTERNATIVES = {
     "waves": [{"omega", "period", "kh"}],
-    "body": [{"mass", "density"}, {"outline", "box", "wedge"}],
+    "body": [{"mass", "density"}, {"outline", "box", "wedge", "circle"}],
     "chamber": [{"turbine", "orifice"}],
 }
 
@@ -20,6 +22,8 @@ def parse_value(text: str) -> Any:
     numbers = text
     if re.fullmatch(r"[\d\s.,eE+\-\[\]]+", text):  # TOML itself refuses .5 and 5.
         numbers = re.sub(r"(?<=\d)\.(?!\d)", ".0", re.sub(r"(?<!\d)\.(?=\d)", "0.", text))
+    if re.search(rf"[{{,](?:[^.,=]++\.){{{2 * MOST_LEVELS}}}", text):  # too deep for the parser to be quick
+        return text
     for source in (numbers, f"[{numbers}]"):
         try:
             return tomllib.loads(f"value = {source}")["value"]
@@ -39,6 +43,23 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     return values
 
 
+def check_nesting(value: Any, key: str, above: int = 0) -> None:
+    """Everything that copies or walks a case does so by recursion. `above` is the value's own level."""
+    level = [value]
+    for _ in range(MOST_LEVELS + 1 - above):
+        inner = (item.values() if isinstance(item, dict) else item for item in level if _is_nest(item))
+        level = [item for items in inner for item in items]
+    if level:
+        raise InputError(
+            f"{key[:60]}: its tables or lists are nested past the limit of {MOST_LEVELS} levels. "
+            "Check its dots and brackets."
+        )
+
+
+def _is_nest(value: Any) -> bool:
+    return isinstance(value, dict | list | tuple)
+
+
 def flatten(table: Any) -> Any:
     """Nested tables as dotted keys, so that a.b = 1 and "a.b" = 1 mean the same. Ranges stay whole."""
     if not isinstance(table, dict):
@@ -55,7 +76,8 @@ def flatten(table: Any) -> Any:
 def set_key(data: dict[str, Any], key: str, value: Any) -> None:
     """Set `key` in place. Keys that exclude it (omega for period, mass for density) are dropped, and
     so is a sweep over it, which would otherwise undo the change."""
-    section, *path = key.split(".")
+    section, *path = _parts(key)
+    check_nesting(value, key, len(path))
     value = _plain(value)
     if "" in (section, *path):
         raise InputError(f"{key!r} has an empty part. Write keys like waves.height.")
@@ -82,6 +104,16 @@ def set_key(data: dict[str, Any], key: str, value: Any) -> None:
         table[int(path[-1]) if isinstance(table, list) else path[-1]] = value
     except (AttributeError, IndexError, TypeError, ValueError):
         raise InputError(f"{key}: the case has no such table or list item. Check the key.") from None
+
+
+def _parts(key: str) -> list[str]:
+    """OpenFOAM's own names hold dots: within quotes or brackets, in a pattern's .* and in alpha.water."""
+    if not key.startswith("openfoam."):
+        return key.split(".")
+    parts = [""]
+    for piece in re.findall(r'"[^"]*"|\([^()]*\)|alpha\.water|Properties\.input|\\?\.[*+]|.', key):
+        parts[-1:] = [parts[-1], ""] if piece == "." else [parts[-1] + piece]
+    return [part.strip('"') if index == 1 else part for index, part in enumerate(parts)]
 
 
 def _plain(value: Any) -> Any:

@@ -24,8 +24,11 @@ class Sea(Section):
     """A long-crested irregular sea."""
 
     spectrum: Literal["jonswap", "pierson-moskowitz"] = "jonswap"
+    """The spectrum's shape."""
     significant_height: Positive
+    """Four times the standard deviation of the surface (m)."""
     peak_period: Positive
+    """The period at the spectrum's peak (s)."""
     gamma: Annotated[Positive, Field(ge=1, le=20)] | None = None
     """JONSWAP's peak enhancement; 3.3 if not given."""
 

@@ -11,6 +11,7 @@ Seconds = Annotated[Positive, Field(le=86_400)]
 
 class MbdynSettings(Section):
     socket: Literal["unix", "tcp"] = "unix"
+    """The kind of socket between foamcouple and MBDyn."""
     model: str | None = None
     """The user's own input file, relative to the case file."""
     nodes: dict[str, Annotated[Count, Field(le=9999)]] = {}
@@ -18,8 +19,11 @@ class MbdynSettings(Section):
     files: tuple[str, ...] = ()
     """Data files that the model reads, relative to it. Its includes are found without this."""
     timeout: Seconds = 5.0
+    """The longest wait for MBDyn within a step (s)."""
     start_timeout: Seconds = 15.0
+    """The longest wait for MBDyn to start (s)."""
     output_every: Count = 10
+    """The time steps between two lines of MBDyn's own output."""
 
     @model_validator(mode="after")
     def _keys_fit_together(self) -> Self:

@@ -1,5 +1,6 @@
 """The sections of a case file that describe the tank, the waves and the device. SI units."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -13,6 +14,8 @@ from foamcouple.model.casefile.fields import (
     PositiveValues,
     Section,
 )
+from foamcouple.model.limits import MOST_CORNERS
+from foamcouple.model.outlines.arcs import arc, fillet
 
 
 def _check_setting(value: Any) -> Any:
@@ -25,12 +28,20 @@ PtoSetting = Annotated[float | Literal["optimal", "locked"], BeforeValidator(_ch
 
 
 class Tank(Section):
+    """The flume and its water."""
+
     depth: Annotated[Positive, Field(ge=1e-3, le=2e4)]
+    """The depth of still water (m)."""
     density: Positive = 1000.0
+    """The water's density (kg/m³)."""
     viscosity: Positive = 1e-6
+    """The water's kinematic viscosity (m²/s)."""
     span: Positive = 1.0
+    """The bodies' width across the tank (m). Masses, dampings, volumes and powers refer to it."""
     back_wall: Number | None = None
+    """The x (m) of a wall that reflects the waves behind the device."""
     channel_width: Positive | None = None
+    """The channel's width (m), if more than `span`: a flap in a channel, for linear theory only."""
 
     @model_validator(mode="after")
     def _channel_holds_the_span(self) -> Self:
@@ -40,15 +51,25 @@ class Tank(Section):
 
 
 class Air(Section):
+    """The air over the water and in the chambers."""
+
     density: Positive = 1.0
+    """The air's density (kg/m³)."""
     sound_speed: Positive = 340.0
+    """The speed of sound (m/s), which sets the stiffness of a chamber's air."""
 
 
 class Waves(Section):
+    """The regular waves. Each frequency is a number, a list or {from, to, count}."""
+
     height: Positive
+    """Twice the first harmonic's amplitude (m)."""
     omega: PositiveValues | None = None
+    """The angular frequencies (rad/s)."""
     period: PositiveValues | None = None
+    """The periods (s), in place of `omega`."""
     kh: PositiveValues | None = None
+    """The wavenumbers times the depth, in place of `omega`."""
 
     @model_validator(mode="after")
     def _one_way_to_give_the_frequency(self) -> Self:
@@ -61,34 +82,85 @@ class Box(Section):
     """A rectangle centred on `x`, from `draft` below still water to `freeboard` above it."""
 
     breadth: Positive
+    """The length along the flume (m)."""
     draft: Positive
+    """The depth of the bottom under still water (m)."""
     freeboard: Number
+    """The height of the top over still water (m); negative if it is submerged."""
     x: Number = 0.0
+    """The x of the middle (m)."""
+    bilge_radius: NotNegative = 0.0
+    """The radius that rounds the two lower corners (m)."""
+
+    @property
+    def corners(self) -> tuple[Point, ...]:
+        left, right = self.x - self.breadth / 2, self.x + self.breadth / 2
+        return ((left, self.freeboard), (left, -self.draft), (right, -self.draft), (right, self.freeboard))
 
     @property
     def outline(self) -> tuple[Point, ...]:
-        left, right = self.x - self.breadth / 2, self.x + self.breadth / 2
-        return ((left, self.freeboard), (left, -self.draft), (right, -self.draft), (right, self.freeboard))
+        if not self.bilge_radius:
+            return self.corners
+        weather, lee = self._bilges()
+        return (self.corners[0], *weather, *lee, self.corners[3])
+
+    def _bilges(self) -> list[list[Point]]:
+        corners = [complex(*corner) for corner in self.corners]
+        return [fillet(corners[i - 1], corners[i], corners[i + 1], self.bilge_radius) for i in (1, 2)]
+
+    @model_validator(mode="after")
+    def _bilges_fit(self) -> Self:
+        if not self.bilge_radius:
+            return self
+        fits, slack = all(self.freeboard > z for _, z in self.corners[1:3]), 1e-6 * self.bilge_radius
+        if fits and self.corners[1][0] < self.corners[2][0]:
+            weather, lee = self._bilges()
+            if max(weather[-1][0] - lee[0][0], max(weather[0][1], lee[-1][1]) - self.freeboard) <= slack:
+                return self
+        raise ValueError(
+            f"bilge_radius = {self.bilge_radius:g} m does not fit; give at most half the breadth and the "
+            "height of the sides, in m"
+        )
 
 
 class Wedge(Box):
     """A box whose bottom slopes from `front_draft` on the weather side down to `draft`."""
 
     front_draft: Number
+    """The depth of the bottom at the weather side (m)."""
+
+    @property
+    def corners(self) -> tuple[Point, ...]:
+        top_left, (left, _), *lee_side = super().corners
+        return (top_left, (left, -self.front_draft), *lee_side)
+
+
+class Circle(Section):
+    """A horizontal cylinder."""
+
+    radius: Positive
+    """The radius (m)."""
+    x: Number = 0.0
+    """The x of the centre (m)."""
+    z: Number = 0.0
+    """The height of the centre over still water (m)."""
 
     @property
     def outline(self) -> tuple[Point, ...]:
-        top_left, (left, _), *lee_side = super().outline
-        return (top_left, (left, -self.front_draft), *lee_side)
+        return tuple(arc(complex(self.x, self.z), self.radius, 0.0, math.tau)[:-1])
 
 
 class Mooring(Section):
     """A straight linear spring from `fairlead` on the body to `anchor` on the ground."""
 
     fairlead: Point
+    """The line's end on the body, [x, z] (m)."""
     anchor: Point
+    """The line's fixed end, [x, z] (m)."""
     stiffness: NotNegative
+    """The force for each metre of stretch (N/m)."""
     tension: NotNegative = 0.0
+    """The force as drawn (N)."""
 
     @model_validator(mode="after")
     def _has_a_length(self) -> Self:
@@ -98,31 +170,50 @@ class Mooring(Section):
 
 
 class BodySpec(Section):
+    """One rigid body, and the joint that carries it."""
+
     name: Name
-    outline: Annotated[tuple[Point, ...], Field(min_length=2, max_length=2000)] | None = None
+    """The name in results and in dotted keys."""
+    outline: Annotated[tuple[Point, ...], Field(min_length=2, max_length=MOST_CORNERS)] | None = None
+    """The corners [x, z] (m) in either direction, two for a plate; or {file, unit, origin, layer}."""
     box: Box | None = None
+    """A rectangle, in place of `outline`."""
     wedge: Wedge | None = None
+    """A box with a sloping bottom, in place of `outline`."""
+    circle: Circle | None = None
+    """A circle, in place of `outline`."""
     joint: Literal["fixed", "heave", "hinge", "free"] = "fixed"
+    """How the body may move relative to its parent."""
     parent: str | None = None
+    """The name of the body that carries the joint. By default it is the ground."""
     pivot: Point | None = None
+    """A hinge's position, [x, z] (m)."""
     damping: PtoSetting = 0.0
+    """The power take-off (N s/m, or N m s/rad on a hinge), "optimal" or "locked"."""
     stiffness: Number = 0.0
+    """A spring on the joint (N/m, or N m/rad on a hinge)."""
     preload: bool = False
+    """Whether the joint may hold, with a constant force, a body that would not rest as drawn."""
     mass: NotNegative | None = None
+    """The mass (kg). By default it is what makes the body and its children float as drawn."""
     density: Positive | None = None
+    """The body's mean density (kg/m³), in place of `mass`."""
     centre: Point | None = None
+    """The centre of mass, [x, z] (m). By default it is the outline's centroid."""
     inertia: NotNegative | None = None
+    """The moment of inertia about the centre of mass (kg m²). By default it is a uniform body's."""
     mooring: tuple[Mooring, ...] = ()
+    """The lines that hold the body."""
 
     @property
     def points(self) -> tuple[Point, ...]:
-        shorthand = self.box or self.wedge
+        shorthand = self.box or self.wedge or self.circle
         return shorthand.outline if shorthand else self.outline or ()
 
     @model_validator(mode="after")
     def _keys_fit_together(self) -> Self:
-        if sum(shape is not None for shape in (self.outline, self.box, self.wedge)) != 1:
-            raise ValueError("give exactly one of outline, box and wedge")
+        if sum(shape is not None for shape in (self.outline, self.box, self.wedge, self.circle)) != 1:
+            raise ValueError("give exactly one of outline, box and wedge, or a circle")
         if self.mass is not None and self.density is not None:
             raise ValueError("mass and density are both given; remove one")
         if self.joint == "hinge" and self.pivot is None:
@@ -144,10 +235,15 @@ class Chamber(Section):
     orifice, p = orifice q|q|. A "locked" turbine is shut."""
 
     name: Name
+    """The name in results and in dotted keys."""
     x: Point
+    """The ends [left, right] (m) of the water between two walls that pierce the surface."""
     air_volume: NotNegative = 0.0
+    """The volume of compressible air (m³); 0 makes it incompressible."""
     turbine: PtoSetting | None = None
+    """The flux for each unit of pressure (m³/s per Pa), "optimal" or "locked"."""
     orifice: Positive | None = None
+    """K in p = K q|q| (Pa s²/m⁶), in place of `turbine`."""
 
     @model_validator(mode="after")
     def _keys_fit_together(self) -> Self:

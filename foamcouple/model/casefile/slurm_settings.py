@@ -33,10 +33,18 @@ Features = Annotated[str, _matching(r"[\w.,&|*()\[\]-]+", 'give node features su
 
 class SlurmSettings(Section):
     partition: Word | None = None
+    """The partition for the jobs."""
     account: Word | None = None
+    """The account that they are charged to."""
     qos: Word | None = None
+    """Their quality of service."""
     constraint: Features | None = None
+    """The features that their nodes must have."""
     time: Time | None = None
+    """The limit for one job: minutes, "HH:MM:SS" or "D-HH:MM:SS"."""
     memory: Memory | None = None
+    """The memory for one job: megabytes, or text such as "4G"."""
     ranks: Annotated[Count, Field(le=512)] = 1
+    """The cores for each run, on one node."""
     array_size: Count = 1000
+    """The most runs in one job array."""

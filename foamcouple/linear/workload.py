@@ -1,0 +1,118 @@
+"""How much work a case is for linear theory: the limit on it as a whole, and how far it has come."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from foamcouple.errors import InputError
+from foamcouple.linear.response import given_settings
+from foamcouple.model import Case
+from foamcouple.model.limits import size_of
+
+MOST_SECONDS = 3600
+MOST_NUMBERS = 10_000_000
+"""In the matrices between the bodies' motions, which are kept for every wave."""
+SEA_WAVES = 600
+"""About as many frequencies as a sea is solved at."""
+
+
+@dataclass
+class Progress:
+    """The solvers write it, and another thread may read it at any time."""
+
+    point: int = 0
+    points: int = 1
+    task: str = "starting"
+    step: str = ""
+
+
+_progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
+
+
+@contextmanager
+def watched() -> Iterator[Progress]:
+    """The progress of the linear work that is done within this block."""
+    progress = Progress()
+    token = _progress.set(progress)
+    try:
+        yield progress
+    finally:
+        _progress.reset(token)
+
+
+def report(step: str) -> None:
+    if progress := _progress.get():
+        progress.step = step
+
+
+def each_point(case: Case, task: str) -> Iterator[tuple[dict[str, Any], Case]]:
+    """The points of the sweep, if all of them together are within the limits.
+
+    Each variant's first point stands for the rest of it, so a refusal takes no longer than a few points.
+    """
+    count, rows = size_of(case.data)
+    variants = max(len(case.spec.variant), 1)
+    if variants <= 50:
+        parts = [_only(case, index) for index in range(variants)]
+    else:
+        parts = [case]
+    costs = [cost(next(part.points())[1], *size_of(part.data)) for part in parts]
+    _check(np.sum(costs, axis=0), count, rows)
+    progress, spent = _progress.get() or Progress(), np.zeros(2)
+    progress.points, progress.task = count, task
+    for index, (labels, point) in enumerate(case.points()):
+        progress.point = index
+        spent += cost(point, 1, len(point.waves))  # in case a later point is far larger than the first
+        _check(spent, count, rows)
+        yield labels, point
+
+
+def _only(case: Case, variant: int) -> Case:
+    if not case.spec.variant:
+        return case
+    data = case.data | {"variant": case.data["variant"][variant : variant + 1]}
+    return replace(
+        case, data=data, spec=case.spec.model_copy(update={"variant": (case.spec.variant[variant],)})
+    )
+
+
+def cost(case: Case, points: int, rows: int) -> tuple[float, float]:
+    """The seconds and the stored numbers for `points` devices like this one, in `rows` waves in all.
+
+    A fit to rows of 1 to 20 heaving boxes on one core, good to a factor of a few. It is a formula and no
+    clock, so a case is accepted or refused alike on every machine.
+    """
+    device, settings = case.device, given_settings(case.device)
+    bodies, chosen = len(device.bodies), int(np.isnan(settings).sum())
+    corners = sum(len(body.outline) for body in device.bodies)
+    setup = 0.015 + 0.01 * bodies**2 + min(3e-6 * corners**2, 30)
+    search = chosen**2 * (1 + (len(settings) / 5) ** 2)
+    seconds = points * setup + rows * (2e-4 + 1e-4 * bodies**2 + 1e-4 * search)
+    if chosen and any(chamber.orifice for chamber in device.chambers):
+        seconds += rows * 0.02 * search
+    if case.spec.linear.levels:
+        seconds = 2 * seconds + points * 0.05 * case.spec.linear.levels * search
+    if case.spec.sea:
+        seconds += points * (8 * setup + SEA_WAVES * (1e-4 + 1e-4 * bodies**2) + 0.15 * search)
+    ports = 3 * sum(body.moves for body in device.bodies) + len(device.chambers)
+    return seconds, max(rows * len(settings) ** 2 * 3, rows / points * ports**2)
+
+
+def _check(total: Any, points: int, rows: int) -> None:
+    seconds, numbers = total
+    asked = f"{rows:,} results at {points:,} points of the sweep" if points > 1 else f"{rows:,} waves"
+    remedy = 'Give fewer waves, swept values, bodies or "optimal" PTOs, or split the work over several cases.'
+    if seconds > MOST_SECONDS:
+        raise InputError(
+            f"Linear theory would take about {seconds / 3600:,.1f} hours for this device and {asked}, which "
+            f"is past the limit of one hour. {remedy}"
+        )
+    if numbers > MOST_NUMBERS:
+        raise InputError(
+            f"Linear theory would keep {numbers:,.0f} coefficients for this device and {asked}, which is "
+            f"past the limit of {MOST_NUMBERS:,}. {remedy}"
+        )
