@@ -76,6 +76,8 @@ def build(
     from foamcouple.studies import building
 
     built = building.build(read_case(case, sets, sweeps, run_keys(quality, structure, waves)), out)
+    for warning in dict.fromkeys(text for row in built for text in row["warnings"]):
+        say(f"warning: {warning}")
     if as_json:
         print_json({"runs": built})
         return

@@ -9,6 +9,7 @@ from foamcouple.errors import InputError
 from foamcouple.experiments import experiment_of
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.model import Case
+from foamcouple.openfoam.io.overrides import warnings_of
 from foamcouple.runs.folder import RunFolder
 
 
@@ -34,7 +35,10 @@ def result_row(run: RunFolder) -> ResultRow:
         if status["state"] == "done" and metadata is not None:
             metadata.tolerance = status.get("tolerance", metadata.tolerance)
             record = make_record(single, metadata, *run.read_record(metadata))
-            return experiment.results(single, record, metadata)
+            row = experiment.results(single, record, metadata)
+            given = [*row.get("warnings", ()), *row.get("linear", {}).get("warnings", ())]
+            row["warnings"] = row.get("warnings", []) + [w for w in warnings_of(single) if w not in given]
+            return row
         error = (
             status.get("error") or f"The run is {status['state']}. Give the same command again to finish it."
         )

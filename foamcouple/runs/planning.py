@@ -11,7 +11,7 @@ from foamcouple.linear import infinite_frequency
 from foamcouple.model import Case
 from foamcouple.openfoam.boundaries.chambers import Response
 from foamcouple.openfoam.boundaries.waves2foam import check_waves2foam
-from foamcouple.openfoam.io.overrides import apply, resolve_paths
+from foamcouple.openfoam.io import overrides
 from foamcouple.openfoam.meshing.layout import PRESETS, SizingEstimates, lay_out
 from foamcouple.openfoam.meshing.mesher import Mesher
 from foamcouple.openfoam.motion.deformation import check_contacts
@@ -78,8 +78,7 @@ def check_runnable(single: Case) -> None:
                 "or submerge it."
             )
     check_contacts(device)
-    for path, table in resolve_paths(single.spec.openfoam).items():
-        apply(path, "", table)
+    overrides.check(single)
     layout = lay_out(single, device, wave, SizingEstimates(wave.amplitude, 0.0))
     mesher, asked = Mesher.of(layout, device), single.spec.mesh.air_height
     if device.chambers and asked is not None and asked > mesher.headroom:

@@ -6,6 +6,7 @@ from pathlib import Path
 from foamcouple._types import Row
 from foamcouple.model import Case
 from foamcouple.openfoam.initial import write_openfoam_case
+from foamcouple.openfoam.io.overrides import warnings_of
 from foamcouple.runs.planning import plan_run
 from foamcouple.studies.campaign import Campaign
 
@@ -33,6 +34,7 @@ def build(case: Case, out: Path) -> list[Row]:
                     "cells": len(flume.mesh.quads),
                     "steps_per_period": flume.steps_per_period,
                     "estimated_seconds": plan.estimated_seconds,
+                    "warnings": list(dict.fromkeys([*plan.linear["warnings"], *warnings_of(single)])),
                 }
             )
     return built

@@ -7,7 +7,7 @@ never be mixed with old data, while the runs that it shares with the earlier cas
 import contextlib
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,10 +18,14 @@ from foamcouple._types import Labels, Row
 from foamcouple.errors import InputError
 from foamcouple.experiments import experiment_of
 from foamcouple.model import Case
+from foamcouple.model.limits import size_of
+from foamcouple.openfoam.io.casefiles import dictionaries
 from foamcouple.runs.folder import RunFolder, read_document, write_document
-from foamcouple.runs.planning import check_runnable
+from foamcouple.runs.planning import check_runnable, plan_run
 
 MANIFEST = "foamcouple.json"
+MOST_RUNS = 10_000
+MOST_STEPS_IN_ALL = 100_000_000
 _NO_EFFECT_ON_THE_FLOW = {
     "title": True,
     "slurm": True,
@@ -68,8 +72,14 @@ class Campaign:
     ) -> Iterator["Campaign"]:
         """Check the case's runs (or these `runs`), lock the folder and write their definitions into it."""
         singles = single_runs(case) if runs is None else runs
+        _check_size(len(singles), sum(_steps(single) for _, single in singles))
         for labels, single in {_flume_key(single): (labels, single) for labels, single in singles}.values():
-            _check(labels, single)
+            _check(labels, single, check_runnable)
+        changed = {
+            _dictionaries_key(single): (labels, single) for labels, single in singles if single.spec.openfoam
+        }
+        for labels, single in changed.values():
+            _check(labels, single, _write_dictionaries)
         _check_folder(path)
         path.mkdir(parents=True, exist_ok=True)
         with locked(path):
@@ -101,7 +111,28 @@ class Campaign:
 
 def single_runs(case: Case) -> list[tuple[Labels, Case]]:
     """One case for each wave at each point of the sweep, with that point's labels."""
+    _, count = size_of(case.data)
+    _check_size(count, count * _steps(next(case.points())[1]))
     return [(labels, one) for labels, point in case.points() for one in experiment_of(point).singles(point)]
+
+
+def _steps(case: Case) -> int:
+    """Those that one run asks for. One that ends when it has settled is taken to need ten periods."""
+    run = case.spec.run
+    return (run.periods or min(run.max_periods, 10)) * (run.steps_per_period or 100)
+
+
+def _check_size(runs: int, steps: int) -> None:
+    if runs > MOST_RUNS:
+        raise InputError(
+            f"waves and sweep: {runs:,} CFD runs are past the limit of {MOST_RUNS:,} for one folder. Give "
+            "fewer waves or swept values; `foamcouple linear` can screen them first."
+        )
+    if steps > MOST_STEPS_IN_ALL:
+        raise InputError(
+            f"run.periods times run.steps_per_period, over {runs:,} runs, is past the limit of "
+            f"{MOST_STEPS_IN_ALL:,} time steps for one folder. Lower them, or give fewer waves or swept values."
+        )
 
 
 def _flume_key(single: Case) -> str:
@@ -115,9 +146,21 @@ def _flume_key(single: Case) -> str:
     return repr({**single.data, "body": bodies})
 
 
-def _check(labels: Labels, single: Case) -> None:
+def _dictionaries_key(single: Case) -> str:
+    """Runs that agree in this have the same keywords in their OpenFOAM dictionaries."""
+    spec, device = single.spec, single.device
+    parts = bool(device.bodies), bool(device.joints), len(device.chambers), device.tank.back_wall is None
+    return repr((spec.openfoam, spec.run.waves, parts))
+
+
+def _write_dictionaries(single: Case) -> None:
+    """The user's entries are judged against the generated ones, and those need a flume."""
+    dictionaries(plan_run(single, single.waves[0]).flume, 0, 1, 1)
+
+
+def _check(labels: Labels, single: Case, check: Callable[[Case], None]) -> None:
     try:
-        check_runnable(single)
+        check(single)
     except InputError as error:
         where = ", ".join(f"{key} = {value}" for key, value in labels.items())
         raise InputError(f"With {where}: {error}" if labels else str(error)) from None

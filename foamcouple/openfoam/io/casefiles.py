@@ -69,9 +69,7 @@ def dictionaries(flume: Flume, first: int, last: int, ranks: int) -> dict[str, s
         family, _, path = name.removesuffix(".j2").partition("/")
         if family in ("flume", flume.case.spec.run.waves) and (flume.moves or path not in _MOVING_ONLY):
             texts[path] = _templates().get_template(name).render(context)
-    for path, table in overrides.resolve_paths(flume.case.spec.openfoam).items():
-        texts[path] = overrides.apply(path, texts.get(path), table)
-    return texts
+    return overrides.apply(texts, flume.case.spec.openfoam, list(flume.mesh.patches))
 
 
 def write_case(

@@ -1,84 +1,121 @@
-"""The user's own entries for OpenFOAM's dictionaries, from the case file's [openfoam] tables."""
+"""The user's own entries for OpenFOAM's dictionaries, from the case file's [openfoam] tables.
 
+They are added to the end of each file. OpenFOAM merges repeated tables and takes the later of repeated
+entries, so the file keeps its comments.
+"""
+
+import difflib
+import math
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import Any
 
+from foamcouple._resources import resource
 from foamcouple.errors import InputError
+from foamcouple.model import Case
+from foamcouple.openfoam.io import syntax, vocabulary
 from foamcouple.openfoam.io.foamfile import header
+from foamcouple.openfoam.io.override_checks import (
+    Place,
+    Surroundings,
+    check_against,
+    check_reserved,
+    refuse,
+    unread,
+    walk,
+)
+from foamcouple.openfoam.io.syntax import Table
 
-RESERVED = {
-    "system/controlDict": [
-        "application",
-        "startFrom",
-        "startTime",
-        "stopAt",
-        "endTime",
-        "deltaT",
-        "adjustTimeStep",
-        "writeControl",
-        "writeInterval",
-        "writeFormat",
-        "writeCompression",
-        "timeFormat",
-        "timePrecision",
-        "runTimeModifiable",
-        "purgeWrite",
-    ],
-    "constant/g": ["value"],
-}
-_PATH = re.compile(r"(system|constant|0)/[A-Za-z][\w.]*")
-_TAKEN = ("constant/polyMesh", "constant/boundaryData", "constant/hRef", "constant/MRFProperties", "0/values")
-_USUAL_FOLDER = {
-    "system": "controlDict fvSchemes fvSolution decomposeParDict",
-    "0": "U p_rgh pointDisplacement",
-}
+_PATH = re.compile(r"(system|constant|0)/[A-Za-z][\w.]*", flags=re.ASCII)
+_TAKEN = re.compile(r"constant/(polyMesh|boundaryData|hRef|MRFProperties|waveProperties)|0/(values|phi|Uf)")
+_PROPERTIES = [("transportProperties", *keys) for keys in (("water", "rho"), ("water", "nu"), ("air", "rho"))]
 
 
-def resolve_paths(tables: Mapping[str, Mapping[str, Any]]) -> dict[str, Mapping[str, Any]]:
-    """Tables by their file's path in the case. The usual files may be named without their folder."""
-    resolved = {}
+@cache
+def _templates(family: str) -> dict[str, str]:
+    """The source of each generated file, by its path in the case."""
+    folder = resource("templates") / family
+    return {
+        file.relative_to(folder).as_posix().removesuffix(".j2"): file.read_text("utf-8")
+        for file in folder.glob("*/*.j2")
+    }
+
+
+def resolve_paths(tables: Mapping[str, Mapping[str, Any]]) -> dict[str, Table]:
+    """Tables by their file's path in the case, with keywords and values as they will be written.
+    The usual files may be named without their folder."""
+    usual = {path.partition("/")[2]: path for path in _templates("flume") | _templates("waves2foam")}
+    resolved: dict[str, Table] = {}
     for name, table in tables.items():
-        folder = next(
-            (folder for folder, names in _USUAL_FOLDER.items() if name in names.split()), "constant"
-        )
-        known = folder != "constant" or name.endswith(("Properties", "Dict", "Options"))
-        path = f"{folder}/{name}" if "/" not in name and known else name
-        if not _PATH.fullmatch(path) or path in _TAKEN:
+        path = usual.get(name) or (f"constant/{name}" if name.endswith(("Properties", "Dict")) else name)
+        path = name if "/" in name else path
+        if not _PATH.fullmatch(path) or _TAKEN.fullmatch(path):
             raise InputError(
                 f"openfoam.{name}: this is not a dictionary that can be set. Name a file in system/, "
                 'constant/ or 0/, as in [openfoam."system/fvSolution"].'
             )
-        for key in set(table) & set(RESERVED.get(path, ())):
-            raise InputError(
-                f"openfoam.{name}.{key}: the coupling depends on this entry. Remove it; run.steps_per_period "
-                "and run.periods set the time step and the duration."
-            )
-        resolved[path] = table
+        file = path.partition("/")[2]
+        close = difflib.get_close_matches(file, usual, n=1, cutoff=0.9)
+        if close and usual[close[0]] != path and path not in vocabulary.OPTIONAL_FILES:
+            raise InputError(f'openfoam.{name}: nothing reads {path}. Change it to "{usual[close[0]]}".')
+        _gather(resolved.setdefault(path, {}), table, (file,))
     return resolved
 
 
-def apply(path: str, text: str | None, table: Mapping[str, Any]) -> str:
-    """The dictionary `text` (None for a new file) followed by the user's entries.
+def check(case: Case) -> list[str]:
+    """Refuse what is wrong whatever the flume, and return warnings for entries that may have no effect."""
+    tables, found = resolve_paths(case.spec.openfoam), []
+    sources = _templates("flume") | _templates(case.spec.run.waves)
+    values = (case.spec.tank.density, case.spec.tank.viscosity, case.spec.air.density)
+    turbulence = tables.get("constant/turbulenceProperties", {})
+    model = turbulence.get("simulationType", "laminar")
+    for path, table in tables.items():
+        file = path.partition("/")[2]
+        entries = dict(walk(table, (file,)))
+        repeats = [at for at, value in zip(_PROPERTIES, values, strict=True) if _says(entries.get(at), value)]
+        check_reserved(table, file, repeats)
+        used = re.findall(r"\w+", " ".join(re.findall(r"\$\S+", " ".join(_texts(entries)))))
+        found += unread(table, file, sources.get(path, "").split(), used)
+        is_turbulent = path == f"0/{file}" and file in vocabulary.TURBULENCE_FIELDS and model != "laminar"
+        if path not in sources and path not in vocabulary.OPTIONAL_FILES and not is_turbulent:
+            found.append(
+                f"openfoam.{file}: {path} is written, but this run's solver is not known to read it."
+            )
+    for kind in ("RAS", "LES"):
+        if kind in turbulence and model != kind:
+            raise refuse(("turbulenceProperties", kind), f'it is ignored without simulationType = "{kind}".')
+    return found
 
-    OpenFOAM merges repeated tables and takes the later of repeated entries, so the file keeps its comments.
-    """
-    if path == "system/fvSolution":
-        table = _with_final_pressure(table)
-    entries = _entries(table, f"openfoam.{path}", "")
-    if text is None:
-        vector = str(table.get("internalField", "")).rstrip().endswith(")")
-        kind = f"vol{'Vector' if vector else 'Scalar'}Field" if path.startswith("0/") else "dictionary"
-        text = header(kind, path.partition("/")[2])
+
+def warnings_of(case: Case) -> list[str]:
+    """All that is unlikely in a case for CFD. A stored run may hold an entry that is now refused, and then
+    that is a warning too."""
     try:
-        parse(entries)
-    except Exception as error:
-        raise InputError(
-            f"openfoam.{path}: OpenFOAM cannot read these entries ({str(error).splitlines()[0][:120]}). "
-            f"Check their brackets and quotes:\n{entries}"
-        ) from None
-    return f"{text}\n// From the case file. These entries take precedence over those above.\n\n{entries}"
+        return [*case.device.warnings, *check(case)]
+    except InputError as error:
+        return [*case.device.warnings, str(error)]
+
+
+def apply(texts: Mapping[str, str], tables: Mapping[str, Any], patches: Sequence[str]) -> dict[str, str]:
+    """The generated `texts`, by path, with the user's `tables` added."""
+    texts = dict(texts)
+    flume = Surroundings(patches, moves="constant/dynamicMeshDict" in texts)
+    for path, table in resolve_paths(tables).items():
+        file = path.partition("/")[2]
+        generated = syntax.read(texts.get(path, ""))
+        if path in texts:
+            check_against(table, generated, (file,), flume)
+        else:
+            vector = str(table.get("internalField", "")).rstrip().endswith(")")
+            kind = f"vol{'Vector' if vector else 'Scalar'}Field" if path.startswith("0/") else "dictionary"
+            texts[path] = header(kind, file)
+        table = _completed(table, generated)
+        _check_variables(table, [dict(generated)], (file,))
+        texts[path] += "\n// From the case file. These entries take precedence over those above.\n\n"
+        texts[path] += _entries(table, "")
+    return texts
 
 
 def parse(text: str) -> Any:
@@ -90,39 +127,112 @@ def parse(text: str) -> Any:
         return FoamStringParser(text).getData()
 
 
-def _with_final_pressure(table: Mapping[str, Any]) -> Mapping[str, Any]:
-    """OpenFOAM copies `$p_rgh` into p_rghFinal as it reads it, before it comes to the user's entries."""
-    match table:
-        case {"solvers": {"p_rgh": dict(first)} as solvers}:
-            inherited = {key: value for key, value in first.items() if key != "relTol"}
-            final = solvers.get("p_rghFinal", {})
-            if inherited and isinstance(final, dict):
-                return {**table, "solvers": {**solvers, "p_rghFinal": inherited | final}}
+def _texts(entries: Mapping[Place, object]) -> Iterator[str]:
+    return (value for value in entries.values() if isinstance(value, str))
+
+
+def _says(text: object, value: float) -> bool:
+    """Whether an entry is this number in SI units, with or without its name and dimensions."""
+    match = re.fullmatch(r"(?:[a-z]+\s+)?(?:\[(?:kg|[ms\d\s^/*-])*\]\s*)?([-+.\deE]+)", str(text))
+    return match is not None and math.isclose(float(match[1]), value, rel_tol=1e-12)
+
+
+def _gather(into: Table, table: Mapping[str, Any], place: Place) -> None:
+    for key, value in table.items():
+        try:
+            word = syntax.keyword(key)
+        except ValueError as error:
+            raise refuse(place, f"{key!r} is not an OpenFOAM keyword; {error}.") from None
+        if isinstance(value, dict) and isinstance(into.setdefault(word, {}), dict):
+            _gather(into[word], value, (*place, word))
+        elif word in into:
+            raise refuse((*place, word), "it is given twice, under two spellings. Remove one.")
+        else:
+            into[word] = _value(value, (*place, word))
+
+
+def _value(value: Any, place: Place) -> str:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, list | tuple):
+        return f"({' '.join(_value(item, place) for item in value)})"
+    text = str(value).strip()
+    is_plain = isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))
+    if not is_plain or not text or not text.isprintable() or re.search(r"[;#{}]|//|/\*", text):
+        raise refuse(
+            place,
+            f"{text!r} is not one value. Give a finite number, text or a list; leave out ; # {{ }} and "
+            "comments, and write a sub-dictionary as a TOML table.",
+        )
+    try:
+        syntax.check_value(text)
+    except ValueError as error:
+        raise refuse(
+            place, f"OpenFOAM cannot read these entries: in {text!r}, {error}. Correct it."
+        ) from None
+    return text
+
+
+def _completed(table: Table, generated: Table) -> Table:
+    """OpenFOAM copies `$p_rgh` into p_rghFinal as it reads it, before it comes to the user's entries, so
+    those are handed on here. And a list of libraries adds to the ones that the case needs."""
+    table = {
+        key: _completed(value, old) if isinstance(old := generated.get(key), dict) else value
+        for key, value in table.items()
+    }
+    for heir, own in generated.items():
+        for source in [key[1:] for key in own if key.startswith("$")] if isinstance(own, dict) else ():
+            if inherited := {key: value for key, value in table.get(source, {}).items() if key not in own}:
+                table[heir] = inherited | table.get(heir, {})
+    if isinstance(table.get("libs"), str) and "libs" in generated:
+        names = [*syntax.tokens(generated["libs"]), *syntax.tokens(table["libs"])]
+        table["libs"] = f"({' '.join(dict.fromkeys(name for name in names if name not in '()'))})"
     return table
 
 
-def _entries(table: Mapping[str, Any], where: str, indent: str) -> str:
-    lines = []
+def _check_variables(table: Table, scopes: list[Table], place: Place) -> None:
+    """A $ is expanded as it is read, from the tables around it as they are by then. `scopes` are those,
+    with the file's own first; each table of the user's is merged only once it has been read whole."""
     for key, value in table.items():
-        if not re.fullmatch(r'[A-Za-z_][\w.:(),*|+<>-]*|"[^"\n\\$]+"', key):
-            raise InputError(f"{where}: {key!r} is not an OpenFOAM keyword. Remove its spaces and signs.")
         if isinstance(value, dict):
-            inner = _entries(value, f"{where}.{key}", indent + "    ")
-            lines.append(f"{indent}{key}\n{indent}{{\n{inner}{indent}}}\n")
+            _check_variables(value, [*scopes, {}], (*place, key))
+            old = scopes[-1].get(key)
+            value = old | value if isinstance(old, dict) else value
         else:
-            lines.append(f"{indent}{key:<15} {_value(value, f'{where}.{key}')};\n")
-    return "".join(lines)
+            for name in (token[1:] for token in syntax.tokens(value) if token.startswith("$")):
+                if not _is_defined(name, scopes):
+                    raise refuse(
+                        (*place, key),
+                        f"${name} names no entry that OpenFOAM has read by then. Give that entry earlier in "
+                        "this table or in one around it, or write the value itself.",
+                    )
+        scopes[-1][key] = value
 
 
-def _value(value: Any, where: str) -> str:
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    if isinstance(value, list):
-        return f"({' '.join(_value(item, where) for item in value)})"
-    text = str(value)
-    if re.search(r"[;#{}\n]|//|/\*", text) or text.count('"') % 2 or not text.strip():
-        raise InputError(
-            f"{where}: {text!r} is not one value. Leave out ; # {{ }} and comments, and write a "
-            "sub-dictionary as a TOML table."
-        )
-    return text
+def _is_defined(name: str, scopes: list[Table]) -> bool:
+    """`y` is sought outwards; `../y` and `..y` in the table above; `/a/y` and `:a.y` from the top."""
+    start = re.match(r"[/:^]|(\.\./)+|\./|\.*", name)
+    prefix = start[0] if start else ""
+    above = prefix.count("../") if "/" in prefix else len(prefix) - 1
+    if prefix in ("/", ":", "^"):
+        scopes = scopes[:1]
+    elif prefix:
+        scopes = scopes[::-1][above : above + 1]
+    rest = name[len(prefix) :]
+    for scope in scopes:
+        entry: Any = scope
+        for part in [rest] if rest in scope else rest.split("/" if "/" in name else "."):
+            keys = [key for key in entry if syntax.matches(key, part)] if isinstance(entry, dict) else []
+            entry = entry[part if part in keys else keys[-1]] if keys else None
+        if entry is not None:
+            return True
+    return False
+
+
+def _entries(table: Table, indent: str) -> str:
+    return "".join(
+        f"{indent}{key}\n{indent}{{\n{_entries(value, indent + '    ')}{indent}}}\n"
+        if isinstance(value, dict)
+        else f"{indent}{key:<15} {value};\n"
+        for key, value in table.items()
+    )

@@ -1,0 +1,176 @@
+"""Each limit on a case refuses at once: in a process whose memory and processor time are capped."""
+
+import json
+import resource
+import subprocess
+import sys
+
+import pytest
+from linear.devices import block, make
+
+from foamcouple.cli import linear as command
+from foamcouple.linear import solve
+from foamcouple.linear.workload import watched
+
+HEAD = "[tank]\ndepth = 1.0\n[waves]\nheight = 0.02\nomega = 4.0\n"
+RUNNER = """
+import json, sys
+from foamcouple.cli import app
+from foamcouple.errors import InputError
+for arguments in json.load(sys.stdin):
+    try:
+        app(arguments, standalone_mode=False)
+    except InputError as error:
+        print(json.dumps(str(error)), flush=True)
+"""
+
+
+def boxes(count, damping=100):
+    box = "[[body]]\nname = 'b{}'\nbox = {{ breadth = 0.2, draft = 0.1, freeboard = 0.1, x = {} }}\n"
+    return HEAD + "".join(
+        box.format(i, i / 2) + f"joint = 'heave'\ndamping = {damping!r}\n" for i in range(count)
+    )
+
+
+def span(key, count, low=3, high=5):
+    return f"{key}={{from={low},to={high},count={count}}}"
+
+
+def saw(teeth):
+    points = [[i / teeth, -0.2 - 0.01 * (i % 2)] for i in range(teeth)] + [[1, 0.2], [0, 0.2]]
+    return f"{HEAD}[[body]]\nname = 'saw'\noutline = {points}\n"
+
+
+CIRCLES = "".join(f"[[body]]\nname = 'c{i}'\ncircle = {{ radius = 0.1, x = {i} }}\n" for i in range(60))
+LINES = ", ".join(["{fairlead = [0, 0], anchor = [0, -1], stiffness = 1}"] * 201)
+FLAP = HEAD + "[[body]]\nname = 'flap'\noutline = [[0, -1], [0, 0.2]]\n"
+OUTLINE = HEAD + "[[body]]\nname = 'hull'\noutline = {{ file = '{}', unit = 'm' }}\n"
+REFUSED = {
+    "bytes": ("larger than 5 MB", "#" * 5_000_001, "linear"),
+    "items": ("limit of 120,000", HEAD.replace("4.0", str([4.0] * 500_000)), "linear"),
+    "dotted key": ("limit of 16 levels", HEAD + "a." * 1_000_000 + "b = 1", "linear"),
+    "dotted heading": ("limit of 16 levels", HEAD + "[" + '"a" . ' * 100_000 + "b]", "linear"),
+    "nested lists": ("limit of 16 levels", HEAD + "[sweep]\na = " + "[" * 300 + "]" * 300, "linear"),
+    "dotted option": ("limit of 16 levels", HEAD, "linear", "--set", "openfoam." + "a." * 5000 + "b=1"),
+    "range": ("from 1 to 100000", HEAD, "linear", "--set", span("waves.omega", 10**9)),
+    "bodies": ("body: 500 of them are past the limit of 100", boxes(500), "linear"),
+    "chambers": ("chamber: 101 of them", HEAD + "[[chamber]]\n" * 101, "linear"),
+    "moorings": ("limit of 200", boxes(1) + f"mooring = [{LINES}]", "linear"),
+    "variants": ("limit of 1,000", HEAD + "[[variant]]\nname = 'a'\n" * 1001, "linear"),
+    "corners": ("at most 2000 items", saw(3000), "linear"),
+    "corners in all": ("limit of 5,000", HEAD + CIRCLES, "linear"),
+    "outline bytes": ("limit of 2 MB", OUTLINE.format("large.txt"), "linear"),
+    "outline lines": ("more than 20,000 lines", OUTLINE.format("long.txt"), "linear"),
+    "entities": ("more than 5,000 entities", OUTLINE.format("busy.dxf"), "linear"),
+    "sweep": (
+        "combinations are past the limit of 100,000",
+        HEAD + "[sweep]\n" + "\n".join(span(f"k{i}", 100_000) for i in range(2000)),
+        "linear",
+    ),
+    "rows": (
+        "limit of 250,000",
+        HEAD,
+        "linear",
+        "--set",
+        span("waves.omega", 1000),
+        "--sweep",
+        span("tank.depth", 1000),
+    ),
+    "bodies by sweep": ("limit of one hour", boxes(50), "linear", "--sweep", span("tank.depth", 200)),
+    "bodies by waves": ("limit of one hour", boxes(40), "linear", "--set", span("waves.omega", 100_000)),
+    "optimal PTOs": ("limit of one hour", boxes(40, "optimal"), "linear", "--set", span("waves.omega", 500)),
+    "seas": (
+        "limit of one hour",
+        boxes(3, "optimal") + "[sea]\nsignificant_height = 0.05\npeak_period = 1.4\n",
+        *("linear", "--sweep", span("sea.peak_period", 5000, 1, 2)),
+    ),
+    "coefficients": ("limit of 10,000,000", boxes(10), "linear", "--set", span("waves.omega", 100_000)),
+    "nodes": ("more than 6500 nodes", saw(1500), "linear", "--method", "bem"),
+    "channel": (
+        "limit of 30,000,000",
+        FLAP,
+        "linear",
+        "--set",
+        "tank.span=9e3",
+        "--set",
+        "tank.channel_width=2e4",
+    ),
+    "runs": (
+        "limit of 10,000",
+        boxes(1),
+        "run",
+        "--set",
+        span("waves.omega", 200),
+        "--sweep",
+        span("tank.depth", 100),
+    ),
+    "steps": (
+        "limit of 100,000,000",
+        boxes(1),
+        "run",
+        "--set",
+        "run.periods=100000",
+        "--set",
+        span("waves.omega", 50),
+    ),
+    "steps a period": ("equal to 20000", boxes(1), "build", "--set", "run.steps_per_period=1000000"),
+    "cells": ("limit of 500,000", boxes(1), "build", "--set", "mesh.refinement=1000"),
+}
+
+
+def capped():
+    resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
+    resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
+
+
+def write_commands(folder):
+    (folder / "large.txt").write_text("0 0\n" * 600_000)
+    (folder / "long.txt").write_text("0 0\n" * 30_000)
+    line = "0\nLINE\n8\n0\n10\n0\n20\n0\n11\n1\n21\n1\n"
+    (folder / "busy.dxf").write_text(f"0\nSECTION\n2\nENTITIES\n{line * 5001}0\nENDSEC\n0\nEOF\n")
+    commands = []
+    for name, (_, text, verb, *options) in REFUSED.items():
+        (path := folder / f"{name}.toml").write_text(text)
+        commands.append([verb, str(path), *options, *(["--out", str(folder / "out")] * (verb != "linear"))])
+    return commands
+
+
+@pytest.fixture(scope="module")
+def answers(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("limits")
+    done = subprocess.run(
+        [sys.executable, "-c", RUNNER],
+        input=json.dumps(write_commands(folder)),
+        capture_output=True,
+        text=True,
+        preexec_fn=capped,
+    )
+    assert done.returncode == 0, done.stderr[-2000:]
+    assert not (folder / "out").exists()
+    return dict(zip(REFUSED, map(json.loads, done.stdout.splitlines()), strict=True))
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_refused_by_its_limit(name, answers):
+    assert REFUSED[name][0] in answers[name]
+    assert len(answers[name]) < 1000
+
+
+def test_a_very_deep_key_is_bad_input(faulty, foamcouple):
+    assert "line 7: " in foamcouple("linear", faulty / "dotted_key_depth.toml", status=2).stderr
+
+
+def test_linear_work_says_how_far_it_is():
+    case = make([block("a", 0, 0.4, -0.2)], sweep={"tank.depth": [1, 2, 3]})
+    with watched() as progress:
+        solve(case)
+    assert (progress.point, progress.points, progress.task) == (2, 3, "regular waves")
+    assert progress.step.startswith("eigen, level")
+
+
+def test_the_command_shows_progress_on_standard_error(cases, capsys, monkeypatch):
+    monkeypatch.setattr(command, "PATIENCE", 0.0)
+    command.linear(cases / "box.toml", sweeps=["tank.depth=1,2,3"], json=True)
+    shown = capsys.readouterr()
+    assert shown.err.startswith("Linear theory, ")
+    assert json.loads(shown.out)["rows"]
