@@ -52,7 +52,7 @@ def _misfit(device: Device, omega: Array, method: str) -> str:
     for body, sides in wet:
         if np.minimum(np.abs(sides.real), np.abs(sides.imag)).max() > tolerance:
             return f"it takes level and upright sides, and body.{body.name} has one that slopes"
-    if method == "eigen" and not others:
+    if method == "eigen" and not others and not any(body.drawn_thick for body, _ in wet):
         return "its walls have no thickness"
     layout = lay_out(device)
     if has_sealed_water(layout):

@@ -56,10 +56,7 @@ def each_point(case: Case, task: str) -> Iterator[tuple[dict[str, Any], Case]]:
     """
     count, rows = size_of(case.data)
     variants = max(len(case.spec.variant), 1)
-    if variants <= 50:
-        parts = [_only(case, index) for index in range(variants)]
-    else:
-        parts = [case]
+    parts = [_only(case, index) for index in range(variants)] if variants <= 50 else [case]
     costs = [cost(next(part.points())[1], *size_of(part.data)) for part in parts]
     _check(np.sum(costs, axis=0), count, rows)
     progress, spent = _progress.get() or Progress(), np.zeros(2)

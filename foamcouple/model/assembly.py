@@ -55,6 +55,7 @@ def assemble(
                 if spec.inertia is None
                 else spec.inertia,
                 moorings=spec.mooring,
+                drawn_thick=len(spec.points) > 2,
                 moves=any(specs[index].joint != "fixed" for index in lineage),
             )
         )

@@ -156,11 +156,12 @@ class Case:
         compressible = any(chamber.air_volume for chamber in spec.chamber)
         # These come first, as a slip in them would make the device fail in a way that hides it.
         warnings = self._judge(plausibility.in_fluids(spec.tank, spec.air, compressible))
+        warnings += self._judge(plausibility.in_widths(spec.tank, spec.body))
         try:
             device = assemble(spec.tank, spec.air, spec.body, spec.chamber)
-        except InputError:
+        except InputError as error:
             if not self._is_stored:
-                raise
+                raise InputError("\n".join([str(error), *warnings])) from None
             device = assemble(spec.tank, spec.air, spec.body, spec.chamber, as_drawn=True)
         warnings += self._judge(plausibility.in_waves(waves, frequency))
         if spec.sea:
@@ -214,7 +215,7 @@ class Case:
         for key, value in values.items():
             if match := re.fullmatch(r"body\.([^.]+)\.outline\.(file|unit|layer|origin)\b.*", key):
                 # A part of the outline's table changes, so the table comes back in place of its points.
-                body = next((body for body in data.get("body", ()) if body["name"] == match[1]), {})
+                body: dict[str, Any] = next((b for b in data.get("body", ()) if b["name"] == match[1]), {})
                 if not isinstance(body.get("outline"), dict):
                     set_key(data, f"body.{match[1]}.outline", files.get(match[1], {}))
             set_key(data, key, value)

@@ -32,6 +32,8 @@ class Body:
     moorings: tuple[Mooring, ...]
     moves: bool
     """Whether it, or any body that carries it, has a joint that is not fixed."""
+    drawn_thick: bool = False
+    """Whether it was drawn as a polygon. One that is thinner than the tolerance becomes a plate."""
 
     @property
     def is_plate(self) -> bool:

@@ -50,6 +50,14 @@ def in_fluids(tank: Tank, air: Air, compressible: bool) -> Iterator[Slip]:
         yield from _outside("air.sound_speed", air.sound_speed, "m/s", (280, 400), (3, math.inf), hint)
 
 
+def in_widths(tank: Tank, specs: Sequence[BodySpec]) -> Iterator[Slip]:
+    scale = max([tank.depth, *(np.ptp(spec.points, axis=0).max() for spec in specs)])
+    if tank.span > 100 * scale:
+        yield Slip(f"tank.span = {tank.span:g} m is over 100 times the depth and the bodies. {_METRES}")
+    if tank.channel_width is not None and tank.channel_width > 200 * tank.span:
+        yield Slip(f"tank.channel_width = {tank.channel_width:g} m is over 200 times tank.span. {_METRES}")
+
+
 def in_waves(waves: Sequence[Wave], key: str) -> Iterator[Slip]:
     """`key` gives their frequencies. A curve may run to any extreme, so only its tamest wave is judged."""
     longest, shortest = min(waves, key=lambda wave: wave.omega), max(waves, key=lambda wave: wave.omega)
@@ -96,11 +104,6 @@ def _in_periods(longest: Wave, shortest: Wave, key: str) -> Iterator[Slip]:
 def in_device(device: Device, specs: Sequence[BodySpec], waves: Sequence[Wave]) -> Iterator[Slip]:
     tank, height = device.tank, waves[0].height
     longest = min(waves, key=lambda wave: wave.omega).length
-    scale = max([tank.depth, *(np.ptp(body.outline, axis=0).max() for body in device.bodies)])
-    if tank.span > 100 * scale:
-        yield Slip(f"tank.span = {tank.span:g} m is over 100 times the depth and the bodies. {_METRES}")
-    if tank.channel_width is not None and tank.channel_width > 200 * tank.span:
-        yield Slip(f"tank.channel_width = {tank.channel_width:g} m is over 200 times tank.span. {_METRES}")
     if not device.bodies:
         return
     yield from _out_of_water(device, height)

@@ -36,8 +36,8 @@ def result_row(run: RunFolder) -> ResultRow:
             metadata.tolerance = status.get("tolerance", metadata.tolerance)
             record = make_record(single, metadata, *run.read_record(metadata))
             row = experiment.results(single, record, metadata)
-            given = [*row.get("warnings", ()), *row.get("linear", {}).get("warnings", ())]
-            row["warnings"] = row.get("warnings", []) + [w for w in warnings_of(single) if w not in given]
+            given = row.get("warnings", [])
+            row["warnings"] = given + [new for new in warnings_of(single) if new not in "\n".join(given)]
             return row
         error = (
             status.get("error") or f"The run is {status['state']}. Give the same command again to finish it."

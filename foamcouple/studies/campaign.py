@@ -131,7 +131,7 @@ def _check_size(runs: int, steps: int) -> None:
     if steps > MOST_STEPS_IN_ALL:
         raise InputError(
             f"run.periods times run.steps_per_period, over {runs:,} runs, is past the limit of "
-            f"{MOST_STEPS_IN_ALL:,} time steps for one folder. Lower them, or give fewer waves or swept values."
+            f"{MOST_STEPS_IN_ALL:,} time steps for one folder. Lower them, or ask for fewer runs."
         )
 
 
@@ -155,7 +155,7 @@ def _dictionaries_key(single: Case) -> str:
 
 def _write_dictionaries(single: Case) -> None:
     """The user's entries are judged against the generated ones, and those need a flume."""
-    dictionaries(plan_run(single, single.waves[0]).flume, 0, 1, 1)
+    dictionaries(plan_run(single).flume, 0, 1, 1)
 
 
 def _check(labels: Labels, single: Case, check: Callable[[Case], None]) -> None:

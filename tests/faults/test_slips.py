@@ -75,7 +75,6 @@ def test_a_mass_that_does_not_float_names_its_slip(mass, span, slip):
         ("tank.depth", 1000, "mm or cm"),
         ("tank.depth", 100, "mm or cm"),
         ("tank.viscosity", 1e-3, "dynamic"),
-        ("tank.span", 400, "mm or cm"),
         ("air.sound_speed", 1115, "ft/s"),
         ("waves.period", 1570, "not ms"),
         ("waves.height", 2, "not cm or mm"),
@@ -107,6 +106,7 @@ def test_unlikely_values_reach_the_rows(key, value, slip, sound):
     ("bodies", "tank", "words"),
     [
         ([block("a", 0, 0.4, -0.2)], {"back_wall": 590}, "tank.back_wall is 589.6 m behind"),
+        ([block("a", 0, 0.4, -0.2)], {"span": 400}, "tank.span = 400 m"),
         ([block("a", 0, 400, -0.2)], {}, "body.a.outline is 400 m long"),
         ([block("a", 0, 0.4, -0.2, 200)], {}, "body.a.outline rises to z = 200"),
         ([block("a", 0, 4e-4, -2e-4, 2e-4)], {}, "body.a.outline is only 0.0004 m across"),
@@ -128,6 +128,11 @@ def test_unlikely_places(bodies, tank, words):
 def test_unlikely_seas(keys, words):
     [row] = sea_state(make([block("a", 0, 0, -0.2)], sea=SEA | keys, linear={"tolerance": 1e-2}))
     assert [text for text in row["warnings"] if words in text]
+
+
+def test_a_slip_is_named_beside_the_failure_that_it_causes(sound):
+    with pytest.raises(InputError, match="body.h is unstable.*\ntank.span = 400 m.*mm or cm"):
+        sound.with_values({"tank.span": 400})
 
 
 def test_sound_cases_have_no_warning(sound, cases):

@@ -214,7 +214,7 @@ def test_no_pair_of_levels_beats_the_best():
     ("call", "case", "words"),
     [
         (sea_state, box(1.0), r"Add \[sea\]"),
-        (sea_state, box(1.0, sea=SEA | {"peak_period": 0.01}), "sea.peak_period"),
+        (sea_state, box(1.0, sea={"significant_height": 1e-6, "peak_period": 0.01}), "sea.peak_period"),
         (level_strategy, box(1.0), "no PTO is left"),
         (level_strategy, box("optimal", linear={"levels": 9}), "more than the 4 waves"),
         (level_strategy, hinged_baffle(linear={"strategy": "peak-and-mean"}), "best locked"),

@@ -1,6 +1,7 @@
 """The regular wave as an `Experiment`."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -78,9 +79,8 @@ def _settled(record: Record, metadata: RunMetadata) -> ResultRow:
 def _one_wave(case: Case, wave: Wave) -> Case:
     waves = case.spec.waves.model_copy(update={"omega": (wave.omega,), "period": None, "kh": None})
     data = {**case.data, "waves": {"height": wave.height, "omega": wave.omega}}
-    single = Case(
-        data, case.spec.model_copy(update={"waves": waves, "sweep": {}, "variant": ()}), case.folder
-    )
+    spec = case.spec.model_copy(update={"waves": waves, "sweep": {}, "variant": ()})
+    single = replace(case, data=data, spec=spec)
     vars(single)["device"] = case.device
     return single
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from foamcouple.errors import InputError
-from foamcouple.openfoam.io import syntax, vocabulary
+from foamcouple.openfoam.io import vocabulary
 from foamcouple.openfoam.io.syntax import Table, is_pattern, matches
 
 Place = tuple[str, ...]
@@ -77,9 +77,9 @@ def _check_new(place: Place, value: object, siblings: Table, generated: Table) -
                 f"Spell it as the file does, {' or '.join(close)}, or give all of its settings.",
             )
         final = f"{key}Final"
-        if hidden and "alpha" not in key and matches(hidden[-1], final) and not key.endswith("Final"):
-            if not any(matches(other, final) for other in siblings):
-                raise refuse(place, f"the last corrector reads {final}. Set that too, or set {hidden[-1]}.")
+        shared = hidden and "alpha" not in key and matches(hidden[-1], final) and not key.endswith("Final")
+        if shared and not any(matches(other, final) for other in siblings):
+            raise refuse(place, f"the last corrector reads {final}. Set that too, or set {hidden[-1]}.")
     elif hidden and isinstance(value, dict) and "type" not in value:
         raise refuse(place, f"it would hide the table {hidden[-1]}. Set that one, or give this one a type.")
 

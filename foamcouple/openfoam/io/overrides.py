@@ -66,7 +66,8 @@ def resolve_paths(tables: Mapping[str, Mapping[str, Any]]) -> dict[str, Table]:
 
 def check(case: Case) -> list[str]:
     """Refuse what is wrong whatever the flume, and return warnings for entries that may have no effect."""
-    tables, found = resolve_paths(case.spec.openfoam), []
+    tables = resolve_paths(case.spec.openfoam)
+    found: list[str] = []
     sources = _templates("flume") | _templates(case.spec.run.waves)
     values = (case.spec.tank.density, case.spec.tank.viscosity, case.spec.air.density)
     turbulence = tables.get("constant/turbulenceProperties", {})

@@ -54,7 +54,9 @@ _TURBULENT = " ".join(
     for field in ("k", "omega", "epsilon", "nuTilda", "R")
 )
 READ = {
-    "controlDict": "libs functions writePrecision graphFormat DebugSwitches InfoSwitches OptimisationSwitches",
+    "controlDict": (
+        "libs functions writePrecision graphFormat DebugSwitches InfoSwitches OptimisationSwitches"
+    ),
     "fvSolution": "solvers PIMPLE relaxationFactors cache",
     "fvSolution/PIMPLE": (
         "momentumPredictor nOuterCorrectors nCorrectors nNonOrthogonalCorrectors correctPhi ddtCorr "
@@ -69,7 +71,8 @@ READ = {
         "fluxRequired wallDist"
     ),
     "fvSchemes/divSchemes": (
-        f"default div(rhoPhi,U) div(phi,alpha) div(phirb,alpha) div(((rho*nuEff)*dev2(T(grad(U))))) {_TURBULENT}"
+        "default div(rhoPhi,U) div(phi,alpha) div(phirb,alpha) div(((rho*nuEff)*dev2(T(grad(U))))) "
+        + _TURBULENT
     ),
     "transportProperties": "water air sigma",
     "transportProperties/(water|air)": (
