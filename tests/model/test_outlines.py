@@ -179,6 +179,7 @@ def test_a_missing_or_damaged_file(drawn, load, tmp_path):
         ("z,x\n", "{z}, {x}", ", unit = 'mm'"),
         ("4\n", "{x}  {z}  0.0", ", unit = 'mm'"),
         ("no,x,y,z\n", "{index},{x},5,{z}", ", unit = 'mm'"),
+        ("Station 5\n", "({x}, {z})", ", unit = 'mm'"),
         ("", "{index} {x} {z}", ", unit = 'mm'"),
         ("", "[{x}, {z}],  # a corner", ", unit = 'mm'"),
         ("", '"{x}","{comma}"', ", unit = 'mm'"),
@@ -199,6 +200,13 @@ def test_files_of_points(heading, line, keys, encoding, load, tmp_path):
     [
         ("0 0\n1 O\n1 1", "line 2 is no point"),
         ("0 O\n0 -1\n1 -1\n1 0", "line 1 is no point"),
+        *(
+            (f"x,z\n{first}\n0,-1\n1,-1\n1,0", "line 2 is no point")
+            for first in (",3", "2,", "NaN,0", "#DIV/0!,0", "0,#N/A", "about 0.5,0", "(1),0", "1-,0")
+        ),
+        ("nan 0\n0 -1\n1 -1\n1 0", "line 1 is no point"),
+        ("0.5\n0 -1\n1 -1\n1 0", "line 1 is no point"),
+        ("0;0\n0;(1,5)\n1;1", "line 2 is no point"),
         ("0 0\n0 -1 2\n1 1", "line 2 has 3 numbers"),
         ("0,1,0,2\n0,3,-0,2\n0,5,1,4", "4 columns"),
         ("x z\n", "fewer than two points"),
