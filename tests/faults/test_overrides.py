@@ -68,6 +68,10 @@ def test_a_clash_with_the_generated_file_is_refused_before_anything_is_written(c
         ("transportProperties", {"wat.*": {"rho": 1025}}, "Set water itself"),
         ("transportProperties.rho", 1025, "Move it to"),
         ("transportProperties.phases", ["air", "water"], "water and air"),
+        ("fvSchemes.ddtSchemes.default", "localEuler", "same time"),
+        ("fvSchemes.ddtSchemes.default", "bounded steadyState", "same time"),
+        ("fvOptions.shake.type", "tabulatedAccelerationSource", "gravity"),
+        ("faOptions.film.type", "none", None),
         ("g.value", [0, 0, -9.8], "gravity"),
         ("controlDict", {'"deltaT"': 1}, "run.steps_per_period"),
         ("controlDict.maxCo", 0.5, "run.steps_per_period"),
@@ -130,6 +134,24 @@ def test_everyday_entries_pass(key, value, written):
     texts, warnings = written(key, value)
     assert warnings == []
     assert texts != written.generated
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        ({"fvSchemes": {"ddtSchemes": {"ddt(U)": "Euler"}}}, "only work together"),
+        ({"fvOptions": {"flow": {"active": False}}}, "only work together"),
+        ({"fvOptions": {"options": {"mine": {"type": "limitVelocity"}}}}, "up a level"),
+        ({"system/fvOptions": {"mine": {"type": "limitVelocity"}}}, "reads constant/fvOptions"),
+    ],
+)
+def test_generated_options_and_own_schemes_are_not_displaced(tables, words):
+    generated = {
+        "system/fvSchemes": "ddtSchemes { default Euler; ddt(U) sharpSurface; }",
+        "constant/fvOptions": "flow { type sharpSurface; }",
+    }
+    with pytest.raises(InputError, match=words):
+        overrides.apply(generated, tables, [])
 
 
 def test_the_command_line_and_sweeps_reach_keys_with_dots(cases):

@@ -38,8 +38,9 @@ def check_reserved(table: Table, file: str, repeats: Collection[Place] = ()) -> 
         remedies = (why for where, why in vocabulary.RESERVED.items() if re.fullmatch(where, "/".join(place)))
         if (remedy := next(remedies, None)) and place not in repeats:
             raise refuse(place, f"the coupling depends on this entry. Remove it; {remedy}.")
-        if place[:2] == ("controlDict", "functions") and value in vocabulary.TIME_CONTROLS:
-            raise refuse(place, "the coupling depends on the time step. Remove it, and use the [run] table.")
+        for where, (words, reason) in vocabulary.RULED_OUT.items():
+            if re.fullmatch(where, "/".join(place)) and set(str(value).split()) & set(words.split()):
+                raise refuse(place, f"the coupling cannot work with {value}. Remove it; {reason}.")
 
 
 def check_against(table: Table, generated: Table, place: Place, flume: Surroundings) -> None:
@@ -48,8 +49,13 @@ def check_against(table: Table, generated: Table, place: Place, flume: Surroundi
         here, old = (*place, key), generated.get(key)
         if place[1:] == ("boundaryField",):
             _check_patch(here, value, generated, flume)
+        kind = str(old.get("type") if isinstance(old, dict) else old)
         if old is None:
             _check_new(here, value, table, generated)
+        elif value != old and (own := set(kind.split()) & set(vocabulary.OWN_TYPES)):
+            raise refuse(
+                here, f"the solver depends on this entry. Remove it; {vocabulary.OWN_TYPES[min(own)]}."
+            )
         elif isinstance(old, dict) and not isinstance(value, dict):
             raise refuse(here, f"this is a table, and a value would wipe it out. Set {key}.KEY instead.")
         elif place == ("controlDict", "functions"):
@@ -61,6 +67,8 @@ def check_against(table: Table, generated: Table, place: Place, flume: Surroundi
 def _check_new(place: Place, value: object, siblings: Table, generated: Table) -> None:
     """OpenFOAM takes the entry of exactly the name that it seeks, or else the last pattern that fits."""
     key = place[-1]
+    if place == ("fvOptions", "options") and set(generated) - {"FoamFile"}:
+        raise refuse(place, "OpenFOAM would then ignore the file's other tables. Move yours up a level.")
     for name in generated:
         if key.startswith(f"{name}.") and isinstance(generated[name], dict):
             raise refuse(place, "the quotes make this one keyword, which nothing reads. Remove them.")

@@ -30,6 +30,7 @@ from foamcouple.openfoam.io.syntax import Table
 
 _PATH = re.compile(r"(system|constant|0)/[A-Za-z][\w.]*", flags=re.ASCII)
 _TAKEN = re.compile(r"constant/(polyMesh|boundaryData|hRef|MRFProperties|waveProperties)|0/(values|phi|Uf)")
+_CONSTANT = ("Properties", "Dict", "Options")
 _PROPERTIES = [("transportProperties", *keys) for keys in (("water", "rho"), ("water", "nu"), ("air", "rho"))]
 
 
@@ -49,7 +50,7 @@ def resolve_paths(tables: Mapping[str, Mapping[str, Any]]) -> dict[str, Table]:
     usual = {path.partition("/")[2]: path for path in _templates("flume") | _templates("waves2foam")}
     resolved: dict[str, Table] = {}
     for name, table in tables.items():
-        path = usual.get(name) or (f"constant/{name}" if name.endswith(("Properties", "Dict")) else name)
+        path = usual.get(name) or (f"constant/{name}" if name.endswith(_CONSTANT) else name)
         path = name if "/" in name else path
         if not _PATH.fullmatch(path) or _TAKEN.fullmatch(path):
             raise InputError(
@@ -116,6 +117,8 @@ def apply(texts: Mapping[str, str], tables: Mapping[str, Any], patches: Sequence
         _check_variables(table, [dict(generated)], (file,))
         texts[path] += "\n// From the case file. These entries take precedence over those above.\n\n"
         texts[path] += _entries(table, "")
+    if "system/fvOptions" in texts and "constant/fvOptions" in texts:
+        raise refuse(("system/fvOptions",), "OpenFOAM reads constant/fvOptions in its place. Name that file.")
     return texts
 
 

@@ -34,8 +34,21 @@ RESERVED = {
 }
 """The remedy, by a pattern of places."""
 
-TIME_CONTROLS = ("setTimeStep", "setTimeStepFaRegion", "runTimeControl", "abort")
-"""Function objects that would change the step or end the run."""
+RULED_OUT = {
+    "controlDict/functions/[^/]+/type": ("setTimeStep setTimeStepFaRegion runTimeControl abort", _STEP),
+    "fvSchemes/ddtSchemes/[^/]+": (
+        "steadyState localEuler CoEuler SLTS",
+        "the water has to keep the same time as the bodies and the waves",
+    ),
+    "fvOptions/.+/type": (
+        "tabulatedAccelerationSource buoyancyForce",
+        "gravity is 9.81 m/s² in every solver",
+    ),
+}
+"""The words that an entry's value may not hold, and the reason, by a pattern of places."""
+
+OWN_TYPES = {"sharpSurface": "the sharpSurface entries of fvSchemes and fvOptions only work together"}
+"""The reason to leave a generated entry alone, by its scheme or its table's type."""
 
 SOLVED_FIELDS = r"(p_rgh|pcorr|alpha\.water|U|k|omega|epsilon|nuTilda|R|gammaInt|ReThetat|yPsi|Phi)(Final)?"
 _LINEAR = (
