@@ -165,7 +165,19 @@ def typed_study(
 
 
 def sizes_from_cells(cells: Sequence[float], dimensions: int) -> Triple:
-    """Representative cell sizes, N^(-1/dimensions), of three meshes of one domain."""
+    """Representative cell sizes of three meshes of one domain.
+
+    Args:
+        cells: The fine, medium and coarse meshes' cell counts N.
+        dimensions: The number of directions that are refined.
+
+    Returns:
+        N^(-1/dimensions) of each, as `grid_convergence` takes them.
+
+    Example:
+        >>> sizes_from_cells([64, 16, 4], 2)
+        (0.125, 0.25, 0.5)
+    """
     fine, medium, coarse = _triple(cells, "cells")
     if dimensions not in (1, 2, 3):
         raise InputError(f"dimensions: {dimensions} is not 1, 2 or 3. Count the directions that are refined.")

@@ -45,7 +45,21 @@ class LinearFlow:
 
 
 def linear_flow(device: Device, wave: Wave, options: LinearSettings = DEFAULTS) -> LinearFlow:
-    """The flow by boundary elements. `options` is the case's [linear] table."""
+    """Solve one regular wave by boundary elements, and keep the flow itself.
+
+    Args:
+        device: A case's bodies, joints and chambers.
+        wave: The incident wave.
+        options: The case's `[linear]` table.
+
+    Returns:
+        The row of results, the settings of the power take-offs, and the complex motions, pressures,
+        elevation and velocity for each metre of wave amplitude.
+
+    Example:
+        >>> case = load_case("cases/box.toml")
+        >>> heave = abs(linear_flow(case.device, case.waves[0]).motion[0])
+    """
     omega, joints = np.array([wave.omega]), len(device.joints)
     solution = converge(device, omega, "bem", options.tolerance)
     grid = whole_mesh(device, wave.omega, options.tolerance)
@@ -71,9 +85,17 @@ def infinite_frequency(device: Device) -> Array:
 
         [-(fluid load); -(rate of change of upward chamber flux)] = matrix @ [accelerations; pressures]
 
-    Bodies come first, three rows each (surge, heave, pitch about the centre of mass; zero for a body that
-    cannot move), then chambers. Both diagonal blocks are symmetric and positive semi-definite; the first
-    is the added mass. The two off-diagonal blocks are skew: matrix[c, b] = -matrix[b, c].
+    Args:
+        device: A case's bodies, joints and chambers.
+
+    Returns:
+        The matrix in SI units. Bodies come first, three rows each (surge, heave, pitch about the centre of
+        mass; zero for a body that cannot move), then chambers. Both diagonal blocks are symmetric and
+        positive semi-definite; the first is the added mass. The two off-diagonal blocks are skew:
+        matrix[c, b] = -matrix[b, c].
+
+    Example:
+        >>> heave_added_mass = infinite_frequency(load_case("cases/box.toml").device)[1, 1]
     """
     choose(device, np.zeros(1), "bem")
     moving, tank = moving_bodies(device), device.tank

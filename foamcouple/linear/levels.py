@@ -17,8 +17,20 @@ from foamcouple.model import Case
 
 
 def level_strategy(case: Case, method: str = "auto") -> list[Row]:
-    """For each point of the sweep: the `linear.levels` settings (two if not given), where to switch,
-    what is lost against the ideal, and the `rows` with each wave on its best level."""
+    """Find a few constant settings for the "optimal" power take-offs to switch between.
+
+    Args:
+        case: Its `linear.levels` is the number of settings, two if not given.
+        method: As for `solve`.
+
+    Returns:
+        For each point of the sweep: the `levels`, the `switches` between them, what is lost against the
+        ideal, and the `rows` with each wave on its best level.
+
+    Example:
+        >>> keys = {"body.box.damping": "optimal", "waves.omega": {"from": 3, "to": 6, "count": 31}}
+        >>> loss = level_strategy(load_case("cases/box.toml", keys))[0]["largest_eta_loss"]
+    """
     results = []
     for labels, point in each_point(case, "levels"):
         with at_point(labels):

@@ -30,7 +30,9 @@ def orifices(device: Device) -> Array:
     return np.array([0.0] * len(device.joints) + [chamber.orifice or 0.0 for chamber in device.chambers])
 
 
-def misfits(device: Device, system: System, settings: Array, around: Array | None = None) -> list[str]:
+def misfits(
+    device: Device, system: System, settings: Array, options: LinearSettings, around: Array | None = None
+) -> list[str]:
     """Warnings for given PTOs that are so far from matched, in every wave, that their unit is in doubt.
     `around` picks the waves that count."""
     ratios = (settings / natural_scale(system))[slice(None) if around is None else around]
@@ -43,6 +45,8 @@ def misfits(device: Device, system: System, settings: Array, around: Array | Non
         else:
             unit = "N m s/rad" if device.joints[index].kind == "pitch" else "N s/m"
             key, value, most = f"body.{name}.damping", given[index], 200
+        if np.isnan(value) and (settings[:, index] == options.limit.get(name)).all():
+            key, value = f"linear.limit.{name}", options.limit[name]
         if 0 < value < np.inf and (ratios[:, index].max() < 1 / most or ratios[:, index].min() > most):
             warnings.append(
                 f"{key} = {value:g} is so far from the best setting that the PTO absorbs next to nothing. "

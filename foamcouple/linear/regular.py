@@ -21,7 +21,22 @@ _thread_pools = cache(ThreadpoolController)
 
 
 def solve(case: Case, method: str = "auto") -> list[Row]:
-    """A row for each wave at each point of the sweep."""
+    """Solve a case's regular waves by linear potential theory.
+
+    Args:
+        case: The device and its waves, with any sweep and variants.
+        method: "eigen", "galerkin", "bem", or "auto" for the fastest that fits the device.
+
+    Returns:
+        A row for each wave at each point of the sweep, nested as `foamcouple linear --json` prints it.
+
+    Raises:
+        InputError: The method does not fit the device, or the work is past a limit.
+
+    Example:
+        >>> rows = solve(load_case("cases/box.toml"))
+        >>> best = max(rows, key=lambda row: row["eta"])
+    """
     rows = []
     for labels, point in each_point(case, "regular waves"):
         with at_point(labels):

@@ -88,7 +88,7 @@ def make_rows(
             / np.maximum(np.abs(system.impedance[:, index, index]) + own.real, 1e-300),
         }
     rows = _split(columns, len(omega))
-    assumed = [*device.warnings, *misfits(device, system, settings), *assumptions(device)]
+    assumed = [*device.warnings, *misfits(device, system, settings, options), *assumptions(device)]
     for row in rows:
         wave = Wave(row["omega"], height, device.tank.depth)
         row["method"] = method_name(solution)

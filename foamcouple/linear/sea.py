@@ -24,7 +24,20 @@ BAND = (0.5, 5.0)
 
 
 def sea_state(case: Case, method: str = "auto") -> list[Row]:
-    """Mean power and spectral Kt and Kr in the case's [sea], for each point of the sweep."""
+    """Solve a case's irregular sea by linear potential theory.
+
+    Args:
+        case: A case with a `[sea]` table.
+        method: As for `solve`.
+
+    Returns:
+        A row for each point of the sweep, with the mean `power` (W), `eta`, and `Kt` and `Kr` as ratios of
+        significant heights.
+
+    Example:
+        >>> sea = {"sea.significant_height": 0.05, "sea.peak_period": 1.5}
+        >>> power = sea_state(load_case("cases/box.toml", sea))[0]["power"]
+    """
     rows = []
     for labels, point in each_point(case, "the sea"):
         with at_point(labels):
@@ -91,7 +104,7 @@ def _one_sea(case: Case, sea: Sea, method: str) -> Row:
         "warnings": [
             *device.warnings,
             *(slip.message for slip in in_sea(sea, device.tank.depth)),
-            *pto.misfits(device, system, settings[None], around=np.abs(np.log(omega / peak)) < 0.4),
+            *pto.misfits(device, system, settings[None], options, around=np.abs(np.log(omega / peak)) < 0.4),
             *methods.assumptions(device),
             *shortfall(error / 2, options.tolerance),
         ],

@@ -222,7 +222,16 @@ class Case:
         return Case._checked(data, self.folder, "", files, self._is_stored)
 
     def points(self) -> Iterator[tuple[dict[str, Any], "Case"]]:
-        """Each variant at each combination of the swept keys: its labels, and a case with no sweep."""
+        """Each variant at each combination of the swept keys.
+
+        Yields:
+            The point's labels by dotted key, and a checked case with no sweep.
+
+        Example:
+            >>> case = load_case("cases/box.toml", {"sweep.tank.depth": [1, 2]})
+            >>> [labels for labels, _ in case.points()]
+            [{'tank.depth': 1}, {'tank.depth': 2}]
+        """
         sweep, variants = self.spec.sweep, self.spec.variant
         if not sweep and not variants:
             yield {}, self

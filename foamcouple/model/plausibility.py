@@ -119,6 +119,8 @@ def in_device(device: Device, specs: Sequence[BodySpec], waves: Sequence[Wave]) 
             f"body.{largest.name}.outline is only {_size(largest):.2g} m across, in {tank.depth:g} m of "
             "water. Check its unit and that of tank.depth: both are m."
         )
+    if (wet := min(largest.outline[:, 1].max(), 0) - largest.outline[:, 1].min()) > 120:
+        yield Slip(f"body.{largest.name}.outline is {wet:g} m high under water, as hardly any is. {_METRES}")
     for chamber in device.chambers:
         column = chamber.air_volume / (tank.span * (chamber.x[1] - chamber.x[0]))
         if column > 100 * tank.depth:
@@ -189,10 +191,18 @@ def _awash(device: Device, body: Body, height: float) -> Iterator[Slip]:
                 impossible,
             )
             return
-    if -0.05 * height < (top := body.outline[:, 1].max()) < 0 and not any(
+    top = body.outline[:, 1].max()
+    if not -0.05 * height < top <= 0 or any(
         other is not body and geometry.shape(other.outline).intersects(geometry.shape(body.outline))
         for other in device.bodies
     ):
+        return
+    if top == 0 and np.count_nonzero(body.outline[:, 1] == 0) == 1 and np.sum(shallow & (rise == cover)) == 2:
+        yield Slip(
+            f"body.{body.name}.outline only grazes still water. Linear theory lets no water over it, and "
+            "gives quite other results if it lies a hair lower. Raise it through the surface, or submerge it."
+        )
+    elif top < 0:
         yield Slip(
             f"body.{body.name}.outline ends {-top:.3g} m under still water, and linear theory lets water "
             "through that gap. If it is meant to reach the surface, draw it up to z = 0 or above."

@@ -52,7 +52,20 @@ def naming(path: Path | str) -> Iterator[None]:
 
 
 def read_table(path: str | Path) -> Table:
-    """Read any text file of numeric columns. OpenFOAM's vectors give a column for each component."""
+    """Read any text file of numeric columns. OpenFOAM's vectors give a column for each component.
+
+    Args:
+        path: The file. Its encoding, delimiter and decimal mark are told from its content.
+
+    Returns:
+        The numbers as `values` (rows, columns), and the lines above them as `preamble`.
+
+    Raises:
+        InputError: If the file is damaged, ambiguous or too large.
+
+    Example:
+        >>> time = read_table("force.dat").values[:, 0]
+    """
     with naming(Path(path)):
         tally = Tally()
         return parse_table(text_lines(read_bytes(Path(path), tally), tally), tally)

@@ -107,6 +107,7 @@ def test_unlikely_values_reach_the_rows(key, value, slip, sound):
     [
         ([block("a", 0, 0.4, -0.2)], {"back_wall": 590}, "tank.back_wall is 589.6 m behind"),
         ([block("a", 0, 0.4, -0.2)], {"span": 400}, "tank.span = 400 m"),
+        ([{"name": "a", "circle": {"radius": 0.2, "z": -0.2}}], {}, "body.a.outline only grazes"),
         ([block("a", 0, 400, -0.2)], {}, "body.a.outline is 400 m long"),
         ([block("a", 0, 0.4, -0.2, 200)], {}, "body.a.outline rises to z = 200"),
         ([block("a", 0, 4e-4, -2e-4, 2e-4)], {}, "body.a.outline is only 0.0004 m across"),
@@ -128,6 +129,19 @@ def test_unlikely_places(bodies, tank, words):
 def test_unlikely_seas(keys, words):
     [row] = sea_state(make([block("a", 0, 0, -0.2)], sea=SEA | keys, linear={"tolerance": 1e-2}))
     assert [text for text in row["warnings"] if words in text]
+
+
+def test_a_whole_case_in_millimetres():
+    case = make([block("a", 0, 400, -200, 200)], {"kh": 1.5, "height": 20}, tank={"depth": 500})
+    [warning] = case.device.warnings
+    assert "body.a.outline is 200 m high" in warning and "mm or cm" in warning
+
+
+@pytest.mark.parametrize(("limit", "count"), [(0.4, 1), (400, 0), (0, 0)])
+def test_a_limit_in_kilonewtons(limit, count):
+    body = block("a", 0, 0.4, -0.2, joint="heave", damping="optimal")
+    [row] = solve(make([body], {"omega": 4.0}, linear={"limit": {"a": limit}}))
+    assert [text[:14] for text in row["warnings"]] == ["linear.limit.a"] * count
 
 
 def test_a_slip_is_named_beside_the_failure_that_it_causes(sound):

@@ -13,7 +13,7 @@ class LinearSettings(Section):
     objective: Literal["power", "transmission"] = "power"
     """What an "optimal" PTO is best for: the greatest power or the least transmission."""
     limit: dict[str, NotNegative] = {}
-    """The greatest damping or turbine that "optimal" may choose, by the body's or chamber's name."""
+    """The most that "optimal" may choose (N s/m, N m s/rad or m³/s per Pa), by body or chamber."""
     levels: Annotated[Count, Field(le=100)] | None = None
     """Also find this many constant settings for the "optimal" PTOs to switch between."""
     strategy: Literal["best", "peak-and-mean"] = "best"
