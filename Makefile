@@ -2,7 +2,7 @@ PYTHON ?= python3
 JOBS ?= 2
 BIN := .venv/bin
 
-.PHONY: demo test test-slow lint validate bench
+.PHONY: demo test test-slow lint docs pictures validate bench
 
 demo: .venv/installed
 	$(BIN)/foamcouple run cases/hinged.toml --out build/demo
@@ -21,6 +21,13 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/installed-docs
+	$(BIN)/python docs/generate.py keys gallery
+	$(BIN)/sphinx-build -W -E -q -c docs . build/docs
+
+pictures: .venv/installed
+	$(BIN)/python docs/generate.py tutorial
+
 validate: .venv/installed-dev
 	$(BIN)/python benchmarks/validation.py --jobs $(JOBS)
 
@@ -36,4 +43,8 @@ $(BIN)/pip:
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@ .venv/installed
+
+.venv/installed-docs: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[docs]"
 	touch $@ .venv/installed

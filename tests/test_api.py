@@ -1,3 +1,5 @@
+import doctest
+import inspect
 import logging
 import pkgutil
 import re
@@ -44,11 +46,77 @@ def cfd(tmp_path_factory, cases, openfoam):
 
 
 def test_the_public_surface_is_the_documented_one_and_no_submodule_can_shadow_it():
-    documented = set(re.findall(r"^\| `(\w+)[(`]", MANUAL, re.M)) | {"Case", "__version__"}
+    documented = set(re.findall(r"^\| `(\w+)[(`]", MANUAL, re.M)) | {"__version__"}
     assert set(fc.__all__) == documented == set(dir(fc))
     assert not documented & {module.name for module in pkgutil.iter_modules(fc.__path__)}
     assert all(callable(getattr(fc, name)) for name in documented - {"__version__"})
     assert not hasattr(fc, "solve")
+
+
+WHERE = "ranks=None, jobs=None, runtime='local', slurm=False, image=None"
+RELEASED = {
+    "Case.from_data": "data, folder=Path(), text=''",
+    "Case.with_values": "self, values",
+    "load_case": "path, values=None",
+    "solve_linear": "case, *, method='auto'",
+    "sea_state": "case, *, method='auto'",
+    "run": f"case, out, *, {WHERE}",
+    "converge": f"case, out, *, ratio=1.5, tolerance=0.02, {WHERE}",
+    "optimise": f"case, out, *, pto=(), factor=2.0, tolerance=0.001, max_runs=10, {WHERE}",
+    "write_report": "folder",
+    "gauges": "file, depth, positions=None, **options",
+    "gci": "values, sizes=None, *, cells=None, dimensions=None, formal_order=None",
+    "analysis.gci.grid_convergence": "values, sizes, *, formal_order=None, noise=0.0",
+    "analysis.gauge_file.analyse_gauge_file": "path, depth, positions=None, *, rate=None, band=None, "
+    "columns=None, lee=None, lee_positions=None, unit=None, start=None, end=None, waves='auto', "
+    "method='auto'",
+    "analysis.wave_heights.wave_heights": "times, elevations, depth, positions, lee_positions=None, *, "
+    "band=None, waves='auto', method='auto', names=None",
+    "records.read_gauges": "path, rate=None, unit=None",
+    "structure.read_mov": "path, *, matrices=False",
+    "structure.read_jnt": "path",
+}
+"""What release 0.3.2 took."""
+
+
+def public(name):
+    return pkgutil.resolve_name(f"foamcouple:{name}" if name[0].isupper() else f"foamcouple.{name}")
+
+
+def test_every_documented_name_imports_and_none_of_a_release_is_left_out():
+    documented = set(re.findall(r"^\| `([\w.]+)[(`]", MANUAL, re.M))
+    assert all(inspect.getdoc(public(name)) for name in documented)
+    assert {name for name in RELEASED if not name.startswith("Case.")} <= documented
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_a_call_that_an_earlier_release_took_still_means_the_same(name):
+    old, new = (
+        [parameter.replace(annotation=parameter.empty) for parameter in signature.parameters.values()]
+        for signature in map(inspect.signature, (eval(f"lambda {RELEASED[name]}: 0"), public(name)))
+    )
+    positional = [parameter for parameter in old if parameter.kind is parameter.POSITIONAL_OR_KEYWORD]
+    assert new[: len(positional)] == positional
+    assert all(parameter in new for parameter in old)
+    assert all(parameter.default is not parameter.empty for parameter in new if parameter not in old)
+
+
+@pytest.mark.parametrize("name", [name for name in fc.__all__ if name[0].islower()])
+def test_a_calls_docstring_has_its_parameters_its_result_and_an_example(name):
+    call = getattr(fc, name)
+    arguments, _, rest = call.__doc__.partition("Args:")[2].partition("Returns:")
+    assert all(
+        re.search(rf"\b{parameter}[:`]", arguments) for parameter in inspect.signature(call).parameters
+    )
+    assert f"{name}(" in rest.partition("Example:")[2]
+
+
+@pytest.mark.parametrize("name", ["show", "solve_linear", "sea_state", "gci"])
+def test_the_quick_examples_of_the_docstrings_run(name, quick, monkeypatch):
+    monkeypatch.chdir(quick.folder)
+    (example,) = doctest.DocTestFinder().find(getattr(fc, name), globs={"foamcouple": fc})
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed
 
 
 def test_importing_the_command_line_loads_no_heavy_library():

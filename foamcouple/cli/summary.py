@@ -4,7 +4,7 @@ from foamcouple.analysis.results import ResultRow
 from foamcouple.analysis.settling import ratios
 from foamcouple.cli.common import print_table
 from foamcouple.report import studies
-from foamcouple.report.tables import Table
+from foamcouple.report.tables import Table, is_of_waves, plain
 from foamcouple.report.wording import run_name
 from foamcouple.studies.results import Results
 
@@ -13,6 +13,9 @@ _RATIOS = ("Kt", "Kr", "eta")
 
 def print_results(results: Results) -> None:
     rows = results["rows"]
+    if not all(map(is_of_waves, rows)):
+        _print(plain(rows))
+        return
     swept = list(dict.fromkeys(key for row in rows for key in row.get("sweep", ())))
     bodies = list(dict.fromkeys(name for row in rows for name in row.get("bodies", ())))
     header = [*swept, "omega", "Hi", *(f"{name} (linear)" for name in _RATIOS), "loss"]
@@ -31,10 +34,14 @@ def print_results(results: Results) -> None:
 def _print_study(row: ResultRow, tables: list[Table], verdicts: list[str]) -> None:
     print(_spelt(f"\nAt {run_name(row)}:"))
     for table in tables:
-        header, *lines = ([_spelt(cell.text) for cell in line] for line in (table.header, *table.lines))
-        print_table(header, lines)
+        _print(table)
         print()
     print(_spelt("\n".join(verdicts)))
+
+
+def _print(table: Table) -> None:
+    header, *lines = ([_spelt(cell.text) for cell in line] for line in (table.header, *table.lines))
+    print_table(header, lines)
 
 
 def _spelt(text: str) -> str:

@@ -41,11 +41,12 @@ def render_page(folder: Path, results: Results) -> str:
     rows = results["rows"]
     done = {index: row for index, row in enumerate(rows, start=1) if "error" not in row}
     devices = _devices(folder, done.values())
+    of_waves = [row for row in done.values() if tables.is_of_waves(row)]
     detailed = spread(list(done), MOST_DETAILED if len(done) <= MOST_DETAILED else 3)
     with styled():
         overview: list[Section] = []
-        if done and results.get("study") != "optimisation":
-            comparison = compare(folder, results["case"], list(done.values()))
+        if of_waves and results.get("study") != "optimisation":
+            comparison = compare(folder, results["case"], of_waves)
             overview.append(Section("Comparison", [curves_picture(comparison, devices)]))
         if "study" in results:
             overview += [_study(folder, index, row, index in detailed) for index, row in done.items()]
@@ -53,7 +54,7 @@ def render_page(folder: Path, results: Results) -> str:
             _details(folder, f"Run {index}: {run_name(done[index])}", done[index]) for index in detailed
         ]
     warnings = tables.gathered([row.get("warnings", ()) for row in rows])
-    if any("uncertainty" not in row for row in done.values()):
+    if any("uncertainty" not in row for row in of_waves):
         warnings.append(("", NO_ERROR_BAR))
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(resource("templates") / "report"),
@@ -115,7 +116,7 @@ def _details(folder: Path, title: str, row: ResultRow) -> Section:
     return Section(
         title,
         [
-            tables.parts(row, record.device),
+            tables.parts(row, record.device) if tables.is_of_waves(row) else None,
             tables.numerics(row),
             flow.mesh_picture(frames, record),
             series.time_series(record),

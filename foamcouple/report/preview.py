@@ -100,8 +100,8 @@ def _draw_point(figure: Figure, base: float, case: Case, title: str) -> list[str
     except InputError as refusal:
         flume.set_axis_off()
         flume.text(0, 0.6, "The CFD refuses this case, so it has no flume and no gauges.", color=COLOURS[1])
-        return [f"The CFD refuses this case. {refusal}"]
-    return []
+        return [*device.warnings, f"The CFD refuses this case. {refusal}"]
+    return list(device.warnings)
 
 
 def _draw_flume(axes: Axes, device: Device, wave: Wave, layout: Layout) -> None:

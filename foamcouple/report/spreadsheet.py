@@ -13,7 +13,8 @@ from foamcouple._types import Row
 from foamcouple.report.linear_table import flat
 from foamcouple.studies.results import Results
 
-_LAST = ("linear.", "run.", "folder", "warnings", "error")
+TRAILING = ("linear.", "run.", "folder", "warnings", "error")
+"""How the columns begin that follow a row's own results."""
 
 
 def columns(rows: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[Row]]:
@@ -22,7 +23,7 @@ def columns(rows: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[Row]]:
     names = dict.fromkeys(name for line in lines for name in line)
 
     def place(name: str) -> int:
-        late = (index for index, start in enumerate(_LAST, start=1) if name.startswith(start))
+        late = (index for index, start in enumerate(TRAILING, start=1) if name.startswith(start))
         return -1 if name.startswith("sweep.") else next(late, 0)
 
     return sorted(names, key=place), lines

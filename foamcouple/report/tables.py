@@ -10,6 +10,7 @@ from foamcouple.analysis.results import (
 from foamcouple.analysis.settling import quantities
 from foamcouple.dispatch.observer import duration
 from foamcouple.model import Device
+from foamcouple.report.spreadsheet import TRAILING, columns
 from foamcouple.report.wording import label, number, result, result_name, setting, unit
 from foamcouple.runs.rows import kind_of
 
@@ -33,7 +34,22 @@ class Table:
     caption: str = ""
 
 
+def is_of_waves(row: ResultRow) -> bool:
+    """Whether it has Kt, Kr and eta beside linear theory's. Another experiment's row gets a `plain` table."""
+    return "Kt" in row
+
+
+def plain(rows: Sequence[ResultRow]) -> Table:
+    """Every result under its column's name."""
+    names, lines = columns(rows)
+    names = [name for name in names if not name.startswith(TRAILING)]
+    cells = [[Cell(setting(line.get(name, "–"))) for name in names] for line in lines]
+    return Table([*map(Cell, names)], cells)
+
+
 def headline(rows: Sequence[ResultRow], devices: Sequence[Device]) -> Table:
+    if not all(map(is_of_waves, rows)):
+        return plain(rows)
     swept = list(dict.fromkeys(key for row in rows for key in row.get("sweep", ())))
     found = dict.fromkeys(name for row in rows if "error" not in row for name in quantities(row))
     optima = [row["optimisation"] for row in rows if "optimisation" in row]

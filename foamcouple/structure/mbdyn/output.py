@@ -41,6 +41,7 @@ def read_mov(path: Path, *, matrices: bool = False) -> dict[int, NodeHistory]:
 
 
 def read_jnt(path: Path) -> dict[int, JointHistory]:
+    """Each joint's forces and moments in MBDyn's .jnt file, by the joint's label."""
     return {label: JointHistory(*np.hsplit(rows, [3, 6, 9, 12])) for label, rows in _tables(path, 12).items()}
 
 

@@ -2,15 +2,19 @@
 
 import re
 import tomllib
+from collections import Counter
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 from foamcouple.model import Case
+from foamcouple.model.case import CaseFile
+from foamcouple.model.casefile.fields import Section
 from foamcouple.runs.planning import check_runnable
 
-ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 
 
 def anchors(page):
@@ -38,3 +42,27 @@ def test_each_validation_study_is_given_with_its_command(script):
     for name, command in script("validation").STUDIES.items():
         assert f"foamcouple {command} --out {name}" in manual
         assert (ROOT / f"docs/results/{name}.csv").exists()
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"\]\(([\w/]+\.md)\)", (ROOT / "README.md").read_text().partition("## Manual")[2])
+    assert {ROOT / name for name in [*listed, "README.md"]} == set(PAGES)
+
+
+@pytest.mark.parametrize("name", ["keys", "gallery"])
+def test_a_generated_page_is_up_to_date(generate, name):
+    stored = (ROOT / f"docs/{name}.md").read_text("utf-8")
+    assert stored == getattr(generate, f"{name}_page")(), f"Run: python docs/generate.py {name}"
+
+
+def test_the_key_reference_has_every_key_with_its_meaning(generate):
+    def keys(table):
+        for name, field in table.model_fields.items():
+            inner = [kind for kind in get_args(field.annotation) or [field.annotation] if is_table(kind)]
+            yield from keys(inner[0]) if inner and name != "outline" else [name]
+
+    def is_table(kind):
+        return isinstance(kind, type) and issubclass(kind, Section)
+
+    rows = re.findall(r"^\| `(\w+)` \| .+ \| .* \| (\S.*) \|$", generate.keys_page(), re.M)
+    assert not Counter(keys(CaseFile)) - Counter(name for name, _ in rows)

@@ -1,0 +1,47 @@
+"""The tutorial's case file and commands, taken from its page, give what the page says."""
+
+import json
+
+import pytest
+
+COARSE = ["--quality", "draft", "--set", "mesh.refinement=0.5"]
+
+
+def rows_in(folder):
+    return json.loads((folder / "results.json").read_text("utf-8"))["rows"]
+
+
+def test_drawing_and_screening(generate, foamcouple, tmp_path):
+    show, sweep, optimal, run, converge = generate.tutorial_commands(tmp_path)
+    assert (run[0], converge[0]) == ("run", "converge")
+    assert "warning" not in foamcouple(*show, cwd=tmp_path).stderr
+    curves, best = (foamcouple(*words, "--json", cwd=tmp_path).json["rows"] for words in (sweep, optimal))
+    assert {file.name for file in tmp_path.glob("*.png")} == {"drawing.png", "curves.png"}
+    peak = max(curves, key=lambda row: row["eta"])
+    assert (peak["sweep"], round(peak["eta"], 1), round(peak["omega"])) == (
+        {"body.buoy.damping": 400},
+        0.8,
+        6,
+    )
+    assert best[-1]["eta"] > peak["eta"]
+
+
+@pytest.mark.cfd
+def test_the_runs_on_a_coarse_mesh(generate, foamcouple, openfoam, tmp_path):
+    for words, periods in zip(generate.tutorial_commands(tmp_path)[-2:], (1, 3), strict=True):
+        foamcouple(*words, *COARSE, "--set", f"run.periods={periods}", cwd=tmp_path)
+    assert [row["omega"] for row in rows_in(tmp_path / "results")] == [4, 5, 6]
+    page = (tmp_path / "results/report.html").read_text("utf-8")
+    assert all(f">{part}</h" in page for part in ("Results", "What limits trust", "Comparison", "Vorticity"))
+    assert 0 < rows_in(tmp_path / "study")[0]["uncertainty"]["Kt"]["U"] < 1
+
+
+@pytest.mark.cfd
+@pytest.mark.slow
+def test_the_runs_as_they_are_written(generate, foamcouple, openfoam, tmp_path):
+    for words in generate.tutorial_commands(tmp_path)[-2:]:
+        foamcouple(*words, cwd=tmp_path)
+    for row in rows_in(tmp_path / "results") + rows_in(tmp_path / "study"):
+        assert row["settled"] and row["loss"] > 0
+        assert all(abs(row[name] - row["linear"][name]) < 0.1 for name in ("Kt", "Kr", "eta"))
+    assert 0 < row["uncertainty"]["Kt"]["U"] < 0.1
