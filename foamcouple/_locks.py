@@ -4,7 +4,7 @@ Windows has no flock. It runs no solver either, so there nothing is locked.
 """
 
 import contextlib
-import sys
+import platform
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,7 +17,7 @@ FOLDER_LOCK = ".lock"
 
 def flock(file: IO, shared: bool = False, wait: bool = True) -> None:
     """Lock an open file until it is closed. Raises BlockingIOError if it is taken and we do not `wait`."""
-    if sys.platform != "win32":
+    if platform.system() != "Windows":
         import fcntl
 
         fcntl.flock(file, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB))

@@ -7,7 +7,6 @@ import json
 import os
 import re
 import signal
-from pathlib import Path
 
 import pytest
 from campaign.rig import (
@@ -136,7 +135,10 @@ def test_a_job_that_is_warned_of_its_limit_requeues_itself(bench, serial, out):
 
 
 def test_one_task_of_an_array_meets_its_time_limit_and_the_other_runs_on(bench, serial, out):
-    """It is the task that bears the array's own number. Both are held still until Slurm next looks."""
+    """It is the task that bears the array's own number. Both are held still until Slurm next looks.
+
+    Slurm sends SIGCONT before its warning, which wakes that one.
+    """
     periods, held = 12, {}
     process = bench.start(
         tiny(out, "--slurm", "--set=waves.omega=4,5", "--set=slurm.time=10", periods=periods)
@@ -154,16 +156,10 @@ def test_one_task_of_an_array_meets_its_time_limit_and_the_other_runs_on(bench, 
                 os.kill(held[run], signal.SIGSTOP)
         return len(held) == 2
 
-    def is_warned():
-        pending = re.search(r"ShdPnd:\s*(\w+)", Path(f"/proc/{held[limited]}/status").read_text())[1]
-        return int(pending, 16) >> (signal.SIGUSR2 - 1) & 1
-
     bench.await_(process, hold, "a checkpoint of each")
     facts = facts_of(jobs[limited].id)
     assert facts["JobId"] == facts["ArrayJobId"]
     output("scontrol", "update", f"JobId={jobs[limited].id}", "EndTime=now+39")
-    until(is_warned, "Slurm's warning")
-    os.kill(held[limited], signal.SIGCONT)
     until(lambda: facts_of(jobs[limited].id)["Restarts"] == "1", "the requeue")
     assert facts_of(jobs[sibling].id).items() >= {"JobState": "RUNNING", "Restarts": "0"}.items()
     os.kill(held[sibling], signal.SIGCONT)
