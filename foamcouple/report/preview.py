@@ -15,6 +15,7 @@ from foamcouple._files import write_whole
 from foamcouple.errors import InputError
 from foamcouple.experiments import experiment_of
 from foamcouple.model import Body, Case, Device, Wave
+from foamcouple.openfoam.io.overrides import warnings_of
 from foamcouple.openfoam.meshing.layout import Layout
 from foamcouple.report.canvas import COLOURS, GREY, INK, WIDTH, View, place, styled
 from foamcouple.report.drawing import device_view, draw_device, symbols
@@ -101,7 +102,7 @@ def _draw_point(figure: Figure, base: float, case: Case, title: str) -> list[str
         flume.set_axis_off()
         flume.text(0, 0.6, "The CFD refuses this case, so it has no flume and no gauges.", color=COLOURS[1])
         return [*device.warnings, f"The CFD refuses this case. {refusal}"]
-    return list(device.warnings)
+    return warnings_of(single)
 
 
 def _draw_flume(axes: Axes, device: Device, wave: Wave, layout: Layout) -> None:

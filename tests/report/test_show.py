@@ -53,6 +53,11 @@ def test_a_case_that_cfd_refuses_is_still_drawn(caplog):
     assert "box" in words(near) and "refuses" in words(whole) and "breaks" in caplog.text
 
 
+def test_an_unlikely_value_is_named(caplog):
+    fc.show(case_of({"name": "box", "box": BOX}, tank={"depth": 1.0, "viscosity": 1e-3}))
+    assert "tank.viscosity" in caplog.text
+
+
 def test_a_long_sweep_is_cut_short_and_says_so(caplog):
     figure = fc.show(case_of(sweep={"tank.depth": [1, 2, 3, 4, 5]}))
     assert [axes.get_title("left") for axes in figure.axes[::2]] == [f"tank.depth = {n}" for n in range(1, 5)]
