@@ -13,7 +13,7 @@ test: .venv/installed-dev
 
 test-slow: .venv/installed-dev
 	$(BIN)/foamcouple setup
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -m slow
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(JOBS) --dist loadfile -m slow
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

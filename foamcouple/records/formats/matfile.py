@@ -125,7 +125,10 @@ def _cell_array(name: str, cells: Iterator[Iterator[tuple[str, Variable]]]) -> l
 
 def _hdf5(raw: bytes, tally: Tally) -> Iterator[tuple[str, Variable]]:
     """Version 7.3. Arrays are stored transposed, and cells as references into the group #refs#."""
-    import h5py
+    try:
+        import h5py
+    except ImportError:
+        raise InputError("a MAT-file of version 7.3 needs h5py. Install it, or save with -v7.") from None
 
     def members(group: Any) -> list[str]:
         _check_count(len(group))
