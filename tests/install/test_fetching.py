@@ -12,7 +12,7 @@ import pytest
 from campaign.rig import needs, tiny, until
 
 from foamcouple.errors import InputError, MissingToolError
-from foamcouple.runtime.install import conda
+from foamcouple.runtime.install import compiler, conda
 from foamcouple.runtime.install.builds import V2412
 from foamcouple.runtime.install.condarc import conda_settings
 
@@ -155,10 +155,11 @@ def test_a_carried_folder_installs_whole_though_killed_and_raced(foamcouple, new
         racing = [bench.start(["setup", "--from", carried, "--json"]) for _ in range(2)]
         answers = [bench.finish(process) for process in racing]
         assert [answer["openfoam"]["sound"] for answer, _ in answers] == [True, True]
-        assert sum("Unpacking" in said for _, said in answers) == 1
+        for step in ("Unpacking openfoam", "Unpacking compiler", "Compiling"):
+            assert sum(step in said for _, said in answers) == 1, step
         results, _ = bench.finish(bench.start(tiny(tmp_path / "out", "--ranks", 2)))
     assert "2412" in results["versions"]["openfoam"]
     assert asked == []
-    assert [folder.name for folder in cache.iterdir() if folder.is_dir()] == [V2412.folder_name]
+    assert {path.name for path in cache.glob("*/")} == {V2412.folder_name, compiler.FOLDER_NAME, "libraries"}
     assert b"install.partial" not in (cache / V2412.folder_name / "bin/mpirun").read_bytes()
     subprocess.run(["rm", "-rf", cache, carried], check=True)
