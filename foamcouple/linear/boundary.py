@@ -65,7 +65,12 @@ def find_pools(device: Device, left: float, right: float) -> list[Pool]:
     rim = [GROUND, GROUND if right == device.tank.back_wall else RIGHT, SURFACE, LEFT]
     sides = list(zip(corners, corners[1:] + corners[:1], rim, strict=True))
     # Later sides take over what they share with earlier ones: a plate covers the face it lies on.
-    for index, body in sorted(enumerate(device.bodies), key=lambda item: item[1].is_plate):
+    near = [
+        (index, body)
+        for index, body in enumerate(device.bodies)
+        if body.x_range[1] >= left and body.x_range[0] <= right + tolerance
+    ]
+    for index, body in sorted(near, key=lambda item: item[1].is_plate):
         sides += [
             (start, end, index)
             for start, end in wet_edges(body.outline)
@@ -73,7 +78,7 @@ def find_pools(device: Device, left: float, right: float) -> list[Pool]:
         ]
     vertices, owners = _planar_graph(sides, tolerance)
     xz = np.column_stack([vertices.real, vertices.imag])
-    solids = [geometry.shape(body.outline) for body in device.bodies if not body.is_plate]
+    solids = [geometry.shape(body.outline) for _, body in near if not body.is_plate]
     return [
         _pool(shapely.orient_polygons(face), vertices, owners)
         for face in shapely.polygonize(shapely.linestrings(xz[np.array(list(owners))])).geoms

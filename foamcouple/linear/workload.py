@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from foamcouple.errors import InputError
+from foamcouple.linear.bem.solver import OPEN_WATER
+from foamcouple.linear.boundary import wet_ranges
 from foamcouple.linear.response import given_settings
-from foamcouple.model import Case
+from foamcouple.model import GRAVITY, Case
 from foamcouple.model.limits import size_of
 
 MOST_SECONDS = 3600
@@ -88,13 +90,17 @@ def cost(case: Case, points: int, rows: int) -> tuple[float, float]:
     corners = sum(len(body.outline) for body in device.bodies)
     setup = 0.015 + 0.01 * bodies**2 + min(3e-6 * corners**2, 30)
     search = chosen**2 * (1 + (len(settings) / 5) ** 2)
-    seconds = points * setup + rows * (2e-4 + 1e-4 * bodies**2 + 1e-4 * search)
+    each_wave = 1e-4 * bodies**2
+    if bodies > 12:  # too many for the series; each group that stands apart gets a mesh of its own
+        apart = OPEN_WATER * GRAVITY / max(wave.omega for wave in case.waves) ** 2
+        each_wave += 2e-5 * len(wet_ranges(device, apart)) ** 3
+    seconds = points * setup + rows * (2e-4 + each_wave + 1e-4 * search)
     if chosen and any(chamber.orifice for chamber in device.chambers):
         seconds += rows * 0.02 * search
     if case.spec.linear.levels:
         seconds = 2 * seconds + points * 0.05 * case.spec.linear.levels * search
     if case.spec.sea:
-        seconds += points * (8 * setup + SEA_WAVES * (1e-4 + 1e-4 * bodies**2) + 0.15 * search)
+        seconds += points * (8 * setup + SEA_WAVES * (1e-4 + each_wave) + 0.15 * search)
     ports = 3 * sum(body.moves for body in device.bodies) + len(device.chambers)
     return seconds, max(rows * len(settings) ** 2 * 3, rows / points * ports**2)
 

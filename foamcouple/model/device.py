@@ -40,6 +40,10 @@ class Body:
         return len(self.outline) == 2
 
     @cached_property
+    def x_range(self) -> tuple[float, float]:
+        return float(self.outline[:, 0].min()), float(self.outline[:, 0].max())
+
+    @cached_property
     def arms(self) -> tuple[float, list[list[float]]]:
         """The centre's height and the outline seen from the centre, as plain floats for the time loop."""
         return float(self.centre[1]), (self.outline - self.centre).tolist()

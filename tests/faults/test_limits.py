@@ -1,11 +1,16 @@
-"""Each limit on a case refuses at once: in a process whose memory and processor time are capped."""
+"""Each limit refuses within two seconds, in a process whose memory and processor time are capped."""
 
 import json
+import os
 import resource
+import shutil
 import subprocess
 import sys
+import zipfile
 
+import numpy as np
 import pytest
+import scipy.io
 from linear.devices import block, make
 
 from foamcouple.cli import linear as command
@@ -14,21 +19,23 @@ from foamcouple.linear.workload import watched
 
 HEAD = "[tank]\ndepth = 1.0\n[waves]\nheight = 0.02\nomega = 4.0\n"
 RUNNER = """
-import json, sys
+import ezdxf, json, sys, time
+import foamcouple.analysis.gauge_file, foamcouple.linear, foamcouple.studies.building
 from foamcouple.cli import app
 from foamcouple.errors import InputError
 for arguments in json.load(sys.stdin):
+    began = time.process_time()
     try:
         app(arguments, standalone_mode=False)
     except InputError as error:
-        print(json.dumps(str(error)), flush=True)
+        print(json.dumps([str(error), time.process_time() - began]), flush=True)
 """
 
 
-def boxes(count, damping=100):
+def boxes(count, damping=100, spacing=0.5):
     box = "[[body]]\nname = 'b{}'\nbox = {{ breadth = 0.2, draft = 0.1, freeboard = 0.1, x = {} }}\n"
     return HEAD + "".join(
-        box.format(i, i / 2) + f"joint = 'heave'\ndamping = {damping!r}\n" for i in range(count)
+        box.format(i, i * spacing) + f"joint = 'heave'\ndamping = {damping!r}\n" for i in range(count)
     )
 
 
@@ -42,6 +49,11 @@ def saw(teeth):
 
 
 CIRCLES = "".join(f"[[body]]\nname = 'c{i}'\ncircle = {{ radius = 0.1, x = {i} }}\n" for i in range(60))
+SHELVES = "".join(
+    f"[[body]]\nname = 's{i}'\noutline = [[{x}, -1], [{x + 40}, -1], [{x + 40}, -0.5]]\n"
+    for i, x in enumerate(range(0, 2000, 50))
+)
+STAIRS = [[0, -1], [3, -1], *([(i - j) / 250, i / 1000 - 1] for i in range(750, 0, -1) for j in (0, 1))]
 LINES = ", ".join(["{fairlead = [0, 0], anchor = [0, -1], stiffness = 1}"] * 201)
 FLAP = HEAD + "[[body]]\nname = 'flap'\noutline = [[0, -1], [0, 0.2]]\n"
 OUTLINE = HEAD + "[[body]]\nname = 'hull'\noutline = {{ file = '{}', unit = 'm' }}\n"
@@ -86,6 +98,16 @@ REFUSED = {
     ),
     "coefficients": ("limit of 10,000,000", boxes(10), "linear", "--set", span("waves.omega", 100_000)),
     "nodes": ("more than 6500 nodes", saw(1500), "linear", "--method", "bem"),
+    "meshes": ("limit of 4 of the largest", HEAD + SHELVES, "linear", "--set", "waves.omega=15"),
+    "open ends": ("4000 unknowns between them", boxes(100, spacing=30), "linear"),
+    "bodies apart": ("limit of one hour", boxes(80, spacing=30), "linear", "--set", span("waves.omega", 400)),
+    "series": (
+        "limit of 4000",
+        f"{HEAD}[[body]]\nname = 'a'\noutline = {STAIRS}",
+        "linear",
+        "--method",
+        "eigen",
+    ),
     "channel": (
         "limit of 30,000,000",
         FLAP,
@@ -118,6 +140,49 @@ REFUSED = {
 }
 
 
+def sparse(path):
+    with path.open("wb") as file:
+        file.truncate(250_000_001)
+
+
+def text(line, count):
+    return lambda path: path.write_text(line * count)
+
+
+def workbook(parts, packing=zipfile.ZIP_STORED):
+    def write(path):
+        with zipfile.ZipFile(path, "w", packing) as archive:
+            for name, content in ({"workbook": b""} | parts()).items():
+                archive.writestr(f"xl/{name}.xml", content)
+
+    return write
+
+
+def matfile(variables):
+    return lambda path: scipy.io.savemat(path, variables(), appendmat=False, do_compression=True)
+
+
+SHEET = "worksheets/sheet"
+GAUGES = {
+    "gauge bytes": ("limit of 250 MB", sparse),
+    "gauge lines": ("limit of 5,000,000 lines", text("1 2\n", 5_000_001)),
+    "gauge values": ("limit of 30,000,000 values", text("1," * 99 + "1\n", 310_000)),
+    "gauge columns": ("limit of 2,000 columns", text("1," * 30_000 + "1\n", 3)),
+    "gauge files": ("the limit is 500", text("1 2\n", 3), *map(str, range(500))),
+    "gauge titles": ("10,000 lines above", lambda path: path.write_text("a\n" * 10_002 + "1 2\n" * 30_000)),
+    "sheets": ("limit of 200 sheets", workbook(lambda: {f"{SHEET}{i}": b"" for i in range(201)})),
+    "sheet cells": ("limit of 6,000,000 cells", workbook(lambda: {SHEET: (b"row" + b"<" * 997) * 25_000})),
+    "styles": ("styles.xml unpacks", workbook(lambda: {"styles": b" " * 2_000_001})),
+    "packing": ("unpacks to 5 MB", workbook(lambda: {SHEET: b" " * 5_000_000}, zipfile.ZIP_DEFLATED)),
+    "variables": ("limit of 5,000 variables", matfile(lambda: {f"v{i}": 0 for i in range(5001)})),
+    "weights": (
+        "samples × gauges²",
+        matfile(lambda: {"eta": np.tile(np.int8([[1], [-1]]), (1500, 1900)), "fs": 20}),
+        *("--positions", ",".join(map(str, range(1900)))),
+    ),
+}
+
+
 def capped():
     resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
     resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
@@ -132,6 +197,9 @@ def write_commands(folder):
     for name, (_, text, verb, *options) in REFUSED.items():
         (path := folder / f"{name}.toml").write_text(text)
         commands.append([verb, str(path), *options, *(["--out", str(folder / "out")] * (verb != "linear"))])
+    for name, (_, write, *options) in GAUGES.items():
+        write(folder / name)
+        commands.append(["gauges", str(folder / name), *options, "--depth", "1"])
     return commands
 
 
@@ -142,18 +210,22 @@ def answers(tmp_path_factory):
         [sys.executable, "-c", RUNNER],
         input=json.dumps(write_commands(folder)),
         capture_output=True,
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
         text=True,
         preexec_fn=capped,
     )
     assert done.returncode == 0, done.stderr[-2000:]
     assert not (folder / "out").exists()
-    return dict(zip(REFUSED, map(json.loads, done.stdout.splitlines()), strict=True))
+    shutil.rmtree(folder)  # It holds 100 MB.
+    return dict(zip(REFUSED | GAUGES, map(json.loads, done.stdout.splitlines()), strict=True))
 
 
-@pytest.mark.parametrize("name", REFUSED)
+@pytest.mark.parametrize("name", REFUSED | GAUGES)
 def test_refused_by_its_limit(name, answers):
-    assert REFUSED[name][0] in answers[name]
-    assert len(answers[name]) < 1000
+    message, seconds = answers[name]
+    assert (REFUSED | GAUGES)[name][0] in message
+    assert len(message) < 1000
+    assert seconds < 2
 
 
 def test_a_very_deep_key_is_bad_input(faulty, foamcouple):

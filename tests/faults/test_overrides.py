@@ -1,10 +1,12 @@
 """A user's OpenFOAM entries are written as OpenFOAM reads them, or refused, or else warned of."""
 
+import contextlib
+
 import pytest
 from flumes import flume_of
 
 from foamcouple.cli.common import read_case
-from foamcouple.errors import InputError
+from foamcouple.errors import FoamcoupleError, InputError
 from foamcouple.model import load_case
 from foamcouple.openfoam.initial import write_openfoam_case
 from foamcouple.openfoam.io import overrides, syntax
@@ -192,3 +194,30 @@ def test_openfoam_reads_what_is_written(cases, openfoam, tmp_path):
     assert "solver" in solvers['"(U|k|omega|epsilon).*"']
     assert read("constant/transportProperties")["water"]["nu"].replace(" ", "") == "[m^2/s]1e-06"
     assert {'"libfvMotionSolvers.so"', '"libforces.so"'} <= set(read("system/controlDict")["libs"].split())
+
+
+VALUES = [
+    ".5",
+    "+.5e+3",
+    "$../y",
+    "$:y",
+    "$z",
+    "[m^2 s^-1] 1",
+    "3(1 2 3)",
+    "table ((0 1) (1 2))",
+    "1e",
+    "1-2",
+]
+VALUES += ["Gauss linearUpwind grad(U)", "cellLimited<cubic> 1.5", '"<case>/x"', "(a", "a)", "f(a b)", "--1"]
+
+
+@pytest.mark.cfd
+@pytest.mark.parametrize("value", VALUES)
+def test_a_value_is_judged_as_openfoams_own_parser_judges_it(value, openfoam, tmp_path):
+    (tmp_path / "x").write_text(f"y 1;\nt\n{{\nk {value};\n}}\nlast 1;\n")
+    with contextlib.suppress(FoamcoupleError):
+        openfoam.start("foamDictionary", tmp_path, tmp_path / "log", options=["-expand", "x"]).finish()
+    log = (tmp_path / "log").read_text()
+    is_read = "\nlast " in log and "Warning" not in log and "FATAL" not in log
+    with contextlib.nullcontext() if is_read else pytest.raises(InputError):
+        overrides.apply({}, {"system/x": {"y": 1, "t": {"k": value}}}, [])

@@ -10,15 +10,20 @@ import numpy as np
 from scipy import linalg
 
 from foamcouple._types import Array
+from foamcouple.errors import InputError
 from foamcouple.linear.bem.basin import build_basin
 from foamcouple.linear.bem.ends import End, find_ends, overlap, radiate
-from foamcouple.linear.boundary import extent, find_pools, wet_ranges
+from foamcouple.linear.bem.mesh import MOST_NODES, build_mesh
+from foamcouple.linear.boundary import LEFT, RIGHT, Pool, extent, find_pools, wet_ranges
 from foamcouple.linear.coefficients import Coefficients, from_potentials, port_count
 from foamcouple.linear.depth_modes import DepthModes
 from foamcouple.model import GRAVITY, Device
 
 OPEN_WATER = 30.0
 """Water between two bodies that is longer than this many times g/ω² is not meshed."""
+MOST_MESHES = 4
+"""All the meshes of a device may take as much memory as this many of the largest."""
+MOST_AT_ENDS = 4000
 
 
 class Discretisation:
@@ -39,6 +44,8 @@ class Discretisation:
         self.reaching = math.ceil(-math.log(tolerance) / math.pi * depth / margin) + 2
         self.mode_count = self.reaching * (12 if whole else 1 if tolerance > 5e-5 else 3)
         pools = [pool for window in windows for pool in find_pools(device, *window)]
+        if len(pools) > 1:
+            _check_together(pools, deep_wavenumber, tolerance)
         self.basins = [build_basin(device, pool, deep_wavenumber, tolerance) for pool in pools]
         # The rows are the ports, the two incoming waves, each basin's own, and the waves between meshes.
         self.rows: list[Array] = []
@@ -84,6 +91,21 @@ class Discretisation:
             solved = linalg.lu_solve(linalg.lu_factor(matrix[ports:, ports:]), matrix[ports:, :ports])
             total += matrix[:ports, :ports] - matrix[:ports, ports:] @ solved
         return (total + total.T) / 2
+
+
+def _check_together(pools: list[Pool], deep_wavenumber: float, tolerance: float) -> None:
+    """Each mesh keeps matrices of its nodes squared, and the open ends of all are solved together."""
+    squares = ends = 0
+    for pool in pools:
+        mesh = build_mesh(pool, deep_wavenumber, tolerance, pool.islands[:0])
+        squares += len(mesh.nodes) ** 2
+        ends += np.count_nonzero(np.isin(mesh.owner, (LEFT, RIGHT))) * (mesh.order - 1) // mesh.order
+        if squares > MOST_MESHES * MOST_NODES**2 or ends > MOST_AT_ENDS:
+            raise InputError(
+                f"body: the {len(pools)} meshes of boundary elements round these bodies are together past "
+                f"the limit of {MOST_MESHES} of the largest, or of {MOST_AT_ENDS} unknowns between them. "
+                "Give fewer bodies, leave out the shortest waves or raise linear.tolerance."
+            )
 
 
 def band(device: Device, omega: Array) -> Array:

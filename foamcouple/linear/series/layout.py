@@ -3,6 +3,7 @@
 import itertools
 import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -66,6 +67,7 @@ class Layout:
         return min((part.high - part.low for part in parts), default=math.inf)
 
 
+@lru_cache(maxsize=1)
 def lay_out(device: Device) -> Layout:
     left, right = extent(device)
     margin, wall = device.tank.depth, device.tank.back_wall
@@ -82,9 +84,13 @@ def lay_out(device: Device) -> Layout:
         for (a, b), owner, thin in zip(pool.edges.tolist(), pool.owner.tolist(), pool.thin, strict=True):
             faces += [(x[a], z[a], x[b], z[b], owner)] + [(x[b], z[b], x[a], z[a], owner)] * int(thin)
     uprights = [(x0, z0, z1, owner) for x0, z0, x1, z1, owner in faces if x0 == x1 and math.isfinite(x0)]
-    cells = _cells([(x0, x1, z0, owner) for x0, z0, x1, _, owner in faces if x0 != x1], uprights)
+    levels = [(float(x0), float(x1), z0, owner) for x0, z0, x1, _, owner in faces if x0 != x1]
+    cells = _cells(levels, uprights)
+    at: dict[float, list[tuple[float, float, float, int]]] = {}
+    for upright in uprights:
+        at.setdefault(upright[0], []).append(upright)
     for cell in cells:
-        for place, start, end, owner in uprights:
+        for place, start, end, owner in at.get(cell.left, []) + at.get(cell.right, []):
             side = 1 if end > start else -1
             low, high = max(min(start, end), cell.low), min(max(start, end), cell.high)
             if place == (cell.right if side > 0 else cell.left) and high > low:
