@@ -11,7 +11,9 @@ from foamcouple.records.columns import Columns, Heading, Remarks, counts_rows, r
 from foamcouple.records.rounding import TIMER_JITTER, fit_ticks, unrounded
 from foamcouple.records.units import DURATIONS, LENGTHS, unit_called
 
-_IN_PERIODS = re.compile(r"(?-i:\b(t|[Tt]ime) ?(/|_?over_?|_) ?T(?![a-z]{2}))|\bt/t\b|period|cycle", re.I)
+_IN_PERIODS = re.compile(
+    r"(?-i:\b(t|[Tt]ime) ?(/|_?over_?|_) ?T(?![a-z]{2}))|\bt/t\b|period|cycle|\bwaves\b", re.I
+)
 _SCALED = re.compile(
     r"[/*·×√^'′ωστ(\[]|sqrt|omega|\bw ?t\b|\btau\b|phase|dim|norm|star\b|frame|step|tick|datenum|serial", re.I
 )
