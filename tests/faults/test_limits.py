@@ -14,8 +14,10 @@ import scipy.io
 from linear.devices import block, make
 
 from foamcouple.cli import linear as command
+from foamcouple.errors import InputError
 from foamcouple.linear import solve
 from foamcouple.linear.workload import watched
+from foamcouple.model import load_case
 
 HEAD = "[tank]\ndepth = 1.0\n[waves]\nheight = 0.02\nomega = 4.0\n"
 RUNNER = """
@@ -220,12 +222,19 @@ def answers(tmp_path_factory):
     return dict(zip(REFUSED | GAUGES, map(json.loads, done.stdout.splitlines()), strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REFUSED | GAUGES)
 def test_refused_by_its_limit(name, answers):
     message, seconds = answers[name]
     assert (REFUSED | GAUGES)[name][0] in message
     assert len(message) < 1000
     assert seconds < 2
+
+
+def test_five_hundred_bodies_are_refused(tmp_path):
+    (tmp_path / "case.toml").write_text(boxes(500))
+    with pytest.raises(InputError, match="body: 500 of them are past the limit of 100"):
+        load_case(tmp_path / "case.toml")
 
 
 def test_a_very_deep_key_is_bad_input(faulty, foamcouple):

@@ -86,6 +86,7 @@ OTHERS = {
         {"tank": {"back_wall": 0.6}, "chambers": [owc(0.05, 0.6)]},
     ),
 } | {name: (bodies, {}) for name, bodies in ON_A_SLOPE.items()}
+SLOWER = [pytest.param(name, marks=pytest.mark.slow) for name in ("hybrid", *OTHERS)]
 
 
 def disturbed(case, rng):
@@ -106,7 +107,7 @@ def disturbed(case, rng):
     return Case.from_data(case.data | {"body": bodies})
 
 
-@pytest.mark.parametrize("name", ["hinged", "free_box", "owc_floating", "owc_slope", "hybrid", *OTHERS])
+@pytest.mark.parametrize("name", ["hinged", "free_box", "owc_floating", "owc_slope", *SLOWER])
 def test_shifted_reversed_and_split_outlines_give_the_same_results_and_mesh(name, cases):
     if name in OTHERS:
         case = make(OTHERS[name][0], WAVE, **OTHERS[name][1])

@@ -163,6 +163,7 @@ def test_tiny_models_and_prototypes_in_sea_water_have_no_warning(scale, depth):
     assert row["warnings"] == []
 
 
+@pytest.mark.slow
 def test_a_stored_run_that_would_now_be_refused_opens_with_a_warning(tmp_path):
     with tarfile.open(Path(__file__).parents[1] / "stored/format-1.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")

@@ -120,6 +120,7 @@ def test_a_bare_gauge_among_mixed_units_needs_its_own(tmp_path):
         "t/T",
         "t / Tp",
         "t/T [-]",
+        "N waves",
         "Time/T",
         "Time (T)",
         "Time [periods]",

@@ -99,7 +99,7 @@ def _check_together(pools: list[Pool], deep_wavenumber: float, tolerance: float)
     for pool in pools:
         mesh = build_mesh(pool, deep_wavenumber, tolerance, pool.islands[:0])
         squares += len(mesh.nodes) ** 2
-        ends += np.count_nonzero(np.isin(mesh.owner, (LEFT, RIGHT))) * (mesh.order - 1) // mesh.order
+        ends += int(np.isin(mesh.owner, (LEFT, RIGHT)).sum()) * (mesh.order - 1) // mesh.order
         if squares > MOST_MESHES * MOST_NODES**2 or ends > MOST_AT_ENDS:
             raise InputError(
                 f"body: the {len(pools)} meshes of boundary elements round these bodies are together past "
