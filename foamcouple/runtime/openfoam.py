@@ -16,6 +16,15 @@ from foamcouple.runtime.process import Program, is_plain
 _KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**30), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 
 
+def _plainly(folder: Path, link: Path) -> Path:
+    """`folder`, or if OpenFOAM would refuse a space or an accent in its path, `link` to it."""
+    if is_plain(str(folder)):
+        return folder
+    if not link.is_symlink():
+        link.symlink_to(folder.absolute())
+    return link
+
+
 @dataclass(frozen=True)
 class OpenFoam:
     origin: str
@@ -70,13 +79,13 @@ class OpenFoam:
             "FOAM_SIGFPE": "true",
             "FOAM_FILEHANDLER": "uncollated",
         }
-        project = environment.get("WM_PROJECT_DIR", "")
-        if not is_plain(project):
-            link = case.parent / "project"
-            if not link.is_symlink():
-                link.symlink_to(project)
-            environment["WM_PROJECT_DIR"] = str(link)
-        command = [self._find(program), *options]
+        if project := environment.get("WM_PROJECT_DIR"):
+            environment["WM_PROJECT_DIR"] = str(_plainly(Path(project), case.parent / "project"))
+        found = Path(self._find(program))
+        command = [
+            str(_plainly(found.parent, case.parent / f"folder-of-{found.name}") / found.name),
+            *options,
+        ]
         if ranks == 1:
             return command, case, environment
         environment = mpi.environment(environment | self.parallel_environment, case.parent)

@@ -1,5 +1,6 @@
 """conda-forge's C++ compiler in the user's cache. It needs nothing of the system but its C library."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -35,6 +36,7 @@ def provide_compiler(progress: Progress, source: Path | None = None) -> Path:
                     check_folder(pinned(PINS), source)
                 conda.link(PINS, source or folder, folder / "new", root, progress)
                 _trim(folder / "new")
+                _drop_rpath(folder / "new", root)
                 if root.exists():
                     root.rename(folder / "old")
                 (folder / "new").rename(root)
@@ -52,3 +54,9 @@ def _trim(root: Path) -> None:
             shutil.rmtree(path)
         else:
             path.unlink()
+
+
+def _drop_rpath(root: Path, prefix: Path) -> None:
+    """conda's g++ has its own folder searched at run time, and names it unquoted, which a space breaks."""
+    for specs in root.glob(f"lib/gcc/{_TARGET}/*/specs"):
+        specs.write_bytes(specs.read_bytes().replace(os.fsencode(f"%{{!static:-rpath {prefix}/lib}}"), b""))
