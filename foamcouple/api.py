@@ -277,13 +277,12 @@ def gci(
         1.53
     """
     from foamcouple._json import plain
-    from foamcouple.analysis.gci import grid_convergence, sizes_from_cells
+    from foamcouple.analysis.gci import typed_study
 
-    if sizes is None and cells is not None and dimensions is not None:
-        sizes = sizes_from_cells(list(cells), dimensions)
-    elif sizes is None or cells is not None or dimensions is not None:
+    if (sizes is None) == (cells is None) or (cells is None) != (dimensions is None):
         raise InputError("Give either sizes alone, or cells together with dimensions.")
-    found = grid_convergence(list(values), list(sizes), formal_order=formal_order)
+    sizes, cells = (None if given is None else list(given) for given in (sizes, cells))
+    found = typed_study(list(values), sizes, cells, dimensions, formal_order)
     return _frame([plain(asdict(found)) | {"bounded": found.bounded}])
 
 
