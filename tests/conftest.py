@@ -24,6 +24,17 @@ def openfoam():
     return sound_openfoam(lambda *_: None, print)
 
 
+@pytest.fixture(scope="session")
+def v1912(openfoam):
+    from foamcouple.dispatch.selftest import set_up
+    from foamcouple.runtime.install import debian
+    from foamcouple.runtime.install.builds import V1912
+
+    if "v2412" not in openfoam.origin or not (V1912.is_installed() or debian.mirrors()):
+        pytest.skip("this needs foamcouple's v2412 as the default, and a Debian mirror for v1912")
+    return set_up(V1912, lambda *_: None).openfoam
+
+
 @pytest.fixture
 def bench(openfoam):
     with contextlib.closing(Bench()) as bench:

@@ -1,5 +1,6 @@
 """Harmonics of regular records, and their separation into waves that run each way."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,21 +40,29 @@ class Detuning:
     """The first harmonics that a cosine and a sine of its frequency leave in the record."""
 
 
-def separate(x: Array, amplitudes: Array, wavenumber: float, detuning: Detuning | None = None) -> Separation:
+def separate(
+    x: Array,
+    amplitudes: Array,
+    wavenumber: float,
+    detuning: Detuning | None = None,
+    bound: Sequence[float] = (),
+) -> Separation:
     """Least squares over the gauges (Mansard & Funke 1980); for two, this is Goda & Suzuki's (1976) method.
 
     With five or more gauges the wavenumber is fitted too, within 6 %: steep or coarsely resolved waves
-    are a little longer or shorter than linear theory says, which would pass for reflection.
+    are a little longer or shorter than linear theory says, which would pass for reflection. Waves of the
+    `bound` wavenumbers are fitted and left out, as far as the gauges can tell them from the two.
     """
+    x = x - x.mean()
+    others = _distinct(x, wavenumber, bound)
 
     def fit(k: float) -> Separation:
         if detuning is not None:
-            return _separate_detuned(x - x.mean(), amplitudes, k, detuning)
-        waves = np.exp(1j * k * np.outer(x - x.mean(), (1, -1)))
-        pair = np.linalg.lstsq(waves, amplitudes, rcond=None)[0]
-        return Separation(
-            pair[0], pair[1], k, float(np.sqrt(np.mean(np.abs(waves @ pair - amplitudes) ** 2)))
-        )
+            return _separate_detuned(x, amplitudes, k, detuning, others)
+        waves = np.hstack([np.exp(1j * k * np.outer(x, (1, -1))), others])
+        parts = np.linalg.lstsq(waves, amplitudes, rcond=None)[0]
+        misfit = float(np.sqrt(np.mean(np.abs(waves @ parts - amplitudes) ** 2)))
+        return Separation(parts[0], parts[1], k, misfit)
 
     if len(x) < 5:
         return fit(wavenumber)
@@ -64,12 +73,23 @@ def separate(x: Array, amplitudes: Array, wavenumber: float, detuning: Detuning 
     return fit(wavenumber + float(shift) * step)
 
 
-def _separate_detuned(x: Array, amplitudes: Array, k: float, detuning: Detuning) -> Separation:
+def _distinct(x: Array, wavenumber: float, bound: Sequence[float]) -> Array:
+    """A column for each of the `bound` waves that is unlike those before it, while gauges are to spare."""
+    waves = np.exp(1j * wavenumber * np.outer(x, (1, -1)))
+    for k in bound:
+        wave = np.exp(1j * k * x)
+        if len(x) >= waves.shape[1] + 4 and np.abs(wave.conj() @ waves).max() < len(x) / 3:
+            waves = np.column_stack([waves, wave])
+    return waves[:, 2:]
+
+
+def _separate_detuned(x: Array, amplitudes: Array, k: float, detuning: Detuning, others: Array) -> Separation:
     """In real unknowns, as the backward wave's first harmonic is no complex multiple of its amplitude."""
     forward, backward = (np.outer(np.exp(1j * k * r * x), (1, 1j)) for r in (1, -detuning.wavenumber_ratio))
-    waves = np.hstack([forward, detuning.cosine * backward.real + detuning.sine * backward.imag])
+    backward = detuning.cosine * backward.real + detuning.sine * backward.imag
+    waves = np.hstack([forward, backward, others, 1j * others])
     parts = np.linalg.lstsq(
         np.vstack([waves.real, waves.imag]), np.append(amplitudes.real, amplitudes.imag), rcond=None
     )[0]
     misfit = float(np.sqrt(np.mean(np.abs(waves @ parts - amplitudes) ** 2)))
-    return Separation(complex(*parts[:2]), complex(*parts[2:]), k, misfit)
+    return Separation(complex(*parts[:2]), complex(*parts[2:4]), k, misfit)

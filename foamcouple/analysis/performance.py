@@ -6,12 +6,14 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.analysis.doppler import drift_speed, encounter_frequency, reflection_detuning
+from foamcouple.analysis.energy import energy_budget, leaving
 from foamcouple.analysis.harmonics import Separation, harmonics, separate
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import BodyResult, ChamberResult, ResultRow
 from foamcouple.coupling.channels import joint_keys
 from foamcouple.model import Wave
 from foamcouple.model.cavities import walls_of
+from foamcouple.waves.stream_function import steady_wave
 
 
 def performance(record: Record) -> ResultRow:
@@ -29,6 +31,8 @@ def performance(record: Record) -> ResultRow:
         part["eta"] = part["power"] / incident
     transmission, reflection = abs(lee.forward) / amplitude if lee else 0.0, abs(weather.backward) / amplitude
     efficiency = sum((part["eta"] for part in parts), 0.0)
+    back, on = leaving(record, "weather", weather), leaving(record, "lee", lee) if lee else None
+    second = tank.span * sum(float(side.powers[1]) for side in (back, on) if side)
     return {
         "omega": wave.omega,
         "period": wave.period,
@@ -41,7 +45,8 @@ def performance(record: Record) -> ResultRow:
         "loss": 1 - transmission**2 - reflection**2 - efficiency,
         "beach_reflection": abs(lee.backward) / max(abs(lee.forward), 1e-9 * amplitude) if lee else 0.0,
         "separation_misfit": max(weather.misfit, lee.misfit if lee else 0.0) / amplitude,
-        "higher_harmonics": _free_harmonics(record) / incident,
+        "higher_harmonics": second / incident,
+        **energy_budget(record, amplitude, efficiency * incident, back, on),
         "bodies": bodies,
         "chambers": chambers,
         **_wei(record, amplitude),
@@ -55,23 +60,15 @@ def _amplitudes(record: Record, signals: Array) -> Array:
 def _separate(record: Record, group: str) -> Separation:
     first = _amplitudes(record, record.group(group))[1]
     detuning = reflection_detuning(record) if group == "weather" else None
-    return separate(record.gauges[group], first, record.wave.wavenumber, detuning)
-
-
-def _free_harmonics(record: Record) -> float:
-    """The power (W) that leaves in second harmonics beyond the bound ones: it counts as loss."""
-    wave, tank, power = record.wave, record.device.tank, 0.0
-    for group, leaving in (("weather", -1), ("lee", 1)):
-        if len(record.gauges.get(group, ())) < 5:
-            continue
-        x, main = record.gauges[group] - record.gauges[group].mean(), _separate(record, group)
-        phase = np.exp(2j * main.wavenumber * x)
-        bound = wave.bound_harmonic * (main.forward**2 * phase + main.backward**2 / phase)
-        double = Wave(2 * wave.omega, 2.0, wave.depth)
-        shapes = np.column_stack([np.exp(1j * leaving * double.wavenumber * x), np.ones(len(x))])
-        free = np.linalg.lstsq(shapes, _amplitudes(record, record.group(group))[2] - bound, rcond=0.05)[0][0]
-        power += abs(free) ** 2 * double.power(tank.density) * tank.span
-    return power
+    if not record.sharp:
+        return separate(record.gauges[group], first, record.wave.wavenumber, detuning)
+    wave = record.wave
+    k = steady_wave(wave).wavenumber_at(float(np.sqrt(np.mean(np.abs(first) ** 2))))
+    # The device's free second harmonic beats with each first harmonic, which binds a short wave of the
+    # first's frequency.
+    free = Wave(2 * wave.omega, wave.height, wave.depth).wavenumber
+    bound = [free - k] if group == "lee" else [-free - k, k - free]
+    return separate(record.gauges[group], first, k, detuning, bound)
 
 
 def _bodies(record: Record, amplitude: float) -> dict[str, BodyResult]:

@@ -1,7 +1,7 @@
 """The time series of one run (`coupling.channels` names its columns)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from foamcouple._types import Array
 from foamcouple.model import Device, Wave
@@ -17,6 +17,8 @@ class Record:
     names: list[str]
     values: Array
     """A row for each step and a column for each name. It may lack the run's early rows."""
+    sharp: bool = False
+    """Whether the flume had a sharp surface, and so stream-function waves."""
 
     @property
     def periods(self) -> int:
@@ -35,4 +37,4 @@ class Record:
         """The last `periods` periods, or those that end `skip` periods earlier."""
         end = len(self.values) - skip * self.steps_per_period
         values = self.values[end - periods * self.steps_per_period : end]
-        return Record(self.device, self.wave, self.gauges, self.steps_per_period, self.names, values)
+        return replace(self, values=values)

@@ -1,8 +1,10 @@
 """A run's results, nested as in results.json. docs/report.md defines each entry."""
 
-from typing import TypedDict
+from typing import Literal, TypedDict
 
 from foamcouple._types import Labels, Row
+
+OF_EMPTY_FLUME: tuple[Literal["Hi", "Kt", "Kr", "loss"], ...] = ("Hi", "Kt", "Kr", "loss")
 
 
 class Triple(TypedDict):
@@ -103,6 +105,7 @@ class ChamberResult(TypedDict, total=False):
 
 class RunSummary(TypedDict):
     quality: str
+    surface: str
     cells: int
     steps_per_period: int
     time_step: float
@@ -135,12 +138,22 @@ class ResultRow(TypedDict, total=False):
     beach_reflection: float
     separation_misfit: float
     higher_harmonics: float
+    Kt2: float
+    Kt3: float
+    Kr2: float
+    Kr3: float
+    Kt_energy: float
+    Kr_energy: float
+    dissipation: float
+    empty_flume: dict[str, float]
     bodies: dict[str, BodyResult]
     chambers: dict[str, ChamberResult]
     Kr_two_point: float
     Kt_single_gauge: float
     periods: int
+    averaged_periods: int
     settled: bool
+    repeats: bool
     unsettled: dict[str, float]
     creep: float
     linear: Row

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from foamcouple.analysis.averaging import Doubt, mean_of
 from foamcouple.analysis.doppler import drift_speed
 from foamcouple.analysis.performance import performance
 from foamcouple.analysis.record import Record
@@ -12,7 +13,11 @@ from foamcouple.analysis.results import ResultRow
 COMPARED = 3
 """The last this many periods are compared."""
 AVERAGED = 2
-"""Results are taken over the last this many periods."""
+"""The periods that results cover under a smeared surface, and in a run that is cut short."""
+LONGEST_MEAN = 60
+PATIENCE = 20
+"""The periods after which a flow may be taken never to repeat, and get a tolerance that is `WIDER`."""
+WIDER = 5
 
 
 def ratios(row: Mapping[str, Any]) -> dict[str, float]:
@@ -69,16 +74,45 @@ def scales(record: Record, row: ResultRow) -> dict[str, float]:
 
 
 def settled_results(record: Record, least_periods: int, periods: int, tolerance: float) -> ResultRow:
-    """The performance after `periods` periods, with `settled` and the `unsettled` uncertainties."""
-    row = performance(record.window(min(AVERAGED, record.periods)))
-    uncertainties, sizes = unsettled(record), scales(record, row)
-    steady = all(uncertainty <= tolerance * sizes[name] for name, uncertainty in uncertainties.items())
-    steady = steady and _change_of_drift(record) <= 4 * tolerance * record.wave.height
+    """The performance after `periods` periods, with `settled` and the `unsettled` uncertainties.
+
+    It is the mean over the last third of the run, or over two thirds if the flow does not repeat. Under a
+    smeared surface the flow creeps for ever, so a long mean would be no better than a short one.
+    """
+    if record.sharp and periods >= least_periods:
+        row, doubts = _mean(record, min(max(periods // 3, 4), periods), periods)
+    else:
+        count = min(AVERAGED, record.periods)
+        row = performance(record.window(count)) | {"averaged_periods": count}
+        doubts = {name: Doubt(0.0, doubt) for name, doubt in unsettled(record).items()}
+    allowed = {name: tolerance * size for name, size in scales(record, row).items()}
+    repeats = all(doubt.total <= allowed[name] for name, doubt in doubts.items())
+    settled = repeats = repeats and _change_of_drift(record) <= 4 * tolerance * record.wave.height
+    if record.sharp and not repeats and periods >= max(PATIENCE, 2 * least_periods):
+        long_row, long_doubts = _mean(record, 2 * periods // 3, periods)
+        if all(doubt.trend <= max(allowed[name], doubt.scatter) for name, doubt in long_doubts.items()):
+            row, doubts = long_row, long_doubts
+            settled = all(doubt.total <= WIDER * allowed[name] for name, doubt in doubts.items())
     return row | {
         "periods": periods,
-        "settled": steady and periods >= least_periods,
-        "unsettled": uncertainties,
+        "settled": settled and periods >= least_periods,
+        "repeats": repeats,
+        "unsettled": {name: doubt.total for name, doubt in doubts.items()},
     }
+
+
+def _mean(record: Record, count: int, periods: int) -> tuple[ResultRow, dict[str, Doubt]]:
+    """Of each period's own results, as a slow motion shifts the waves' phases and so would cancel them."""
+    history = [performance(record.window(1, skip)) for skip in reversed(range(min(count, LONGEST_MEAN)))]
+    row: ResultRow = mean_of(history) | {"averaged_periods": len(history)}
+    row["loss"] = 1 - row["Kt"] ** 2 - row["Kr"] ** 2 - row["eta"]
+    values = [quantities(period) for period in history]
+    return row, {name: Doubt.of([period[name] for period in values], periods) for name in values[0]}
+
+
+def is_a_mean(row: ResultRow) -> bool:
+    """Whether it settled on a mean, of a flow that does not repeat."""
+    return row["settled"] and not row.get("repeats", True)
 
 
 def _change_of_drift(record: Record) -> float:

@@ -148,7 +148,7 @@ def _stir(openfoam: OpenFoam, ranks: int, logs: Path) -> tuple[float, str]:
     from foamcouple.openfoam.flume import FRAMES, Flume
     from foamcouple.openfoam.meshing.layout import SizingEstimates, lay_out
 
-    case, none = Case.from_data(_CASE), np.zeros(0)
+    case, none = Case.from_data(_CASE).with_values({"run.surface": "smeared"}), np.zeros(0)
     still = LinearSolution(np.zeros(1), none, none, np.zeros_like, np.zeros_like)
     layout = lay_out(case, case.device, wave := case.waves[0], SizingEstimates(0.02, 0))
     flume = Flume(case, case.device, wave, layout, still, StokesDrive(wave, still, from_rest=True))

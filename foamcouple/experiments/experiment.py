@@ -56,6 +56,10 @@ class Experiment(ABC):
     def results(self, single: Case, record: Record, metadata: RunMetadata) -> ResultRow:
         """From the whole record of a run that has ended, with its warnings."""
 
+    def blank(self, single: Case, metadata: RunMetadata) -> Case | None:
+        """The same test with no device, if there is one. Its results come back as `metadata.blank`."""
+        return None
+
     @abstractmethod
     def no_results(self, single: Case, error: str) -> ResultRow:
         """The row of a run that failed or has not ended."""

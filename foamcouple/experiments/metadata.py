@@ -25,6 +25,7 @@ class RunMetadata:
     least_periods: int
     tolerance: float
     versions: dict[str, str]
+    surface: str = "smeared"
     diverged_steps: list[int] = field(default_factory=list)
     """The steps a period of each attempt before this one."""
     traps_air: bool = False
@@ -42,6 +43,8 @@ class RunMetadata:
     level_change: float = 0.0
     remeshes: int = 0
     remesh_volume_error: float = 0.0
+    blank: dict[str, float] = field(default_factory=dict)
+    """The results of the blank test, which follows the last checkpoint and has a file of its own."""
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any]) -> "RunMetadata":

@@ -6,18 +6,24 @@ from foamcouple._types import Array
 from foamcouple.openfoam.flume import Flume
 from foamcouple.openfoam.motion.gaps import closing_gap
 
-CAPSIZED = 45.0
-"""Degrees."""
+CAPSIZING, CAPSIZED = 45.0, 90.0
+"""Degrees: the turn that explains a divergence, and the one that ends a run without any."""
 
 
-def other_cause(flume: Flume, poses: Array, lid_wetting: float) -> str | None:
-    """The cause and its remedy, if it is one that a shorter step cannot cure."""
+def turned_over(flume: Flume, poses: Array, most: float) -> str | None:
     for body, angle in zip(flume.device.bodies, np.degrees(np.abs(poses[:, 2])), strict=True):
-        if angle > CAPSIZED:
+        if angle > most:
             return (
                 f"body.{body.name} had turned by {angle:.0f}°, and may be capsizing. Lower its centre of "
                 "mass, stiffen its joint or mooring, or lower waves.height"
             )
+    return None
+
+
+def other_cause(flume: Flume, poses: Array, lid_wetting: float) -> str | None:
+    """The cause and its remedy, if it is one that a shorter step cannot cure."""
+    if turn := turned_over(flume, poses, CAPSIZING):
+        return turn
     if gap := closing_gap(flume.device, poses):
         return (
             f"{gap}, and foamcouple has no model of contact. Draw them further apart, hold the body with a "

@@ -10,10 +10,11 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.coupling.interfaces import Motion, Reading, Signals
 from foamcouple.coupling.loop import section
+from foamcouple.errors import RunError
 from foamcouple.openfoam.boundaries.chamber_patches import ChamberPatches
 from foamcouple.openfoam.boundaries.chambers import Response
 from foamcouple.openfoam.boundaries.ends import Ends
-from foamcouple.openfoam.divergence import other_cause
+from foamcouple.openfoam.divergence import CAPSIZED, other_cause, turned_over
 from foamcouple.openfoam.flume import FRAMES, Flume
 from foamcouple.openfoam.health import Health
 from foamcouple.openfoam.initial import initial_fields
@@ -40,7 +41,7 @@ class InterFoam:
         """`air` is None for a device with no chamber."""
         self._flume, self._openfoam, self._ranks, self._logs = flume, openfoam, ranks, logs
         self._solver: Solver | None = None
-        self._step, self._frame_steps = 0, flume.steps_per_period // FRAMES
+        self._step, self._frame_steps = 0, flume.frame_steps
         self._first_sampled_step = flume.first_sampled_step if flume.solver == "waveFoam" else math.inf
         self._pose = np.zeros((len(flume.device.bodies), 3))
         self._wave_load = np.zeros_like(self._pose)
@@ -48,7 +49,7 @@ class InterFoam:
         self._ends = Ends(flume)
         self._chambers = None if air is None else ChamberPatches(flume, air)
         self.frames: deque[dict[str, Array]] = deque(maxlen=FRAMES)
-        self.health = Health()
+        self.health = Health(flume.layout.sharp)
         self.versions: dict[str, str] = {}
         self._use_mesh(flume.mesh, flume.deformation)
 
@@ -59,7 +60,7 @@ class InterFoam:
         self._gauges = Gauges(
             mesh, deformation, np.concatenate([self._ends.gauges, *self._flume.gauges.values()])
         )
-        self._loads = Loads(mesh, deformation, self._flume.device)
+        self._loads = Loads(mesh, deformation, self._flume.device, self._flume.layout.sharp)
         if self._chambers:
             self._chambers.fit(mesh, deformation)
 
@@ -115,6 +116,8 @@ class InterFoam:
         mesh = self._moved = self._mesh.moved(self._deformation.displacement(self._pose))
         if fault := self.health.observe(mesh, water, exchange.read_faces("phi") / flume.thickness, flume.dt):
             raise solver.divergence(self._step, fault)
+        if turn := turned_over(flume, self._pose, CAPSIZED):
+            raise RunError(f"At t = {self._step * flume.dt:.4g} s, {turn}.")
         self.versions = solver.versions
         frame = {
             "points": mesh.points,

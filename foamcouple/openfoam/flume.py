@@ -53,8 +53,9 @@ class Flume:
 
     @property
     def traps_air(self) -> bool:
-        """Whether a deck or an overhang is too low for the top of the mesh to pass beneath it."""
-        return self.seals_air or self._passes_over(overhang_limits(self.device))
+        """Whether a deck is too low for the top of the mesh to pass beneath it, or an overhang over the
+        viscous air of a smeared surface."""
+        return self.seals_air or (not self.layout.sharp and self._passes_over(overhang_limits(self.device)))
 
     @cached_property
     def seals_air(self) -> bool:
@@ -107,27 +108,43 @@ class Flume:
             preset = PRESETS[run.quality]
             corners = mesh.points[mesh.quads]
             normals = (np.roll(corners, -1, axis=1) - corners)[..., ::-1] * (1, -1)
-            rates = np.abs((normals * self.linear_velocity[:, None]).sum(axis=2)).sum(axis=1) / (
-                2 * mesh.areas
-            )
+            velocity = self.linear_velocity
+            if self.layout.sharp:  # Linear theory has no losses, and no jet outruns the head that drives it.
+                speeds = np.linalg.norm(velocity, axis=1, keepdims=True)
+                velocity = velocity / np.maximum(speeds / math.sqrt(GRAVITY * wave.height), 1)
+            rates = np.abs((normals * velocity[:, None]).sum(axis=2)).sum(axis=1) / (2 * mesh.areas)
             rate = np.quantile(rates[mesh.centres[:, 1] < self.layout.band], 0.998)
             shortest = min(self.layout.surface_size, self.layout.corner_size) / self.layout.refinement
+            courant = preset.courant
+            if self.layout.sharp:
+                shortest, courant = self.layout.corner_size / self.layout.refinement, 2.5 * courant
             wanted = max(
                 preset.steps_per_period,
-                wave.period * rate / preset.courant,
+                wave.period * rate / courant,
                 wave.period / math.sqrt(shortest / GRAVITY),
             )
         return FRAMES * math.ceil(wanted / FRAMES)
 
+    @property
+    def frame_steps(self) -> int:
+        return self.steps_per_period // FRAMES
+
     @cached_property
     def inspection_steps(self) -> int:
-        """The mesh is inspected with each frame, or at every step if the linear motion would ruin it."""
+        """The mesh is inspected with each frame; four times as often or more if the linear motion would
+        strain it, as the next mesh may then fold within a frame; and at every step if that would ruin it."""
+        steps = self.frame_steps
         for turn in np.exp(2j * np.pi * np.arange(FRAMES) / FRAMES) if self.moves else ():
             poses = self.device.kinematics((self.linear.motion * turn).real)[0]
-            ratio = self.mesh.moved(self.deformation.displacement(poses)).areas / self.mesh.areas
-            if ratio.min() < 1 / 3:
+            moved = self.mesh.moved(self.deformation.displacement(poses))
+            least = (moved.areas / self.mesh.areas).min()
+            if least < 1 / 3:
                 return 1
-        return self.steps_per_period // FRAMES
+            if self.layout.sharp and (least < 1 / 2 or moved.non_orthogonality > 68):
+                steps = max(
+                    n for n in range(1, max(self.frame_steps // 4, 1) + 1) if self.frame_steps % n == 0
+                )
+        return steps
 
     @cached_property
     def dt(self) -> float:

@@ -13,7 +13,9 @@ _WORST = ("courant", "non_orthogonality", "lid_wetting", "remesh_volume_error")
 
 
 class Health:
-    def __init__(self) -> None:
+    def __init__(self, sharp: bool) -> None:
+        """The air over a `sharp` surface carries nothing, so its Courant number does not count."""
+        self._sharp = sharp
         self._worst = dict.fromkeys(_WORST, 0.0)
         self._levels: list[float] = []
         """The water's volume over the flume's length, through the first period and through the last."""
@@ -27,7 +29,7 @@ class Health:
         through = np.abs(flux)
         total = np.bincount(mesh.owner, through, len(water))
         total += np.bincount(mesh.neighbour, through[: len(mesh.neighbour)], len(water))
-        courant = float((total / mesh.areas).max()) * dt / 2
+        courant = float((total / mesh.areas)[(water > 0.5) | (not self._sharp)].max()) * dt / 2
         if not (courant < 10 and water.min() > -0.2 and water.max() < 1.2):
             bounds = f"{water.min():.3g} to {water.max():.3g}"
             return f"its Courant number is {courant:.3g} and its water fraction {bounds}"

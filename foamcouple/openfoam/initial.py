@@ -22,7 +22,7 @@ def initial_fields(flume: Flume, poses: Array) -> dict[str, Array]:
     water = water_fractions(mesh, x, elevation)
     # The solver moves the surface with the velocity of the step before, so that belongs half a step on.
     velocity = flume.drive.velocity(mesh.centres, flume.linear_velocity, flume.dt / 2)
-    density = air.density + (tank.density - air.density) * water
+    density = air.density + (tank.density - air.density) * (water > 0.5 if flume.layout.sharp else water)
     fields = {
         "alpha.water": water,
         "U": spatial(velocity * (water > 0)[:, None]),

@@ -14,7 +14,9 @@ from foamcouple.openfoam.motion.deformation import Deformation
 
 
 class Loads:
-    def __init__(self, mesh: Mesh, deformation: Deformation, device: Device) -> None:
+    def __init__(self, mesh: Mesh, deformation: Deformation, device: Device, sharp: bool) -> None:
+        """Under a `sharp` surface a cell has the density of water or of air, and none between."""
+        self._sharp = sharp
         faces = mesh.patches.get("bodies", slice(0, 0))
         ends = mesh.edges[faces]
         self._cells, self._weight = mesh.owner[faces], (device.tank.density - device.air.density) * GRAVITY
@@ -28,7 +30,8 @@ class Loads:
         """(bodies, 3) without buoyancy, from p_rgh on their faces and every cell's water fraction."""
         middle = self._middles + self._middle_basis.dot(coefficients)
         z = middle.imag
-        pressure = p_rgh - self._weight * (water.take(self._cells) * z - np.minimum(z, 0.0))
+        beside = water.take(self._cells)
+        pressure = p_rgh - self._weight * ((beside > 0.5 if self._sharp else beside) * z - np.minimum(z, 0.0))
         force = (self._normals + self._normal_basis.dot(coefficients)) * pressure
         sums = self._shares.dot(force).tolist(), self._shares.dot(middle * force.conj()).tolist()
         return np.array(

@@ -52,7 +52,7 @@ class Solver:
         self._program: Program | None = None
         self._slowest = 3 + len(mesh.quads) / 10_000
         try:
-            write_case(self._case, flume, mesh, fields, first, self.last + 1, ranks)
+            numbering = write_case(self._case, flume, mesh, fields, first, self.last + 1, ranks)
             with self._checking_mesh(first):
                 if flume.solver == "waveFoam":
                     for name in (*UTILITIES, *["setWaveField"] * (first == 0 and flume.drive.ramp > 0)):
@@ -60,7 +60,7 @@ class Solver:
                 if ranks > 1:
                     self._decompose(time_name(first * flume.dt))
             times = [step * flume.dt for step in range(first, self.last + 2)]
-            self.exchange = Exchange(self._case, mesh, ranks, times, flume.dt)
+            self.exchange = Exchange(self._case, numbering, ranks, times, flume.dt)
         except BaseException:
             self.close()
             raise
@@ -124,7 +124,7 @@ class Solver:
         try:
             program.check()
         except RunError as error:
-            if "sigFpe::" not in str(error):
+            if "sigFpe::" not in str(error) and "SIGFPE" not in str(error):
                 raise
             raise self.divergence(number, "it met a floating-point error") from None
         waiting()

@@ -117,9 +117,10 @@ def _details(folder: Path, title: str, row: ResultRow) -> Section:
         title,
         [
             tables.parts(row, record.device) if tables.is_of_waves(row) else None,
+            tables.energy(row) if tables.is_of_waves(row) else None,
             tables.numerics(row),
             flow.mesh_picture(frames, record),
-            series.time_series(record),
+            series.time_series(record, row.get("averaged_periods", record.periods)),
             flow.flow_picture(frames),
             flow.animation(frames),
             flow.vorticity_picture(frames, record.wave.omega),

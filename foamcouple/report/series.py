@@ -17,7 +17,8 @@ MOST_PARTS = 4
 HARMONICS = 5
 
 
-def time_series(record: Record) -> Picture:
+def time_series(record: Record, averaged: int) -> Picture:
+    """The results are those of the last `averaged` periods."""
     device, time = record.device, record["time"]
     plots: dict[str, dict[str, Array]] = {"Surface elevation (m)": {}}
     for side in ("weather", "lee"):
@@ -37,7 +38,9 @@ def time_series(record: Record) -> Picture:
     for axes, (title, signals) in zip(drawn, plots.items(), strict=True):
         shown = list(signals)[:MOST_PARTS]
         lines = [axes.plot(time, signals[name], color=c)[0] for name, c in zip(shown, COLOURS, strict=False)]
-        axes.axvspan(_analysed(record)["time"][0], time[-1], color="#f1f4f6", zorder=0)
+        axes.axvspan(
+            record.window(min(averaged, record.periods))["time"][0], time[-1], color="#f1f4f6", zorder=0
+        )
         axes.set(title=title, xlim=(time[0], time[-1]), xlabel="time (s)")
         legend(axes, lines, shown)
     return as_svg(figure, "Time series", "The results are taken over the shaded periods.")
@@ -62,7 +65,7 @@ def pto_loads(record: Record) -> Picture | None:
         spectrum.bar_label(bars, fmt="%.3g", fontsize=8.5, padding=2)
         spectrum.set(title="Its amplitude spectrum", xlabel="frequency over the wave's")
         spectrum.set_ylim(0, 1.25 * amplitudes.max() or 1)
-    caption = "Over the periods analysed. The bar at zero is the size of the mean."
+    caption = "Over the last two periods. The bar at zero is the size of the mean."
     return as_svg(figure, "PTO loads and their spectra", caption)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from foamcouple.analysis.results import (
     ResultRow,
 )
-from foamcouple.analysis.settling import quantities
+from foamcouple.analysis.settling import is_a_mean, quantities
 from foamcouple.dispatch.observer import duration
 from foamcouple.model import Device
 from foamcouple.report.spreadsheet import TRAILING, columns
@@ -15,6 +15,7 @@ from foamcouple.report.wording import label, number, result, result_name, settin
 from foamcouple.runs.rows import kind_of
 
 _OF_PARTS = ("rao", "surge", "pitch", "drift", "pressure", "flux", "power", "eta", "damping", "turbine")
+_OF_ENERGY = ("Kt_energy", "Kr_energy", "dissipation", "Kt2", "Kt3", "Kr2", "Kr3")
 _LOADS = ("pto_force", "reaction_x", "reaction_z", "reaction_moment")
 
 
@@ -85,6 +86,8 @@ def headline(rows: Sequence[ResultRow], devices: Sequence[Device]) -> Table:
         caption += (
             " After ± stands the numerical uncertainty; with a question mark it is a guide, not a bound."
         )
+    elif any(map(is_a_mean, rows)):
+        caption += " After ± stands the 95 % confidence interval of a mean, where the flow does not repeat."
     return Table(header, lines, caption)
 
 
@@ -101,6 +104,8 @@ def _results(row: ResultRow, names: list[str]) -> list[Cell]:
         text = result(name, values.get(name))
         if bar := row.get("uncertainty", {}).get(name):
             text += f" ± {number(bar['U'], 2)}{'' if bar['bounded'] else '?'}"
+        elif is_a_mean(row) and row["unsettled"].get(name):
+            text += f" ± {number(row['unsettled'][name], 2)}"
         cells.append(Cell(text, f"({result(name, linear[name])})" if name in linear else ""))
     return cells
 
@@ -149,8 +154,24 @@ def numerics(row: ResultRow) -> Table:
         "non-orthogonality": f"{run['non_orthogonality']:.0f}°",
         "wall time": duration(run["seconds"]),
     }
+    cells |= {"surface": run["surface"]}
     cells |= {label(key): f"{row[key]:.3f}" for key in ("Kr_two_point", "Kt_single_gauge") if key in row}
     return Table([*map(Cell, cells)], [[*map(Cell, cells.values())]])
+
+
+def energy(row: ResultRow) -> Table:
+    """Where the incident power goes, beside what the flume loses with no device."""
+    values: Mapping[str, Any] = row
+    cells = {label(key): result("loss", values[key]) for key in _OF_ENERGY}
+    cells |= {
+        f"empty flume's {key}": result(key, row.get("empty_flume", {}).get(key))
+        for key in ("Kt", "Kr", "loss")
+    }
+    caption = (
+        "By energy, Kt and Kr count every harmonic, and the dissipation is what neither they nor the PTOs "
+        "take. Harmonics are free waves, over the incident amplitude. The empty flume's loss is numerical."
+    )
+    return Table([*map(Cell, cells)], [[*map(Cell, cells.values())]], caption)
 
 
 def gathered(texts: Sequence[Sequence[str]]) -> list[tuple[str, str]]:

@@ -16,6 +16,8 @@ _SYMBOLS = {
     "pressure_rao": "pressure RAO",
     "pto_force": "PTO force",
     "power": "mean power",
+    **{f"K{side}_energy": f"K{side} by energy" for side in "tr"},
+    **{f"K{side}{n}": f"K{side} at {n}ω" for side in "tr" for n in (2, 3)},
 }
 _UNITS = {
     "omega": "rad/s",

@@ -10,14 +10,16 @@ from foamcouple.experiments import experiment_of
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.model import Case
 from foamcouple.openfoam.io.overrides import warnings_of
-from foamcouple.runs.folder import RunFolder
+from foamcouple.runs.folder import RunFolder, read_document
+
+BLANK = "blank.json"
 
 
 def make_record(single: Case, metadata: RunMetadata, names: list[str], values: Array) -> Record:
     device = single.device.with_ptos(metadata.dampings, metadata.turbines)
     gauges = {group: np.array(x) for group, x in metadata.gauges.items()}
     wave = experiment_of(single).scale(single)
-    return Record(device, wave, gauges, metadata.steps_per_period, names, values)
+    return Record(device, wave, gauges, metadata.steps_per_period, names, values, metadata.surface == "sharp")
 
 
 def load_record(run: RunFolder) -> Record | None:
@@ -34,6 +36,8 @@ def result_row(run: RunFolder) -> ResultRow:
         metadata = run.metadata()
         if status["state"] == "done" and metadata is not None:
             metadata.tolerance = status.get("tolerance", metadata.tolerance)
+            if (run.path / BLANK).exists():
+                metadata.blank = read_document(run.path / BLANK)["results"]
             record = make_record(single, metadata, *run.read_record(metadata))
             row = experiment.results(single, record, metadata)
             given = row.get("warnings", [])

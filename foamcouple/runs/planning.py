@@ -1,5 +1,6 @@
 """From a case that makes one run to the flume that will be run, with linear theory as the guide."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,13 +15,12 @@ from foamcouple.openfoam.boundaries.waves2foam import check_waves2foam
 from foamcouple.openfoam.io import overrides
 from foamcouple.openfoam.meshing.layout import PRESETS, SizingEstimates, lay_out
 from foamcouple.openfoam.meshing.mesher import Mesher
+from foamcouple.openfoam.method import check_surface
 from foamcouple.openfoam.motion.deformation import check_contacts
 from foamcouple.runs.added_mass import coupling_added_mass
 from foamcouple.runs.air_response import air_response
+from foamcouple.runs.cost import seconds_a_period
 from foamcouple.runtime.openfoam import OpenFoam
-
-SECONDS_PER_CELL_STEP = 4e-6
-"""On a moving mesh and one core of the machine in docs/performance.md."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +51,13 @@ class Plan(Setup):
         return run.tolerance or PRESETS[run.quality].tolerance
 
     @property
+    def expected_periods(self) -> int:
+        run = self.flume.case.spec.run
+        return run.periods or min(math.ceil(1.4 * self.least_periods), run.max_periods)
+
+    @property
     def estimated_seconds(self) -> float:
-        periods = self.flume.case.spec.run.periods or self.least_periods + 1
-        cells = len(self.flume.mesh.quads)
-        each = SECONDS_PER_CELL_STEP * (1 if self.flume.moves else 0.5) * max(1, cells / 5000) ** 0.1
-        return periods * self.flume.steps_per_period * cells * each
+        return self.expected_periods * seconds_a_period(self.flume)
 
 
 def check_runnable(single: Case) -> None:
@@ -69,6 +71,7 @@ def check_runnable(single: Case) -> None:
             "flume is two-dimensional. Use `foamcouple linear`, or remove channel_width for the 2-D limit."
         )
     experiment.check(single)
+    check_surface(single)
     for body in device.bodies:
         top = body.outline[:, 1].max()
         if abs(top) < 0.05 * wave.height and (body.outline[:, 1] < 0).any():

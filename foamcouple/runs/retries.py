@@ -5,6 +5,7 @@ Linear theory sets that step, and cannot foresee the jets and vortices of a stee
 
 import shutil
 
+from foamcouple.errors import MissingToolError
 from foamcouple.model import Case
 from foamcouple.model.casefile.cfd_settings import MOST_STEPS
 from foamcouple.runs.folder import RunFolder
@@ -20,9 +21,18 @@ def diverged_steps(run: RunFolder) -> list[int]:
     return sorted(int(kept.name) for kept in run.path.glob("diverged/*") if kept.name.isdecimal())
 
 
-def case_to_run(run: RunFolder) -> Case:
-    case, earlier = run.case(), diverged_steps(run)
-    return case.with_values({"run.steps_per_period": 2 * earlier[-1]}) if earlier else case
+def case_to_run(run: RunFolder, has_library: bool = True) -> Case:
+    """With the step of the present attempt, and the surface that the run began with or can now have."""
+    case, earlier, metadata = run.case(), diverged_steps(run), run.metadata()
+    values: dict[str, object] = {"run.steps_per_period": 2 * earlier[-1]} if earlier else {}
+    surface = metadata.surface if metadata else case.spec.run.surface or (None if has_library else "smeared")
+    if surface == "sharp" and not has_library:
+        raise MissingToolError(
+            "This run has a sharp surface, and foamcouple's library could not be compiled for this OpenFOAM. "
+            'Run `foamcouple doctor`, or set run.surface = "smeared".'
+        )
+    values |= {"run.surface": surface} if surface == "smeared" else {}
+    return case.with_values(values) if values else case
 
 
 def may_retry(run: RunFolder, steps: int) -> bool:

@@ -23,6 +23,7 @@ from foamcouple.model import Case
 from foamcouple.openfoam.fluid import InterFoam
 from foamcouple.openfoam.flume import FRAMES
 from foamcouple.openfoam.initial import write_openfoam_case
+from foamcouple.runs.blank import run_blank
 from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.outcome import make_record
 from foamcouple.runs.planning import Plan, plan_run
@@ -81,7 +82,7 @@ class Simulation:
 
     def __init__(self, run: RunFolder, openfoam: OpenFoam, ranks: int, watch: Watcher) -> None:
         self._run, self._openfoam, self._ranks, self._watch = run, openfoam, ranks, watch
-        self._case = case_to_run(run)
+        self._case = case_to_run(run, openfoam.library is not None)
         self._experiment, self._plan = experiment_of(self._case), plan_run(self._case)
         self._flume, self.steps_per_period = self._plan.flume, self._plan.flume.steps_per_period
         self._channels = channels(self._flume.device, self._flume.gauges)
@@ -109,6 +110,7 @@ class Simulation:
                 self._metadata.seconds += time.monotonic() - wall
                 self._metadata.coupling_seconds += time.process_time() - own
                 self._checkpoint(rows, coupler, fluid)
+        run_blank(self._run, self._case, lambda blank: simulate(blank, self._openfoam))
         periods, tolerance = self._metadata.periods, self._metadata.tolerance
         self._run.set_status("done", settled=self._has_answer, periods=periods, tolerance=tolerance)
 
@@ -168,7 +170,9 @@ class Simulation:
     def _judge(self) -> None:
         metadata, names = self._metadata, [channel.name for channel in self._channels]
         self._recent = self._recent[-(self._experiment.memory(metadata) * self.steps_per_period + 1) :]
-        if metadata.periods >= metadata.least_periods:
+        run = self._case.spec.run
+        may_end = metadata.periods >= (run.periods or 0) or metadata.out_of_room
+        if may_end and metadata.periods >= metadata.least_periods:
             record = make_record(self._case, metadata, names, self._recent)
             self._has_answer = self._experiment.has_answer(record, metadata)
 
@@ -205,6 +209,7 @@ def _initial_metadata(plan: Plan, diverged: list[int]) -> RunMetadata:
         least_periods=plan.least_periods,
         tolerance=plan.tolerance,
         versions={"foamcouple": __version__},
+        surface="sharp" if flume.layout.sharp else "smeared",
         diverged_steps=diverged,
         traps_air=flume.traps_air,
     )

@@ -7,7 +7,7 @@ never be mixed with old data, while the runs that it shares with the earlier cas
 import contextlib
 import hashlib
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -94,9 +94,13 @@ class Campaign:
         )
         entries = [Entry(labels, RunFolder(self.path / "runs" / _name(single))) for labels, single in singles]
         listed = [{"name": entry.run.path.name, "labels": entry.labels} for entry in entries]
-        write_document(self.path / MANIFEST, {"case": self.case, "runs": listed, "study": study or {}})
+        defaults = folder_defaults(self.path)
+        write_document(
+            self.path / MANIFEST,
+            {"case": self.case, "runs": listed, "study": study or {}, "defaults": defaults},
+        )
         for entry, (_, single) in zip(entries, singles, strict=True):
-            entry.run.define(single.data)
+            entry.run.define(with_defaults(single, defaults).data)
             for file in _inputs(single):
                 entry.run.provide(entry.run.path / file.relative_to(single.folder), file.read_bytes())
         left = before - {entry.run for entry in entries}
@@ -107,6 +111,21 @@ class Campaign:
             study or {},
             sum((run.path / "record.csv").exists() for run in left),
         )
+
+
+def folder_defaults(path: Path) -> dict[str, Any]:
+    """The [run] keys that a folder's runs share, unless their case gives them. A folder from before the
+    sharp surface keeps the smeared one, so that no curve or study mixes the two."""
+    if not (path / MANIFEST).exists():
+        return {}
+    return read_document(path / MANIFEST).get("defaults", {"surface": "smeared"})
+
+
+def with_defaults(single: Case, defaults: Mapping[str, Any]) -> Case:
+    missing = {
+        f"run.{key}": value for key, value in defaults.items() if key not in single.data.get("run", {})
+    }
+    return single.with_values(missing) if missing else single
 
 
 def single_runs(case: Case) -> list[tuple[Labels, Case]]:

@@ -13,7 +13,7 @@ from foamcouple.linear.regular import at_point
 from foamcouple.model import Case
 from foamcouple.openfoam.flume import FRAMES, Flume
 from foamcouple.runs.planning import check_runnable, plan_run
-from foamcouple.studies.campaign import Campaign, single_runs
+from foamcouple.studies.campaign import Campaign, folder_defaults, single_runs, with_defaults
 
 MESHES = ("fine_mesh", "medium", "coarse_mesh")
 STEPS = ("fine_step", "medium", "coarse_step")
@@ -32,7 +32,7 @@ def claim_convergence(out: Path, case: Case, ratio: float, tolerance: float) -> 
     runs, waves = [], []
     for labels, single in single_runs(case):
         with at_point(labels):
-            five, stable = five_runs(single, ratio)
+            five, stable = five_runs(single, ratio, folder_defaults(out))
         runs += [({**labels, "study": role}, five[role]) for role in ROLES]
         waves.append({"labels": labels, "stable_steps": stable})
     study: Row = {"kind": "convergence", "ratio": ratio, "tolerance": tolerance, "waves": waves}
@@ -40,7 +40,7 @@ def claim_convergence(out: Path, case: Case, ratio: float, tolerance: float) -> 
         yield replace(claimed.with_runs(runs, study), superseded=claimed.superseded)
 
 
-def five_runs(single: Case, ratio: float) -> tuple[dict[str, Case], list[int]]:
+def five_runs(single: Case, ratio: float, defaults: Row | None = None) -> tuple[dict[str, Case], list[int]]:
     """The cases by role, and the steps a period that each mesh needs, fine first."""
     run, refinement = single.spec.run, single.spec.mesh.refinement
     if (periods := run.periods or run.max_periods) < COMPARED:
@@ -54,7 +54,7 @@ def five_runs(single: Case, ratio: float) -> tuple[dict[str, Case], list[int]]:
             "is the least. Raise mesh.refinement or lower --ratio."
         )
     refinements = [float(f"{refinement * ratio:.6g}"), refinement, float(f"{refinement / ratio:.6g}")]
-    flumes = [_flume(single, value) for value in refinements]
+    flumes = [_flume(with_defaults(single, defaults or {}), value) for value in refinements]
     cells, stable = [len(flume.mesh.quads) for flume in flumes], [flume.steps_per_period for flume in flumes]
     if not cells[0] > 1.1 * cells[1] > 1.21 * cells[2]:
         raise InputError(

@@ -142,9 +142,8 @@ def _cost(runs: Sequence[RunFolder]) -> str:
     for number in range(count):
         run = runs[(2 * number + 1) * len(runs) // (2 * count)]
         with contextlib.suppress(Exception):  # The run itself will meet the same fault, and report it.
-            case = run.case()
-            plan = plan_run(case)
-            periods = case.spec.run.periods or plan.least_periods + 1
+            plan = plan_run(run.case())
+            periods = plan.expected_periods
             seconds.append(plan.estimated_seconds * max(1, periods - run.stored_periods()) / periods)
     opening = "1 run to do" if len(runs) == 1 else f"{len(runs)} runs to do"
     if not seconds:

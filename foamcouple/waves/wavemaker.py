@@ -27,7 +27,8 @@ class EndSite:
 
     x: float
     z: Array
-    """The heights of its faces."""
+    """The middles of its faces, which are `heights` high."""
+    heights: Array
     gauge_x: float
     crest: float
     """The highest that the surface should reach (m)."""
@@ -48,6 +49,11 @@ class EndLaw(Protocol):
         """What it has learnt of the waves, whatever its faces."""
 
     def resume(self, state: Array) -> None: ...
+
+
+def grown(time: float, ramp: float) -> float:
+    """The part of its height that a wave has at `time`, if it grows from rest over `ramp` seconds."""
+    return 0.5 - 0.5 * math.cos(math.pi * time / ramp) if time < ramp else 1.0
 
 
 class _Strengths(NamedTuple):
@@ -99,7 +105,7 @@ class StokesEnd:
     def _strengths(self, time: float, elevation: float) -> _Strengths:
         omega, first, second = self._wave.omega, self._first, self._second
         turn = cmath.rect(1.0, -omega * time)
-        incoming, leaving = self._target * self._grown(time) * turn, first * turn
+        incoming, leaving = self._target * grown(time, self._ramp) * turn, first * turn
         excess = elevation - (incoming + self._bound * (incoming * incoming + leaving * leaving)).real
         change = self._rate * (excess - (leaving + second * turn * turn).real - self._mean)
         self._first = first = first + change / turn
@@ -109,7 +115,7 @@ class StokesEnd:
         outgoing = self._taps[0] * excess + self._taps[1] * self._last
         self._last = excess
         later = turn * self._delay
-        incoming = self._target * self._grown(time + self._lead) * later / self._reach
+        incoming = self._target * grown(time + self._lead, self._ramp) * later / self._reach
         leaving = first * later * self._reach
         return _Strengths(
             incoming.real - outgoing,
@@ -118,9 +124,6 @@ class StokesEnd:
             self._return_current * (abs(incoming) ** 2 - abs(leaving) ** 2),
             omega * (incoming + leaving).imag,
         )
-
-    def _grown(self, time: float) -> float:
-        return 0.5 - 0.5 * math.cos(math.pi * time / self._ramp) if time < self._ramp else 1.0
 
     def state(self) -> Array:
         return np.array([self._last, self._first, self._second, self._mean])

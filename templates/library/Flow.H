@@ -8,6 +8,7 @@
 
 #pragma once
 
+#include "Eddies.H"
 #include "Momentum.H"
 #include "Transport.H"
 
@@ -23,11 +24,12 @@ public:
     const Foam::fvMesh& mesh;
     const double waterDensity, airDensity;
 
-    explicit Flow(const Foam::fvMesh& m)
+    Flow(const Foam::fvMesh& m, const Foam::dictionary& settings)
     :
         mesh(m), waterDensity(density("water")), airDensity(density("air")),
         gravity_(Foam::mag(Foam::meshObjects::gravity::New(m.time()).value())),
-        grid_(m), surface_(grid_), extend_(grid_), open_(grid_.faces.size(), false)
+        grid_(m), surface_(grid_), extend_(grid_), eddies_(grid_, settings.subDict("eddies")),
+        open_(grid_.faces.size(), false)
     {
         const auto& pressure = field<Foam::volScalarField>("p_rgh");
         for (size_t i = grid_.links; i < open_.size(); ++i)
@@ -80,14 +82,14 @@ public:
         const auto& U = field<Foam::volVectorField>("U");
         const auto* Uf = mesh.findObject<Foam::surfaceVectorField>("Uf");
         const auto& phi = field<Foam::surfaceScalarField>("phi");
-        Vecs inflow;
+        Scalars inflow;
         before_.resize(swept_.size());
         for (size_t i = 0; i < before_.size(); ++i)
         {
             const Grid::Face& f = grid_.faces[i];
             before_[i] = Uf ? dot(f.area, planar(Grid::at(*Uf, f))) : Grid::at(phi, f);
             if (f.nei >= 0) continue;
-            inflow.push_back(swept_[i] < 0 ? planar(Grid::at(U.oldTime(), f)) : velocity_[f.own]);
+            inflow.push_back(Grid::at(U.oldTime(), f).x());
             // A flow that is new to its mesh has no past, so its walls start with no acceleration.
             if (Uf && !isResumed_ && !open_[i]) before_[i] = dot(f.area, planar(Grid::at(U, f)));
         }
@@ -138,6 +140,11 @@ public:
         Vecs velocity(grid_.nodes);
         for (label c = 0; c < grid_.cells; ++c) velocity[c] = predicted_[c] + push_[c];
         for (const label c : extend_.skin()) velocity[c] = restrained(c, velocity[c]);
+        if (eddies_.isDue())
+        {
+            extend_(velocity);
+            eddies_.decay(surface_, velocity);
+        }
         store(velocity, U);
     }
 
@@ -153,6 +160,7 @@ private:
     Grid grid_;
     Surface surface_;
     Extension extend_;
+    Eddies eddies_;
     std::vector<char> open_;
     bool isResumed_;
     Scalars mass_, jump_;               // by link: its mean density, and the rise of p_rgh at the surface
@@ -193,8 +201,8 @@ private:
             }
             else if (surface_.cuts(f))
             {
-                const double part = surface_.crossing(f), z = grid_.centres[f.own].z + part*f.link.z;
-                mass_[i] = airDensity + excess*std::max(isWet(f.own) ? part : 1 - part, leastWater);
+                const double z = grid_.centres[f.own].z + surface_.crossing(f)*f.link.z;
+                mass_[i] = airDensity + excess*std::max(surface_.wetPart(f), leastWater);
                 jump_[i] = (isWet(f.own) ? -1 : 1)*excess*gravity_*z;
             }
         }

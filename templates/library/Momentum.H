@@ -103,6 +103,20 @@ private:
     }
 };
 
+// The w of water that enters through an end wall, less that of the cell beside it: such that it brings no
+// vorticity. Any w that was prescribed would miss the flow's own a little, and so feed a current.
+inline double riseOfInflow(const Grid& grid, const Grid::Face& wall, const std::vector<Moments>& slopes)
+{
+    const Moments& own = slopes[wall.own];
+    double shear = own.x.z; // du/dz on the cell's far face, where own.z.x is dw/dx
+    for (const label side : grid.sides[wall.own])
+    {
+        const Grid::Face& f = grid.faces[side];
+        if (f.nei >= 0 && std::abs(f.area.x) > std::abs(f.area.z)) shear = (slopes[f.own].x.z + slopes[f.nei].x.z)/2;
+    }
+    return wall.link.x*(2*own.x.z - own.z.x + 2*(shear - own.z.x));
+}
+
 // The change of velocity in one step by convection alone, in the wet cells.
 //
 // Flux and velocity are both taken halfway through the step, where the surface is. Taking one before the
@@ -111,14 +125,13 @@ private:
 // so that a jet round a corner does not set the step.
 //
 // `swept` passes each face in a step at the old velocity, `push` is the change that the pressure is expected
-// to make, and `inflow` is the velocity on each face of the boundary.
+// to make, and `inflow` is u on each face of the boundary.
 inline Vecs convection
 (
     const Grid& grid, const Extension& extend, const Vecs& velocity, const Vecs& push, const Scalars& swept,
-    const Vecs& inflow
+    const Scalars& inflow
 )
 {
-    struct Slopes { Vec u, w; };
     Scalars courant(grid.nodes, 0.0), gentle(grid.nodes);
     std::vector<Moments> fits(grid.nodes);
     const auto isNear = [&](const Grid::Face& f) { return extend.layer[f.own] + extend.layer[f.nei] <= 3; };
@@ -142,7 +155,7 @@ inline Vecs convection
     grid.share(gentle);
 
     Vecs change = push, middle(grid.nodes), loss(grid.nodes);
-    std::vector<Slopes> slopes(grid.nodes);
+    std::vector<Moments> slopes(grid.nodes); // the gradients of u and of w
     for (int pass = 0; pass < 3; ++pass)
     {
         extend(change);
@@ -157,13 +170,10 @@ inline Vecs convection
             const Grid::Face& f = grid.faces[i];
             if (!isNear(f)) continue;
             const Vec weighted = f.link*(1/dot(f.link, f.link)), step = middle[f.nei] - middle[f.own];
-            for (const label n : {f.own, f.nei})
-            {
-                slopes[n].u += weighted*step.x;
-                slopes[n].w += weighted*step.z;
-            }
+            slopes[f.own].add(step, weighted);
+            slopes[f.nei].add(step, weighted);
         }
-        for (label c = 0; c < grid.cells; ++c) slopes[c] = {fits[c](slopes[c].u), fits[c](slopes[c].w)};
+        for (label c = 0; c < grid.cells; ++c) slopes[c] = {fits[c](slopes[c].x), fits[c](slopes[c].z)};
         grid.share(slopes);
         const double halfStep = grid.mesh.time().deltaTValue()/2;
         for (size_t i = 0; i < grid.faces.size(); ++i)
@@ -171,15 +181,17 @@ inline Vecs convection
             const Grid::Face& f = grid.faces[i];
             if (f.nei < 0)
             {
-                loss[f.own] += (inflow[i - grid.links] - velocity[f.own])*swept[i];
+                if (extend.layer[f.own] > 0) continue;
+                Vec step = slopes[f.own](f.link);
+                if (swept[i] < 0) step = {inflow[i - grid.links] - velocity[f.own].x, riseOfInflow(grid, f, slopes)};
+                loss[f.own] += step*swept[i];
                 continue;
             }
             if (extend.layer[f.own] > 0 && extend.layer[f.nei] > 0) continue;
             const double smooth = std::min(gentle[f.own], gentle[f.nei]);
             const double flux = swept[i] + smooth*halfStep*dot(f.area, f.between(change));
             const label up = flux > 0 ? f.own : f.nei;
-            const Vec reach = f.centre - grid.centres[up];
-            const Vec ahead{dot(slopes[up].u, reach), dot(slopes[up].w, reach)};
+            const Vec ahead = slopes[up](f.centre - grid.centres[up] + (f.centre - f.between(grid.centres)));
             const Vec value = middle[up] + (ahead + f.between(middle) - middle[up])*(smooth/2);
             loss[f.own] += (value - middle[f.own])*flux;
             loss[f.nei] -= (value - middle[f.nei])*flux;

@@ -52,6 +52,8 @@ public:
     // Where the surface cuts a link, as a part of the way from its owner.
     double crossing(const Grid::Face& f) const { return distance_[f.own]/(distance_[f.own] - distance_[f.nei]); }
 
+    double wetPart(const Grid::Face& f) const { return cells[f.own].wet ? crossing(f) : 1 - crossing(f); }
+
     // The part of a face that one of its cells wets, on the mean while that cell's line rises by `rise`.
     double aperture(label node, const Grid::Face& f, double rise = 0) const
     {

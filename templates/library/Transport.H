@@ -32,6 +32,7 @@ public:
             move(passed, content);
             bound(passed, content, room, 1.0/cycles);
             settle(passed, content, room, gravity, dt/cycles);
+            spill(passed, content, room);
             for (size_t f = 0; f < total.size(); ++f) total[f] += passed[f];
             if (cycle == cycles) break;
             for (label n = 0; n < grid_.nodes; ++n) fractions[n] = content[n]/room[n];
@@ -157,6 +158,38 @@ private:
             passed[i] += change[i];
         }
         move(change, content);
+    }
+
+    // Where jets meet in the air, more can arrive in a cell than it holds. It spills to its neighbours.
+    void spill(Scalars& passed, Scalars& content, const Scalars& room) const
+    {
+        const auto space = [&](label n) { return std::max(room[n] - content[n], 0.0) + 0.01*room[n]; };
+        for (int pass = 0; pass < 12; ++pass)
+        {
+            Scalars share(grid_.nodes, 0.0);
+            bool any = false;
+            for (label c = 0; c < grid_.cells; ++c)
+            {
+                if (content[c] < 1.01*room[c]) continue;
+                double around = 1e-100;
+                for (const label side : grid_.sides[c])
+                {
+                    if (side < grid_.links) around += space(grid_.faces[side].other(c));
+                }
+                share[c] = (content[c] - room[c])/around;
+                any = true;
+            }
+            if (!Foam::returnReduce(any, Foam::orOp<bool>())) return;
+            grid_.share(share);
+            Scalars change(passed.size(), 0.0);
+            for (label i = 0; i < grid_.links; ++i)
+            {
+                const Grid::Face& f = grid_.faces[i];
+                change[i] = share[f.own]*space(f.nei) - share[f.nei]*space(f.own);
+                passed[i] += change[i];
+            }
+            move(change, content);
+        }
     }
 };
 

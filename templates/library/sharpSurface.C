@@ -4,6 +4,7 @@
 // pressure. The entries called sharpSurface in fvSchemes hand the rest of a step to one Flow, which an entry
 // of that type in fvOptions owns.
 
+#include "Cholesky.H"
 #include "Flow.H"
 
 #include "EulerDdtScheme.H"
@@ -38,7 +39,7 @@ public:
     TypeName("sharpSurface");
 
     Option(const word& name, const word& type, const dictionary& dict, const fvMesh& mesh)
-        : fv::option(name, type, dict, mesh), flow_(mesh)
+        : fv::option(name, type, dict, mesh), flow_(mesh, dict)
     {
         fieldNames_ = wordList({"U"});
         resetApplied();
@@ -131,6 +132,7 @@ struct Prediction : linear<vector>
 };
 
 defineTypeNameAndDebug(Option, 0);
+defineTypeNameAndDebug(Cholesky, 0);
 
 static const word scheme("sharpSurface");
 static fv::option::adddictionaryConstructorToTable<Option> option(scheme);
@@ -139,5 +141,6 @@ static fv::convectionScheme<vector>::addIstreamConstructorToTable<Convection> co
 static fv::ddtScheme<vector>::addIstreamConstructorToTable<Inertia> inertia(scheme);
 static surfaceInterpolationScheme<scalar>::addMeshConstructorToTable<Mobility> mobility(scheme);
 static surfaceInterpolationScheme<vector>::addMeshConstructorToTable<Prediction> prediction(scheme);
+static lduMatrix::preconditioner::addsymMatrixConstructorToTable<Cholesky> cholesky;
 
 }

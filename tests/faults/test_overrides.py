@@ -19,7 +19,7 @@ COARSE = {"mesh.refinement": 0.25, "waves.omega": 4.0}
 @pytest.fixture(scope="module")
 def written(cases):
     """The dictionaries of a floating chamber with one more entry, as `--set` gives it, and the warnings."""
-    case = load_case(cases / "owc_floating.toml", COARSE)
+    case = load_case(cases / "owc_floating.toml", COARSE | {"run.surface": "smeared"})
     flume = flume_of(case)
     texts = dictionaries(flume, 0, 1, 1)
 

@@ -84,5 +84,10 @@ def test_the_waves_do_not_depend_on_where_the_box_has_got_to(openfoam, cases, tm
 def test_a_drifting_body_stops_the_run_before_it_reaches_a_gauge(run):
     (row,) = run("free_box", "gauges.lee=0.4,0.8", "mesh.cells_per_height=3", options=["--quality", "draft"])
     assert row["periods"] < 20
-    for words in ("drifted close to the gauges", "Set mesh.cells_per_height = 8"):
-        assert any(words in warning for warning in row["warnings"])
+    assert any("drifted close to the gauges" in warning for warning in row["warnings"])
+
+
+def test_a_smeared_surface_needs_more_rows_round_a_free_body(run):
+    values = "run.surface=smeared", "mesh.cells_per_height=3", "run.periods=1"
+    (row,) = run("free_box", *values, options=["--quality", "draft"])
+    assert any("Set mesh.cells_per_height = 8" in warning for warning in row["warnings"])

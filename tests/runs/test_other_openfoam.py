@@ -6,26 +6,18 @@ import os
 import pytest
 from campaign.rig import needs, runs, tiny
 
-from foamcouple.dispatch.selftest import check_ranks, set_up
+from foamcouple.dispatch.selftest import check_ranks
 from foamcouple.errors import MissingToolError
-from foamcouple.runtime.install import debian
-from foamcouple.runtime.install.builds import V1912
 
-pytestmark = [pytest.mark.cfd, pytest.mark.slow]
+pytestmark = [pytest.mark.cfd, pytest.mark.slow, pytest.mark.usefixtures("v1912")]
 OLD = {"FOAMCOUPLE_OPENFOAM": "v1912"}
-
-
-@pytest.fixture(scope="module", autouse=True)
-def v1912(openfoam):
-    if "v2412" not in openfoam.origin or not (V1912.is_installed() or debian.mirrors()):
-        pytest.skip("this needs foamcouple's v2412 as the default, and a Debian mirror for v1912")
-    return set_up(V1912, lambda *_: None).openfoam
 
 
 @pytest.mark.parametrize(("example", "ranks"), [("hinged", 1), ("owc_floating", 1), ("owc_floating", 2)])
 def test_v1912_gives_the_same_results(example, ranks, foamcouple, cases, tmp_path):
     def row(out, *options, **settings):
         command = ["run", cases / f"{example}.toml", "--quality", "draft", "--set", "run.periods=3", "--json"]
+        command += ["--set", "run.surface=smeared"]
         return foamcouple(*command, "--out", tmp_path / out, *options, **settings).json["rows"][0]
 
     needs(*["mpirun"] * (ranks > 1))
@@ -78,7 +70,7 @@ def test_the_wrong_mpirun_is_named_before_anything_runs(foamcouple, openfoam, tm
 
 def test_results_name_every_build_that_made_them(foamcouple, tmp_path):
     def results(heights, periods, **settings):
-        sweep = ["--sweep", f"waves.height={heights}"]
+        sweep = ["--sweep", f"waves.height={heights}", "--set", "run.surface=smeared"]
         return foamcouple(*tiny(tmp_path / "out", *sweep, periods=periods), **settings).json
 
     old = results("0.02,0.03", 2, env=os.environ | OLD)["versions"]["openfoam"]

@@ -11,7 +11,7 @@ from foamcouple.studies.campaign import Campaign
 from foamcouple.studies.convergence import ROLES
 from foamcouple.studies.convergence_rows import convergence_rows
 
-STEEP = {"waves.period": 9, "waves.height": 4.423, "run.quality": "draft"}
+STEEP = {"waves.period": 9, "waves.height": 4.423, "run.quality": "draft", "run.surface": "smeared"}
 
 
 def command(case, out, values):

@@ -15,6 +15,11 @@ from foamcouple.runs.folder import FORMAT
 FORMATS = range(1, FORMAT + 1)
 
 
+@pytest.fixture
+def solver_of_the_archives(v1912, monkeypatch):
+    monkeypatch.setenv("FOAMCOUPLE_OPENFOAM", "v1912")
+
+
 def unpack(number, folder):
     """The folder's results as they were stored. The solver's case and logs are left out of the archive."""
     shutil.unpack_archive(Path(__file__).with_name(f"format-{number}.tar.xz"), folder)
@@ -39,16 +44,31 @@ def test_the_stored_case_finds_its_finished_run(number, foamcouple, tmp_path):
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 @pytest.mark.parametrize("number", FORMATS)
-def test_the_stored_run_goes_on_from_its_checkpoint(number, foamcouple, openfoam, tmp_path):
+def test_the_stored_run_goes_on_from_its_checkpoint(number, foamcouple, solver_of_the_archives, tmp_path):
     stored = unpack(number, tmp_path)
     record = tmp_path / "out" / stored["folder"] / "record.csv"
     before = record.read_text()
     command = "run", tmp_path / "case.toml", "--set", "run.periods=4", "--json", "--out"
-    (resumed,), (fresh,) = (foamcouple(*command, tmp_path / out).json["rows"] for out in ("out", "fresh"))
+    (resumed,) = foamcouple(*command, tmp_path / "out").json["rows"]
+    (fresh,) = foamcouple(*command, tmp_path / "fresh", "--set", "run.surface=smeared").json["rows"]
     assert record.read_text().startswith(before)
     assert resumed["periods"] == 4
     assert_alike(resumed, fresh)
+
+
+@pytest.mark.cfd
+def test_an_unfinished_run_of_0_3_2_ends_as_that_release_did(foamcouple, openfoam, tmp_path):
+    """The archive holds three periods, and in later.json the results that 0.3.2 had after a fourth."""
+    shutil.unpack_archive(Path(__file__).with_name("unfinished-0.3.2.tar.xz"), tmp_path)
+    command = "run", tmp_path / "case.toml", "--set", "run.periods=4", "--json", "--out", tmp_path / "out"
+    (row,), (later,) = (
+        foamcouple(*command).json["rows"],
+        json.loads((tmp_path / "later.json").read_text())["rows"],
+    )
+    assert row["run"]["surface"] == "smeared"
+    assert_alike(row, later)
 
 
 @pytest.mark.parametrize(
@@ -60,7 +80,10 @@ def test_only_runs_that_a_release_got_wrong_are_flagged(example, release, count,
 
 
 @pytest.mark.cfd
-def test_a_drifting_box_of_0_3_0_goes_on_as_that_release_did_and_is_flagged(foamcouple, openfoam, tmp_path):
+@pytest.mark.slow
+def test_a_drifting_box_of_0_3_0_goes_on_as_that_release_did_and_is_flagged(
+    foamcouple, solver_of_the_archives, tmp_path
+):
     """The archive holds two periods, and in later.csv the steps that 0.3.0 went on to record."""
     shutil.unpack_archive(Path(__file__).with_name("drifting-0.3.0.tar.xz"), tmp_path)
     command = "run", tmp_path / "case.toml", "--set", "run.periods=3", "--json", "--out", tmp_path / "out"

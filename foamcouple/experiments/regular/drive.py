@@ -1,5 +1,6 @@
 """A regular wave from the inlet, started from rest or in the flow of linear theory."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.model import Wave
 from foamcouple.openfoam.drive import LinearSolution
+from foamcouple.waves.steady_end import SteadyEnd
+from foamcouple.waves.stream_function import steady_wave
 from foamcouple.waves.wavemaker import EndLaw, EndSite, StokesEnd
 
 RAMP = 1.5
@@ -47,3 +50,60 @@ class StokesDrive:
 
     def _started(self, amplitudes: Array) -> Array:
         return amplitudes * (not self.from_rest)
+
+
+@dataclass(frozen=True)
+class SteadyDrive(StokesDrive):
+    """Away from the device, each of the linear flow's plane waves starts as a stream-function wave."""
+
+    device_ends: tuple[float, float] | None
+    """The x of its front and back, or None in an empty flume. The waves keep their linear phases there."""
+    reflection: complex
+    transmission: complex
+
+    def elevation(self, x: Array) -> Array:
+        steady, more = steady_wave(self.wave), np.zeros(len(x))
+        for _, weight, linear, own in self._trains(x):
+            more += weight * (steady.strengths(own).dot(steady.elevations) - linear).real
+        return super().elevation(x) + more
+
+    def velocity(self, points: Array, linear: Array, time: float) -> Array:
+        wave, steady, (x, z) = self.wave, steady_wave(self.wave), points.T
+        velocity, turn = super().velocity(points, linear, time), np.exp(-1j * wave.omega * time)
+        along, up = steady.profiles(np.minimum(z, 1.2 * steady.crest))
+        below = np.minimum(z, 0)
+        for way, weight, plane, own in self._trains(x):
+            strengths, plane = steady.strengths(own * turn), plane * turn
+            u = (along * strengths.real).sum(axis=1) + steady.current * np.abs(strengths[:, 0]) ** 2
+            w = (up * strengths.imag).sum(axis=1)
+            velocity[:, 0] += way * weight * (u - plane.real * wave.velocity_profile(below))
+            velocity[:, 1] += weight * (w - plane.imag * wave.omega * wave.rise_profile(below))
+        return velocity
+
+    def end_law(self, site: EndSite) -> EndLaw:
+        x, steady = np.array([site.gauge_x]), steady_wave(self.wave)
+        incoming = self._train(x, 1, 1.0, 0)[1][0] * site.is_inlet
+        way, part, end = (-1, self.reflection, 0) if site.is_inlet else (1, self.transmission, 1)
+        outgoing = self._started(self._train(x, way, part, end)[1])[0]
+        return SteadyEnd(steady, site, self.ramp, complex(incoming), complex(outgoing))
+
+    def _trains(self, x: Array) -> Iterator[tuple[int, Array, Array, Array]]:
+        """Each plane wave's direction, its weight at `x`, and its linear and steady first harmonics."""
+        if self.from_rest:
+            return
+        if self.device_ends is None:
+            yield 1, np.ones(len(x)), *self._train(x, 1, 1.0, 0)
+            return
+        front, back = self.device_ends
+        before, behind = (
+            np.sin(np.clip(d / self.wave.length, 0, 0.25) * 2 * np.pi) ** 2 for d in (front - x, x - back)
+        )
+        yield 1, before, *self._train(x, 1, 1.0, 0)
+        yield -1, before, *self._train(x, -1, self.reflection, 0)
+        yield 1, behind, *self._train(x, 1, self.transmission, 1)
+
+    def _train(self, x: Array, way: int, part: complex, end: int) -> tuple[Array, Array]:
+        wave, anchor = self.wave, (self.device_ends or (0.0, 0.0))[end]
+        linear = wave.amplitude * part * np.exp(1j * way * wave.wavenumber * x)
+        shift = steady_wave(wave).wavenumber_at(wave.amplitude * abs(part)) - wave.wavenumber
+        return linear, linear * np.exp(1j * way * shift * (x - anchor))

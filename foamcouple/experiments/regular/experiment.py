@@ -6,20 +6,26 @@ from dataclasses import replace
 import numpy as np
 
 from foamcouple.analysis.record import Record
-from foamcouple.analysis.results import ResultRow
-from foamcouple.analysis.settling import COMPARED, creep, settled_results
+from foamcouple.analysis.results import OF_EMPTY_FLUME, ResultRow
+from foamcouple.analysis.settling import COMPARED, LONGEST_MEAN, creep, settled_results
 from foamcouple.errors import InputError
 from foamcouple.experiments.experiment import Experiment, Setup
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.experiments.regular.corrections import corrections, drifted
-from foamcouple.experiments.regular.drive import StokesDrive
+from foamcouple.experiments.regular.drive import SteadyDrive, StokesDrive
+from foamcouple.experiments.regular.empty_flume import empty_flume
 from foamcouple.experiments.regular.sizing import estimate_sizes
-from foamcouple.experiments.regular.trust import drift_warnings, run_warnings, wave_warnings
+from foamcouple.experiments.regular.trust import (
+    drift_warnings,
+    run_warnings,
+    smearing_warnings,
+    wave_warnings,
+)
 from foamcouple.linear import LinearFlow, linear_flow
 from foamcouple.model import Case, Device, Wave
 from foamcouple.openfoam.drive import LinearSolution
 from foamcouple.openfoam.flume import Flume
-from foamcouple.openfoam.meshing.layout import cells_per_height, lay_out
+from foamcouple.openfoam.meshing.layout import PRESETS, lay_out
 
 
 class Regular(Experiment):
@@ -44,27 +50,40 @@ class Regular(Experiment):
         device = single.device.with_ptos(flow.damping.tolist(), flow.turbine.tolist())
         linear, sizing = _linear_solution(device, wave, flow), estimate_sizes(device, wave, flow)
         layout = lay_out(single, device, wave, sizing)
-        flume = Flume(single, device, wave, layout, linear, StokesDrive(wave, linear, from_rest))
+        drive = StokesDrive(wave, linear, from_rest)
+        if layout.sharp:
+            drive = SteadyDrive(wave, linear, from_rest, _ends(device), flow.reflection, flow.transmission)
+        flume = Flume(single, device, wave, layout, linear, drive)
         # A run from rest needs whole periods of waves to compare.
-        return Setup(flume, sizing, flow.row, flume.crossing_periods + (COMPARED - 1) * from_rest)
+        least = flume.crossing_periods + (COMPARED - 1) * from_rest
+        if layout.sharp:
+            least += PRESETS[single.spec.run.quality].forming_periods if device.bodies else 2
+        return Setup(flume, sizing, flow.row, least)
 
     def has_answer(self, record: Record, metadata: RunMetadata) -> bool:
         return _settled(record, metadata)["settled"]
 
     def memory(self, metadata: RunMetadata) -> int:
-        return COMPARED
+        return LONGEST_MEAN if metadata.surface == "sharp" else COMPARED
 
     def results(self, single: Case, record: Record, metadata: RunMetadata) -> ResultRow:
         row = _settled(record, metadata)
-        row["creep"] = creep(record, metadata.least_periods + 3)
+        row["creep"] = creep(record, metadata.least_periods + 3 * (not record.sharp))
         row["linear"], row["run"] = metadata.linear, metadata.summary()
+        own: dict[str, float] = {name: row[name] for name in OF_EMPTY_FLUME}
+        if empty := metadata.blank if single.device.bodies else own:
+            row["empty_flume"] = empty
         row["warnings"] = (
             corrections(single.device, metadata.versions["foamcouple"], drifted(record))
-            + wave_warnings(record.wave)
+            + wave_warnings(record.wave, record.sharp)
             + drift_warnings(record.window(1))
-            + run_warnings(row, metadata, cells_per_height(single, record.wave))
+            + run_warnings(single.device, row, metadata)
+            + ([] if record.sharp else smearing_warnings(single, row))
         )
         return row
+
+    def blank(self, single: Case, metadata: RunMetadata) -> Case | None:
+        return empty_flume(single, metadata) if single.device.bodies else None
 
     def no_results(self, single: Case, error: str) -> ResultRow:
         wave, nan = self.scale(single), math.nan
@@ -74,6 +93,12 @@ class Regular(Experiment):
 
 def _settled(record: Record, metadata: RunMetadata) -> ResultRow:
     return settled_results(record, metadata.least_periods, metadata.periods, metadata.tolerance)
+
+
+def _ends(device: Device) -> tuple[float, float] | None:
+    x = [x for body in device.bodies for x in body.outline[:, 0].tolist()]
+    x += [device.tank.back_wall] * (device.tank.back_wall is not None)
+    return (min(x), max(x)) if x else None
 
 
 def _one_wave(case: Case, wave: Wave) -> Case:

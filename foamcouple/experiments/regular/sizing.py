@@ -1,6 +1,7 @@
 """What linear theory foresees of a run, for sizing its tank and its mesh."""
 
 import numpy as np
+import shapely
 
 from foamcouple.linear import LinearFlow
 from foamcouple.model import Device, Wave, geometry
@@ -9,6 +10,8 @@ from foamcouple.openfoam.meshing.layout import SizingEstimates
 NEAR_FIELD = 0.007
 """Gauges begin where evanescent modes have fallen to this part of the incident amplitude. Any further
 off costs cells and periods, and lets the mesh damp the waves on their way."""
+SHEDDING = 12.0
+"""The Ursell number over a body from which the waves behind it hold strong free harmonics."""
 
 
 def estimate_sizes(device: Device, wave: Wave, flow: LinearFlow) -> SizingEstimates:
@@ -23,7 +26,13 @@ def estimate_sizes(device: Device, wave: Wave, flow: LinearFlow) -> SizingEstima
             rise = motion[1] - motion[2] * (x - body.centre[0])
             surface = max(surface, float(np.abs(flow.elevation(x) - rise).max()))
     crest = wave.amplitude * (surface + wave.bound_harmonic * wave.amplitude)
-    return SizingEstimates(crest, wave.amplitude * travel, _near_field(device, wave, flow))
+    return SizingEstimates(
+        surface=crest,
+        travel=wave.amplitude * travel,
+        near_field=_near_field(device, wave, flow),
+        shoal=_shoal(device, wave),
+        open_surface=wave.amplitude * (1 + abs(flow.reflection) + wave.bound_harmonic * wave.amplitude),
+    )
 
 
 def _near_field(device: Device, wave: Wave, flow: LinearFlow) -> tuple[float, float]:
@@ -38,3 +47,17 @@ def _near_field(device: Device, wave: Wave, flow: LinearFlow) -> tuple[float, fl
         rests[1] = flow.elevation(behind) - flow.transmission * np.exp(1j * k * behind)
     weather, lee = (distances[np.abs(rest) > NEAR_FIELD].max(initial=0) + distances[0] for rest in rests)
     return float(weather), float(lee)
+
+
+def _shoal(device: Device, wave: Wave) -> float | None:
+    """The first x where the wave runs over a body in water that shallow, for a tenth of its length."""
+    if not device.bodies:
+        return None
+    solid = shapely.union_all([geometry.shape(body.outline) for body in device.bodies])
+    spacing, found = wave.length / 100, []
+    for x in np.arange(solid.bounds[0] + spacing / 2, solid.bounds[2], spacing):
+        under = solid & shapely.LineString([(x, -wave.depth), (x, 0)])
+        depth = 0.0 if under.is_empty else -under.bounds[3]
+        if depth > 0 and Wave(wave.omega, wave.height, depth).ursell > max(SHEDDING, 2 * wave.ursell):
+            found.append(float(x))
+    return found[0] if len(found) >= 10 else None

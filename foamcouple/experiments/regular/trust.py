@@ -5,24 +5,56 @@ import math
 from foamcouple.analysis.doppler import drift_speed, reflection_detuning
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow
-from foamcouple.analysis.settling import ratios
+from foamcouple.analysis.settling import is_a_mean, ratios
 from foamcouple.experiments.metadata import RunMetadata
-from foamcouple.model import Wave
+from foamcouple.model import Case, Device, Wave
+from foamcouple.openfoam.meshing.headroom import deck_limits
+from foamcouple.openfoam.meshing.layout import cells_per_height
+from foamcouple.openfoam.method import why_smeared
+from foamcouple.waves.stream_function import steady_wave
 
 
-def wave_warnings(wave: Wave) -> list[str]:
-    found = []
-    if wave.height > 0.7 * wave.breaking_height:
+def wave_warnings(wave: Wave, sharp: bool) -> list[str]:
+    found, most = [], 0.8 if sharp else 0.7
+    if wave.height > most * wave.breaking_height:
         found.append(
-            f"The wave is {wave.height / wave.breaking_height:.0%} of its breaking height (above 70 %) and "
-            "may break where it meets its reflection. Look at the flow picture, or lower waves.height."
+            f"The wave is {wave.height / wave.breaking_height:.0%} of its breaking height (above "
+            f"{100 * most:.0f} %) and may break where it meets its reflection. Look at the flow picture, or "
+            "lower waves.height."
         )
-    if wave.ursell > 8 * math.pi**2 / 3:
+    if not (steady_wave(wave).exact if sharp else wave.ursell <= 8 * math.pi**2 / 3):
+        theory = "no steady wave has such a first harmonic" if sharp else "Stokes's theory ends at 26"
         found.append(
-            f"The Ursell number is {wave.ursell:.0f} (above 26), beyond second-order Stokes theory, so the "
-            "wave changes shape along the flume. Lower waves.height or shorten the period."
+            f"The Ursell number is {wave.ursell:.0f} and {theory}, so the wave changes shape along the "
+            "flume. Lower waves.height or shorten the period."
         )
     return found
+
+
+def smearing_warnings(single: Case, row: ResultRow) -> list[str]:
+    """Those that only a smeared surface needs."""
+    wave, free = single.waves[0], any("drift" in body for body in row["bodies"].values())
+    rows = cells_per_height(single.with_values({"run.surface": "smeared"}), wave)
+    cause = why_smeared(single) or "run.surface, an OpenFOAM without foamcouple's library, or an older folder"
+    checks = [
+        (
+            wave.height > 0.025 * wave.length,
+            f"The surface is smeared, because of {cause}. That damps a wave of this steepness "
+            f"({wave.height / wave.length:.3f}, above 0.025) by several per cent. Use a sharp surface if you "
+            "can.",
+        ),
+        (
+            row["creep"] > 0.03,
+            f"Kt, Kr or eta crept by {row['creep']:.2f} (above 0.03) long after the start. On a coarse mesh "
+            "the surface smears and a false current builds up; repeat with a higher mesh.refinement.",
+        ),
+        (
+            free and rows < 8,
+            f"With {rows:g} cells a wave height (below 8), a false current at the surface can "
+            "double a free body's drift, and raise its pitch by a third. Set mesh.cells_per_height = 8.",
+        ),
+    ]
+    return [message for applies, message in checks if applies]
 
 
 def drift_warnings(record: Record) -> list[str]:
@@ -36,10 +68,16 @@ def drift_warnings(record: Record) -> list[str]:
     ]
 
 
-def run_warnings(row: ResultRow, metadata: RunMetadata, cells_per_height: float) -> list[str]:
+def run_warnings(device: Device, row: ResultRow, metadata: RunMetadata) -> list[str]:
     linear, free = row["linear"], any("drift" in body for body in row["bodies"].values())
     returned = row["beach_reflection"] * row["Kt"]
     gap, name = max((abs(value - linear[name]), name) for name, value in ratios(row).items())
+    numerical, harmonic = row.get("empty_flume", {}).get("loss", 0.0), row["loss"] - row["dissipation"]
+    doubt = max(row["unsettled"][name] for name in ratios(row))
+    sharp = metadata.surface == "sharp"
+    fastest = 4 if sharp else 1
+    # Spray may leave an open flume. What that costs shows in the level.
+    is_open = sharp and not device.chambers and not any(deck_limits(device))
     checks = [
         (
             metadata.out_of_room,
@@ -52,9 +90,10 @@ def run_warnings(row: ResultRow, metadata: RunMetadata, cells_per_height: float)
             "run.max_periods and give the same command again: the run goes on from where it stopped.",
         ),
         (
-            row["creep"] > 0.03,
-            f"Kt, Kr or eta crept by {row['creep']:.2f} (above 0.03) long after the start. On a coarse mesh "
-            "the surface smears and a false current builds up; repeat with a higher mesh.refinement.",
+            is_a_mean(row),
+            f"The flow does not repeat from one period to the next, so the results are means over "
+            f"{row['averaged_periods']} periods. Kt, Kr and eta are within {doubt:.2g} of those of an "
+            "endless run, at about 95 % confidence. A higher run.periods narrows that.",
         ),
         (
             not abs(row["Hi"] / row["height"] - 1) <= 0.05,
@@ -69,17 +108,23 @@ def run_warnings(row: ResultRow, metadata: RunMetadata, cells_per_height: float)
         (
             row["separation_misfit"] > 0.03,
             f"Two plane waves leave {row['separation_misfit']:.1%} of the gauges' signal unexplained (above "
-            "3 %). Move the gauges further from the device.",
+            "3 %), and Kt and Kr may be off by a part of that. Very steep or breaking waves do this; "
+            "otherwise move the gauges further from the device.",
         ),
         (
-            row["loss"] < -0.02,
+            abs(numerical) > 0.02,
+            f"With no device, this flume has a loss of {numerical:.1%} (more than 2 % either way), which is "
+            "numerical. Raise run.quality or mesh.refinement.",
+        ),
+        (
+            max(row["loss"], row["dissipation"]) < -0.02,
             f"The energy balance shows a gain of {-row['loss']:.1%} (above 2 %), which is numerical error. "
             "Do not use this run; refine the mesh and the time step.",
         ),
         (
-            row["higher_harmonics"] > 0.02,
-            f"About {row['higher_harmonics']:.0%} of the incident power leaves as second harmonics (above "
-            "2 %). Kt and Kr count the first harmonic only, so this shows as loss.",
+            harmonic > 0.05,
+            f"About {harmonic:.0%} of the incident power leaves as higher harmonics (above 5 %). Kt and Kr "
+            "count the first only, so it shows as loss. Kt_energy, Kr_energy and dissipation count them all.",
         ),
         (
             gap > 0.1,
@@ -92,7 +137,7 @@ def run_warnings(row: ResultRow, metadata: RunMetadata, cells_per_height: float)
             "Water may be leaving through the top: increase mesh.air_height.",
         ),
         (
-            metadata.lid_wetting > 0.1,
+            metadata.lid_wetting > 0.1 and not is_open,
             f"Water reached the top of the mesh (a water fraction of {metadata.lid_wetting:.2f}, above 0.1), "
             "where it is lost. Increase mesh.air_height, and the height of any chamber or deck.",
         ),
@@ -102,8 +147,9 @@ def run_warnings(row: ResultRow, metadata: RunMetadata, cells_per_height: float)
             "solver's air is incompressible and too viscous. Raise it, or leave it out if it is an arm.",
         ),
         (
-            metadata.courant > 1,
-            f"The Courant number reached {metadata.courant:.2g} (above 1). Raise run.steps_per_period.",
+            metadata.courant > fastest,
+            f"The Courant number reached {metadata.courant:.2g} (above {fastest}). Raise "
+            "run.steps_per_period.",
         ),
         (
             metadata.diverged_steps,
@@ -114,11 +160,6 @@ def run_warnings(row: ResultRow, metadata: RunMetadata, cells_per_height: float)
             metadata.non_orthogonality > 70,
             f"The mesh's non-orthogonality reached {metadata.non_orthogonality:.0f}° (above 70°). "
             "Lower mesh.corner_size, or mesh.cells_per_height for a wall that slopes through the surface.",
-        ),
-        (
-            free and cells_per_height < 8,
-            f"With {cells_per_height:g} cells a wave height (below 8), a false current at the surface can "
-            "double a free body's drift, and raise its pitch by a third. Set mesh.cells_per_height = 8.",
         ),
         (
             free,

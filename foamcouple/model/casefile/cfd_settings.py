@@ -42,6 +42,10 @@ class RunSettings(Section):
     """The solver that moves the bodies."""
     waves: Literal["native", "waves2foam"] = "native"
     """What makes and absorbs the waves: foamcouple's own boundaries, or waves2Foam's relaxation zones."""
+    surface: Literal["sharp", "smeared"] | None = None
+    """How the solver treats the water's surface. By default it is sharp wherever that can be had."""
+    eddy_life: Annotated[Positive, Field(ge=0.25)] = 1.0
+    """The wave periods in which eddies decay once they have left the bodies, under a sharp surface."""
     start: Literal["linear", "rest"] = "linear"
     """Whether the water starts from the flow of linear theory, or from rest with a ramp."""
     steps_per_period: Annotated[Count, Field(ge=20, le=MOST_STEPS)] | None = None

@@ -37,7 +37,8 @@ class Ends:
             x, z = mesh.face_centres[mesh.patches[name]].T
             # Only on a moving mesh do the new velocities reach the fluxes before the surface moves.
             lead = flume.dt * (0.5 if flume.moves else 1.5)
-            site = EndSite(x[0], z, gauge, flume.layout.band, flume.dt, lead)
+            heights = np.ptp(mesh.points[mesh.edges[mesh.patches[name]], 1], axis=1)
+            site = EndSite(x[0], z, heights, gauge, flume.layout.band, flume.dt, lead)
             self._walls[name] = flume.drive.end_law(site)
             self._velocities[name] = np.zeros((len(z), 2))
         self.resume(learnt)

@@ -16,6 +16,7 @@ from foamcouple.openfoam.io import overrides
 from foamcouple.openfoam.io.exchange import DISPLACEMENT, time_name
 from foamcouple.openfoam.io.foamfile import header, nonuniform
 from foamcouple.openfoam.io.handshake import GO, READY
+from foamcouple.openfoam.io.numbering import Numbering, renumber
 from foamcouple.openfoam.io.polymesh import SIDES, write_cell_set, write_polymesh
 from foamcouple.openfoam.meshing.mesh import Mesh
 
@@ -59,24 +60,27 @@ def dictionaries(flume: Flume, first: int, last: int, ranks: int) -> dict[str, s
         "end": time_name(last * flume.dt),
         "ranks": ranks,
         "gates": (READY, GO),
+        "sharp": flume.layout.sharp,
         "waves2foam": flume.solver == "waveFoam",
         "reach": min(0.7 * flume.layout.top, 0.95 * flume.mesh.points[:, 1].max(), 0.9 * flume.layout.depth),
         "displacement": DISPLACEMENT,
         "carried": sorted({*cell_fields(flume), "phi", flume.face_field}),
     }
-    texts = {}
+    texts, families = {}, ("flume", "sharp" if flume.layout.sharp else "smeared", flume.case.spec.run.waves)
     for name in _templates().list_templates():
         family, _, path = name.removesuffix(".j2").partition("/")
-        if family in ("flume", flume.case.spec.run.waves) and (flume.moves or path not in _MOVING_ONLY):
+        if family in families and (flume.moves or path not in _MOVING_ONLY):
             texts[path] = _templates().get_template(name).render(context)
     return overrides.apply(texts, flume.case.spec.openfoam, list(flume.mesh.patches))
 
 
 def write_case(
     folder: Path, flume: Flume, mesh: Mesh, fields: Mapping[str, Array], first: int, last: int, ranks: int = 1
-) -> None:
+) -> Numbering:
     """`mesh` is where the bodies are at step `first`. `fields` holds values by cell, by face (phi, Uf)
-    or by face of a patch (U.inlet)."""
+    or by face of a patch (U.inlet). Returns the order that the files have."""
+    numbering = renumber(mesh, flume.layout.sharp)
+    mesh = numbering.mesh
     start = folder / time_name(first * flume.dt)
     for path, text in dictionaries(flume, first, last, ranks).items():
         target = start / path[2:] if path.startswith("0/") else folder / path
@@ -91,7 +95,7 @@ def write_case(
     for name in cell_fields(flume):
         if name not in fields:
             continue
-        entries = {"internalField": fields[name]}
+        entries = {"internalField": fields[name][numbering.cells]}
         entries |= {
             f"{patch}Values": fields[f"{name}.{patch}"]
             for patch in mesh.patches
@@ -103,8 +107,9 @@ def write_case(
             with (start / name).open("a") as file:
                 file.write(f'\n#include "values/{name}"\n')
     if flume.face_field in fields:
-        values = fields[flume.face_field]
+        values = fields[flume.face_field][numbering.faces]
         (start / flume.face_field).write_text(_face_field(flume.face_field, values, mesh))
+    return numbering
 
 
 def _face_field(name: str, values: Array, mesh: Mesh) -> str:

@@ -15,8 +15,8 @@ from foamcouple._types import Array
 from foamcouple.openfoam.io.field_reader import FieldReader, read_field
 from foamcouple.openfoam.io.foamfile import header, read_labels, spatial, text_list
 from foamcouple.openfoam.io.handshake import Handshake
+from foamcouple.openfoam.io.numbering import Numbering
 from foamcouple.openfoam.io.polymesh import SIDES
-from foamcouple.openfoam.meshing.mesh import Mesh
 
 DISPLACEMENT = "meshDisplacement"
 
@@ -26,10 +26,10 @@ def time_name(time: float) -> str:
 
 
 class Part:
-    """The serial case, or one rank's share of a decomposed one."""
+    """The serial case, or one rank's share of a decomposed one. Its items have their original numbers."""
 
-    def __init__(self, folder: Path, mesh: Mesh, decomposed: bool) -> None:
-        self.folder = str(folder)
+    def __init__(self, folder: Path, numbering: Numbering, decomposed: bool) -> None:
+        self.folder, mesh = str(folder), numbering.mesh
         cells = np.arange(len(mesh.quads))
         self.points, signed = np.arange(2 * len(mesh.points)), np.arange(1, len(mesh.owner) + 1)
         if decomposed:
@@ -37,8 +37,9 @@ class Part:
                 read_labels((folder / f"constant/polyMesh/{kind}ProcAddressing").read_bytes())
                 for kind in ("cell", "point", "face")
             )
-        self.cells, self.signs = cells, np.sign(signed).astype(float)
-        self.faces = np.abs(signed) - 1
+        self.cells, self.signs = numbering.cells[cells], np.sign(signed).astype(float)
+        self.faces = numbering.faces.take(np.abs(signed) - 1, mode="clip")
+        """Those of the front and the back, which come last, mean nothing."""
         self.patches = _patch_ranges((folder / "constant/polyMesh/boundary").read_text())
         inner = slice(0, min(faces.start for faces in self.patches.values()))
         self.face_lists = {None: inner} | {
@@ -48,11 +49,11 @@ class Part:
 
 
 class Exchange:
-    def __init__(self, case: Path, mesh: Mesh, ranks: int, times: list[float], dt: float) -> None:
+    def __init__(self, case: Path, numbering: Numbering, ranks: int, times: list[float], dt: float) -> None:
         """`times` are the start and the end of every step that the solver will take."""
-        self._case, self._mesh = case, mesh
+        self._case, self._mesh = case, numbering.mesh
         folders = [case / f"processor{rank}" for rank in range(ranks)] if ranks > 1 else [case]
-        self._parts = [Part(folder, mesh, ranks > 1) for folder in folders]
+        self._parts = [Part(folder, numbering, ranks > 1) for folder in folders]
         self._cell_order = _order([part.cells for part in self._parts])
         self._face_order = _order([p.faces[faces] for p in self._parts for faces in p.face_lists.values()])
         self._dates = [time_name(times[0])] + [f"{time + 1e-5 * dt:.15g}" for time in times[1:]]

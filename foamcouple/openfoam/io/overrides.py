@@ -47,7 +47,10 @@ def _templates(family: str) -> dict[str, str]:
 def resolve_paths(tables: Mapping[str, Mapping[str, Any]]) -> dict[str, Table]:
     """Tables by their file's path in the case, with keywords and values as they will be written.
     The usual files may be named without their folder."""
-    usual = {path.partition("/")[2]: path for path in _templates("flume") | _templates("waves2foam")}
+    usual = {
+        path.partition("/")[2]: path
+        for path in _templates("flume") | _templates("smeared") | _templates("waves2foam")
+    }
     resolved: dict[str, Table] = {}
     for name, table in tables.items():
         path = usual.get(name) or (f"constant/{name}" if name.endswith(_CONSTANT) else name)
@@ -69,7 +72,7 @@ def check(case: Case) -> list[str]:
     """Refuse what is wrong whatever the flume, and return warnings for entries that may have no effect."""
     tables = resolve_paths(case.spec.openfoam)
     found: list[str] = []
-    sources = _templates("flume") | _templates(case.spec.run.waves)
+    sources = _templates("flume") | _templates("smeared") | _templates(case.spec.run.waves)
     values = (case.spec.tank.density, case.spec.tank.viscosity, case.spec.air.density)
     turbulence = tables.get("constant/turbulenceProperties", {})
     model = turbulence.get("simulationType", "laminar")

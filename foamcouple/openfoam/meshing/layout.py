@@ -8,6 +8,8 @@ import shapely
 
 from foamcouple.errors import InputError
 from foamcouple.model import Case, Device, Wave, geometry
+from foamcouple.openfoam.method import is_sharp
+from foamcouple.waves.stream_function import steady_wave
 
 
 @dataclass(frozen=True)
@@ -21,12 +23,14 @@ class Preset:
     courant: float
     """The most that the linear flow may reach. Vortices at corners about double it."""
     tolerance: float
+    forming_periods: int
+    """How long the eddies that linear theory lacks are given to form, before a run may count as settled."""
 
 
 PRESETS = {
-    "draft": Preset(32, 3, 24, 1.35, 64, 0.45, 0.01),
-    "standard": Preset(48, 4, 48, 1.25, 96, 0.3, 0.005),
-    "fine": Preset(96, 8, 96, 1.12, 192, 0.25, 0.003),
+    "draft": Preset(32, 3, 24, 1.35, 64, 0.45, 0.01, 3),
+    "standard": Preset(48, 4, 48, 1.25, 96, 0.3, 0.005, 6),
+    "fine": Preset(96, 8, 96, 1.12, 192, 0.25, 0.003, 6),
 }
 
 DRIFT_ROOM = 0.5
@@ -47,6 +51,10 @@ class SizingEstimates:
     """The largest amplitude of any point of a body."""
     near_field: tuple[float, float] = (0.0, 0.0)
     """How far before and behind the device the surface differs from plane waves."""
+    shoal: float | None = None
+    """The x from which water is so shallow for the wave that it sheds free harmonics."""
+    open_surface: float = math.inf
+    """The largest amplitude of the surface away from the device."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +79,12 @@ class Layout:
     max_cells: int
     gauges: dict[str, tuple[float, ...]]
     """By group: weather, lee, two_point and single."""
+    sharp: bool = False
+    """Whether it is for a sharp surface."""
+    short_waves: tuple[float, float] | None = None
+    """The x behind which the columns are narrower, for free harmonics, and their width."""
+    open_band: float = math.inf
+    """Beyond this, only water that resonates in the device reaches the band, so rows grow with the height."""
 
     @property
     def least_top(self) -> float:
@@ -120,8 +134,18 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -
             zones["outlet"] = float(right - 1.5 * wave.length), float(right)
 
     far_size, surface_size = _wave_sizes(case, wave)
+    sharp, sizes, short_waves = is_sharp(case), _wetted_sizes(device), None
+    corners = [size / preset.cells_per_body for size in sizes]
+    if sharp:
+        # A corner's eddy grows with the wave, and a small body need not be resolved far below that.
+        eddy = wave.height / (2 * preset.cells_per_height)
+        corners = [max(corner, min(eddy, 5 * corner)) for corner in corners]
+    if sharp and expected.shoal is not None:
+        third = Wave(3 * wave.omega, wave.height, wave.depth).length / wave.length * far_size * 48 / 20
+        short_waves = expected.shoal, float(np.clip(third, far_size / 2.5, far_size))
+        surface_size = surface_size if settings.cells_per_height else min(surface_size, short_waves[1] / 1.5)
     band = max(1.15 * expected.surface, surface_size)
-    corner_size = min([far_size / 3, *(size / preset.cells_per_body for size in _wetted_sizes(device))])
+    corner_size = min([far_size / 3, *corners])
     return Layout(
         left=float(left),
         right=float(right),
@@ -138,16 +162,24 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -
         refinement=settings.refinement,
         max_cells=settings.max_cells,
         gauges={group: tuple(map(float, x)) for group, x in gauges.items()},
+        sharp=sharp,
+        short_waves=short_waves,
+        open_band=max(1.5 * expected.open_surface, 2 * surface_size) if sharp else math.inf,
     )
 
 
 def _wave_sizes(case: Case, wave: Wave) -> tuple[float, float]:
     """The width and the height of the cells at the open surface, before any refinement."""
     settings, preset = case.spec.mesh, PRESETS[case.spec.run.quality]
-    width = wave.length / (settings.cells_per_wavelength or preset.cells_per_wavelength)
+    columns, (flattest, squarest) = preset.cells_per_wavelength, (30, 5)
+    if is_sharp(case):
+        # The cells slow short harmonics, which detunes a shallow wave: each that shapes it needs enough.
+        harmonics = np.count_nonzero(steady_wave(wave).elevations > 0.05 * wave.amplitude)
+        columns, (flattest, squarest) = columns * max(harmonics / 2, 1), (12, 2)
+    width = wave.length / (settings.cells_per_wavelength or columns)
     if settings.cells_per_height is not None:
         return width, wave.height / settings.cells_per_height
-    return width, min(max(wave.height / preset.cells_per_height, width / 30), width / 5)
+    return width, min(max(wave.height / preset.cells_per_height, width / flattest), width / squarest)
 
 
 def cells_per_height(case: Case, wave: Wave) -> float:

@@ -81,14 +81,19 @@ class Mesher:
     def axes(self) -> tuple[Axis, Axis]:
         layout, (left, bed, right, top) = self.layout, self._bounds
         deep = min(layout.depth / 8, 2.5 * layout.far_size)
+        fine = min(layout.band, layout.open_band)
         zones = (
             [(left, right, layout.far_size)],
-            [(-layout.band, layout.band, layout.surface_size), (max(bed, -12 * layout.far_size), 0.0, deep)],
+            [(-fine, fine, layout.surface_size), (max(bed, -12 * layout.far_size), 0.0, deep)],
         )
+        if fine < layout.band:
+            zones[1].append((-layout.band, layout.band, layout.surface_size * layout.band / fine))
+        if layout.short_waves:
+            zones[0].append((layout.short_waves[0], right, layout.short_waves[1]))
         faces: tuple[list[float], list[float]] = ([], [])
         points = [point for line in self._lines for point in line[corners(line)] if bed < point[1] < top]
         for point in points:
-            for axis in (0, 1) if point[1] < layout.band else ():
+            for axis in (0, 1) if point[1] < layout.band and self._sheds(point) else ():
                 zones[axis].append((point[axis], point[axis], layout.corner_size))
         for line in self._lines:
             for start, end in zip(line, line[1:], strict=False):
@@ -98,14 +103,17 @@ class Mesher:
                         faces[axis].append(low[axis])
                     elif low[1] < layout.band and high[1] > bed:
                         slopes = low[1 - axis] < high[1 - axis]
-                        zones[axis].append((low[axis], high[axis], (2 if slopes else 4) * layout.corner_size))
+                        size = (2 if slopes else 4) * layout.corner_size
+                        if layout.sharp and slopes:
+                            size = max(size, min(float(np.hypot(*(high - low))) / 12, layout.far_size))
+                        zones[axis].append((low[axis], high[axis], size))
                 if low[1] < layout.band and high[1] > -layout.band and low[1] < high[1]:
                     part = np.clip(
                         (np.array([-layout.band, layout.band]) - start[1]) / (end - start)[1], 0, 1
                     )
                     x = np.sort(start[0] + part * (end - start)[0])
-                    size = np.clip(3 * layout.surface_size, layout.corner_size, 2 * layout.corner_size)
-                    zones[0].append((x[0], x[1], float(size)))
+                    size = float(np.clip(3 * layout.surface_size, layout.corner_size, 2 * layout.corner_size))
+                    zones[0].append((x[0], x[1], size))
         axes = []
         for axis, required in enumerate(([left, right], [bed, 0.0, top])):
             spacing = Spacing(zones[axis], layout.growth)
@@ -113,6 +121,12 @@ class Mesher:
             spaced = [(level, share * float(spacing(np.array(level)))) for level, share in wanted]
             axes.append(Axis.through(spread_anchors(required, spaced), spacing))
         return axes[0], axes[1]
+
+    def _sheds(self, corner: Array) -> bool:
+        """Whether the flow turns round it. In a nook it is slow and smooth."""
+        around = shapely.Point(corner).buffer(1e-4 * self.layout.corner_size)
+        open_water = (around & shapely.box(*self._bounds)) - self.solid
+        return not self.layout.sharp or open_water.area > around.area / 2
 
     def cell_count(self) -> int:
         """Cells in the whole grid, before the bodies are cut out. Refuses a mesh past the limit."""

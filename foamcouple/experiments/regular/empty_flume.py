@@ -1,0 +1,29 @@
+"""The same wave through the same length of flume with no device: what that loses is numerical."""
+
+import math
+
+from foamcouple.experiments.metadata import RunMetadata
+from foamcouple.model import Case
+
+_MESH = ("cells_per_wavelength", "cells_per_height", "growth", "refinement", "max_cells")
+_RUN = ("quality", "waves", "surface", "eddy_life", "steps_per_period")
+
+
+def empty_flume(single: Case, metadata: RunMetadata) -> Case:
+    """Its gauges are as far apart as the run's, and it lasts until a wave has passed them all."""
+    data, wave, wall = single.data, single.waves[0], single.device.tank.back_wall
+    gauges = {group: metadata.gauges[group] for group in ("weather", "lee") if group in metadata.gauges}
+    middle = (max(gauges["weather"]) + min(gauges["lee"])) / 2 if wall is None else 0.0
+    path = (
+        max(gauges["lee"]) - min(gauges["weather"]) if wall is None else 2 * (wall - min(gauges["weather"]))
+    )
+    periods = math.ceil(path / (wave.group_velocity * wave.period)) + 2
+    return Case.from_data(
+        {key: data[key] for key in ("tank", "air", "waves", "openfoam") if key in data}
+        | {
+            "gauges": {group: [x - middle for x in positions] for group, positions in gauges.items()},
+            "mesh": {key: value for key, value in data.get("mesh", {}).items() if key in _MESH},
+            "run": {key: value for key, value in data.get("run", {}).items() if key in _RUN}
+            | {"periods": periods},
+        }
+    )

@@ -1,0 +1,72 @@
+// The decay of eddies that have left the bodies.
+//
+// Real eddies break up in three dimensions within a few turns. Plane ones last, merge and drive currents
+// that grow for the whole run, so that no flow would ever repeat. Here vorticity decays with the time
+// constant `life`, from three times `reach` off the bodies, and not at all within `reach`, where it forms.
+
+#pragma once
+
+#include "Islands.H"
+
+namespace foamcouple
+{
+
+class Eddies
+{
+public:
+    Eddies(const Grid& grid, const Foam::dictionary& settings)
+    :
+        grid_(grid), interval_(settings.get<label>("interval")), samples_(settings.get<label>("intervals")),
+        lives_(interval_*grid.mesh.time().deltaTValue()/settings.get<double>("life")),
+        islands_(grid, samples_, 1 - std::exp(-samples_*lives_)), lost_(grid.cells)
+    {
+        Foam::List<Foam::vectorField> walls(Foam::Pstream::nProcs());
+        const label bodies = grid.mesh.boundaryMesh().findPatchID("bodies");
+        if (bodies >= 0) walls[Foam::Pstream::myProcNo()] = grid.mesh.boundaryMesh()[bodies].faceCentres();
+        Foam::Pstream::allGatherList(walls);
+        const double reach = settings.get<double>("reach");
+        const double part = 1 - std::exp(-lives_);
+        for (label c = 0; c < grid.cells; ++c)
+        {
+            double nearest = 9*reach*reach;
+            for (const auto& wall : walls)
+            {
+                for (const auto& face : wall)
+                {
+                    const Vec d = planar(face) - grid.centres[c];
+                    nearest = std::min(nearest, dot(d, d));
+                }
+            }
+            lost_[c] = part*std::clamp((std::sqrt(nearest)/reach - 1)/2, 0.0, 1.0);
+        }
+    }
+
+    // It is slow, so it is applied only every `interval` steps. A period has so many `intervals`.
+    bool isDue() const { return step() % interval_ == 0; }
+
+    // `velocity` is known on both sides of the surface.
+    void decay(const Surface& surface, Vecs& velocity)
+    {
+        Scalars u(grid_.nodes), w(grid_.nodes), vorticity(grid_.cells);
+        for (label n = 0; n < grid_.nodes; ++n) std::tie(u[n], w[n]) = std::pair(velocity[n].x, velocity[n].z);
+        const auto all = [](label) { return true; };
+        for (label c = 0; c < grid_.cells; ++c)
+        {
+            vorticity[c] = lost_[c]*(grid_.gradient(c, u, all).z - grid_.gradient(c, w, all).x);
+        }
+        const Vecs gone = streamFlow(grid_, surface, vorticity, [](label) { return 0.0; });
+        for (label c = 0; c < grid_.cells; ++c) velocity[c] -= gone[c];
+        islands_.decay(surface, velocity, step() % (interval_*samples_) == 0);
+    }
+
+private:
+    const Grid& grid_;
+    const label interval_, samples_;
+    const double lives_; // in an interval
+    Islands islands_;
+    Scalars lost_;       // the part of each cell's vorticity that goes in an interval
+
+    long step() const { return std::lround(grid_.mesh.time().value()/grid_.mesh.time().deltaTValue()); }
+};
+
+}
