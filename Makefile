@@ -32,6 +32,7 @@ validate: .venv/installed-dev
 	$(BIN)/python benchmarks/validation.py --jobs $(JOBS)
 
 bench: .venv/installed
+	$(BIN)/python benchmarks/twenty_devices.py --jobs $(JOBS)
 	$(BIN)/python benchmarks/time_to_answer.py
 
 $(BIN)/pip:

@@ -1,4 +1,4 @@
-"""Stock interFoam with OpenFOAM's own rigid-body solvers, on foamcouple's mesh, step, schemes and waves.
+"""Stock interFoam with OpenFOAM's own rigid-body solvers, on a smeared surface's mesh, step and schemes.
 
 The peer's end walls are driven just as foamcouple's are, and it stops by the same test for settled results.
 Python's time for that is taken off the peer's.
@@ -22,6 +22,7 @@ from foamcouple.openfoam.initial import initial_fields
 from foamcouple.openfoam.io.casefiles import write_case
 from foamcouple.openfoam.io.exchange import Exchange
 from foamcouple.openfoam.io.foamfile import header
+from foamcouple.openfoam.io.numbering import Numbering
 from foamcouple.openfoam.meshing.mesh import Mesh
 from foamcouple.openfoam.surface import Gauges
 from foamcouple.runs.planning import Plan, plan_run
@@ -40,13 +41,13 @@ class Settings:
 
 def run_peer(case: Case, settings: Settings, openfoam: OpenFoam, log: Path) -> dict:
     """The row of results, with `seconds`. A run that diverges raises `RunError`."""
-    case = case.with_values({"run.start": "rest"})
+    case = case.with_values({"run.start": "rest", "run.surface": "smeared"})
     plan = plan_run(case)
     flume, mesh = plan.flume, _patch_for_each_body(plan.flume)
     with Scratch(10**8) as scratch:
         folder, last = scratch / "case", MOST_PERIODS * flume.steps_per_period + 1
-        _write(folder, flume, mesh, settings, last)
-        exchange = Exchange(folder, mesh, 1, [step * flume.dt for step in range(last + 1)], flume.dt)
+        numbering = _write(folder, flume, mesh, settings, last)
+        exchange = Exchange(folder, numbering, 1, [step * flume.dt for step in range(last + 1)], flume.dt)
         wall, own = time.monotonic(), time.process_time()
         row = _step_until_settled(plan, exchange, lambda: openfoam.start("interFoam", folder, log))
         return row | {"seconds": time.monotonic() - wall - (time.process_time() - own)}
@@ -111,9 +112,9 @@ def _patch_for_each_body(flume: Flume) -> Mesh:
     return replace(mesh, edges=mesh.edges[order], owner=mesh.owner[order], patches=patches)
 
 
-def _write(folder: Path, flume: Flume, mesh: Mesh, settings: Settings, last: int) -> None:
+def _write(folder: Path, flume: Flume, mesh: Mesh, settings: Settings, last: int) -> Numbering:
     rest = np.zeros((len(flume.device.bodies), 3))
-    write_case(folder, flume, mesh, initial_fields(flume, rest), 0, last)
+    numbering = write_case(folder, flume, mesh, initial_fields(flume, rest), 0, last)
     for path in (folder / "0").iterdir():
         if path.is_file():
             text = path.read_text().replace("    bodies\n", '    "body.*"\n').replace("|bodies", "|body.*")
@@ -130,6 +131,7 @@ def _write(folder: Path, flume: Flume, mesh: Mesh, settings: Settings, last: int
         f"{header('dictionary', 'dynamicMeshDict')}dynamicFvMesh dynamicMotionSolverFvMesh;\n"
         + solver(flume.device, flume.thickness / flume.device.tank.span, reach, settings.relaxation)
     )
+    return numbering
 
 
 def _six_dof(device: Device, share: float, reach: float, relaxation: float) -> str:

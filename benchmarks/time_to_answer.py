@@ -27,8 +27,8 @@ from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.outcome import load_record
 from foamcouple.runs.planning import plan_run
 
-REFERENCE_PERIODS = 12
-REFERENCE = {"mesh.refinement": 3, "run.steps_per_period": 288, "run.periods": REFERENCE_PERIODS}
+REFERENCE_PERIODS = 16
+REFERENCE = {"mesh.refinement": 2.5, "run.steps_per_period": 240, "run.periods": REFERENCE_PERIODS}
 KEPT = Path(__file__).resolve().parent.parent / "build/reference"
 PEERS = {
     "box": [Settings(1, 1.0), Settings(1, 0.7), Settings(1, 0.55), Settings(1, 0.4), Settings(3, 0.6)],
@@ -88,7 +88,8 @@ def floor(name: str, periods: int) -> dict:
 
 
 def weis_recipe(name: str, cells: int, periods: int) -> dict:
-    case = device(name, {"mesh.refinement": math.sqrt(WEI_CELLS / cells), "run.steps_per_period": WEI_STEPS})
+    values = {"mesh.refinement": math.sqrt(WEI_CELLS / cells), "run.steps_per_period": WEI_STEPS}
+    case = device(name, values | {"run.surface": "smeared"})
     timed = seconds_a_step(plan_run(case).flume, 20, 5)
     return {"seconds": timed["step"] * WEI_CELLS / timed["cells"] * WEI_STEPS * periods, "periods": periods}
 
