@@ -22,7 +22,8 @@ from foamcouple.openfoam.io.casefiles import cell_fields
 from foamcouple.openfoam.loads import Loads
 from foamcouple.openfoam.meshing.mesh import Mesh
 from foamcouple.openfoam.motion.deformation import Deformation
-from foamcouple.openfoam.motion.remeshing import has_drifted, is_outgrown, map_fields, next_mesh
+from foamcouple.openfoam.motion.mapping import map_fields
+from foamcouple.openfoam.motion.remeshing import has_drifted, is_outgrown, next_mesh
 from foamcouple.openfoam.solver import Solver
 from foamcouple.openfoam.surface import Gauges
 from foamcouple.runtime.openfoam import OpenFoam
@@ -152,7 +153,7 @@ class InterFoam:
         self._use_mesh(*fresh)
         old, mesh = self._moved, self._mesh.moved(self._deformation.displacement(self._pose))
         cells = {name: self._fields[name] for name in cell_fields(flume) if name in self._fields}
-        self._fields = map_fields(old, mesh, cells, flume.device)
+        self._fields = map_fields(old, mesh, cells, flume.device, flume.layout.sharp)
         self.health.remeshed(
             float(old.areas @ cells["alpha.water"]), float(mesh.areas @ self._fields["alpha.water"])
         )

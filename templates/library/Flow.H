@@ -42,7 +42,8 @@ public:
         };
         isResumed_ = isStored("Uf") || isStored("phi");
         findSurface();
-        push_ = pushOfPressure(Scalars(open_.size(), 0.0));
+        // A pressure that was mapped from another mesh does not jump where this one's surface is.
+        push_ = isResumed_ ? pushOfPressure(Scalars(open_.size(), 0.0)) : Vecs(grid_.nodes);
         auto& U = mesh.lookupObjectRef<Foam::volVectorField>("U");
         store(grid_.read(U), U);
         if (!isResumed_)

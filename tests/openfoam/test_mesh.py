@@ -10,7 +10,8 @@ from foamcouple.openfoam.initial import water_fractions, write_openfoam_case
 from foamcouple.openfoam.io.polymesh import write_polymesh
 from foamcouple.openfoam.meshing.layout import cells_per_height
 from foamcouple.openfoam.motion.deformation import coefficients
-from foamcouple.openfoam.motion.remeshing import is_outgrown, map_fields, remesh
+from foamcouple.openfoam.motion.mapping import map_fields
+from foamcouple.openfoam.motion.remeshing import is_outgrown, remesh
 from foamcouple.openfoam.surface import Gauges
 
 EXAMPLES = [

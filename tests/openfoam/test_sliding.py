@@ -7,7 +7,8 @@ from flumes import flume_of
 
 from foamcouple.model import Case
 from foamcouple.openfoam.initial import water_fractions
-from foamcouple.openfoam.motion.remeshing import has_drifted, map_fields, next_mesh
+from foamcouple.openfoam.motion.mapping import map_fields
+from foamcouple.openfoam.motion.remeshing import has_drifted, next_mesh
 
 
 def box(name, x):

@@ -82,7 +82,7 @@ def test_the_waves_do_not_depend_on_where_the_box_has_got_to(openfoam, cases, tm
 
 
 def test_a_drifting_body_stops_the_run_before_it_reaches_a_gauge(run):
-    (row,) = run("free_box", "gauges.lee=0.4,0.8", "mesh.cells_per_height=3", options=["--quality", "draft"])
+    (row,) = run("free_box", "gauges.lee=0.4,0.8", "waves.height=0.08", options=["--quality", "draft"])
     assert row["periods"] < 20
     assert any("drifted close to the gauges" in warning for warning in row["warnings"])
 

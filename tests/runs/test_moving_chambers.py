@@ -16,7 +16,7 @@ def assert_same_pressure(row, other, tolerance):
 
 def test_a_floating_column_from_shut_to_open(run):
     options = [*DRAFT, "--sweep", "chamber.owc.turbine=locked,1e-3,1"]
-    for row in run("owc_floating", "waves.omega=4.5", "run.periods=4", options=options):
+    for row in run("owc_floating", "waves.omega=4.5", options=options):
         assert_close(row, row["linear"], 0.05, 0.05)
         assert_same_pressure(row, row["linear"], 0.08)
 

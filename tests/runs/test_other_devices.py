@@ -29,7 +29,7 @@ def test_a_chamber_is_stable_from_nearly_shut_to_nearly_open(run):
 
 
 def test_a_flap_swings_past_twenty_degrees(run):
-    (row,) = run("flap", "waves.period=12", "waves.height=2", "body.flap.damping=2e5", "run.periods=4")
+    (row,) = run("flap", "waves.period=12", "waves.height=2", "body.flap.damping=2e5")
     assert row["bodies"]["flap"]["rao"] * row["Hi"] / 2 > 0.349
     assert 0 < row["loss"] < 0.5
 

@@ -1,5 +1,6 @@
 """A default time step that diverges is halved. A step of the user's, or another cause, is reported."""
 
+import math
 import shutil
 from pathlib import Path
 
@@ -51,7 +52,7 @@ def test_a_convergence_study_takes_no_run_that_changed_its_step(retried):
     plain = Campaign.open(retried[0])
     study = Campaign(plain.path, plain.case, plain.entries * len(ROLES), {"waves": [{"labels": {}}]})
     (row,) = convergence_rows(study)
-    assert row["Kt"] is None
+    assert math.isnan(row["Kt"])
     assert f"run.steps_per_period = {plain.entries[0].run.metadata().steps_per_period}" in row["error"]
 
 

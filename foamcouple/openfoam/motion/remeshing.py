@@ -1,6 +1,5 @@
 """A new mesh round the bodies where they now are, and the flow carried over to it."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -142,28 +141,3 @@ def _as_drawn(points: Array, drawn: list[Array], moved: list[Array]) -> Array:
     nearest = np.abs(local - part * (end - start)).argmin(axis=1)
     found = origin[nearest] + part[np.arange(len(points)), nearest] * (finish - origin)[nearest]
     return np.column_stack([found.real, found.imag])
-
-
-def map_fields(old: Mesh, new: Mesh, fields: Mapping[str, Array], device: Device) -> dict[str, Array]:
-    """Cell fields averaged over the cells' overlaps, which conserves water and momentum."""
-    from scipy.sparse import coo_array, diags_array
-    from scipy.spatial import KDTree
-
-    before, after = (shapely.make_valid(shapely.polygons(mesh.points[mesh.quads])) for mesh in (old, new))
-    rows, columns = shapely.STRtree(before).query(after)
-    overlaps = shapely.area(shapely.intersection(after[rows], before[columns]))
-    # A trace of the nearest old cell gives a value to cells that overlap none, under a lid that has risen.
-    rows = np.concatenate([rows, np.arange(len(after))])
-    columns = np.concatenate([columns, KDTree(old.centres).query(new.centres)[1]])
-    by_area = coo_array(
-        (np.concatenate([overlaps, 1e-12 * new.areas]), (rows, columns)), (len(after), len(before))
-    )
-    density = device.air.density + (device.tank.density - device.air.density) * fields["alpha.water"].clip(
-        0, 1
-    )
-    by_mass = by_area @ diags_array(density)
-    mapped = {}
-    for name, values in fields.items():
-        weights = by_mass if name in ("U", "rAU") else by_area
-        mapped[name] = diags_array(1 / weights.sum(axis=1)) @ (weights @ values)
-    return mapped
