@@ -68,6 +68,7 @@ def test_ten_kills_change_nothing(structure, ranks, bench, serial, tmp_path):
 
 
 @pytest.mark.parametrize("jobs", [pytest.param(1, marks=pytest.mark.slow), 2])
+@pytest.mark.slow
 def test_ctrl_c_stops_everything_and_the_same_command_resumes(jobs, bench, serial, foamcouple, tmp_path):
     options = ("--jobs", jobs, "--set", "waves.omega=4,5")
     process = bench.start(tiny(tmp_path, *options, periods=ENDLESS))

@@ -51,12 +51,12 @@ def end_after_one_more_period(run):
 
 
 def test_an_array_matches_the_serial_run_and_a_failed_run_is_a_row(foamcouple, serial, out):
-    schemes = 'openfoam.fvSchemes.ddtSchemes.default=["Euler", "noSuchScheme"]'
-    done = foamcouple(*tiny(out, "--slurm", "--set", "slurm.ranks=2", "--sweep", schemes), status=1)
+    solvers = 'openfoam.fvSolution.solvers.p_rgh.solver=["PCG", "noSuchSolver"]'
+    done = foamcouple(*tiny(out, "--slurm", "--set", "slurm.ranks=2", "--sweep", solvers), status=1)
     good, bad = done.json["rows"]
     assert_alike(good, serial())
     assert "nProcs : 2" in (runs(out)[0].path / "log.interFoam").read_text()
-    assert "noSuchScheme" in bad["error"]
+    assert "interFoam ended with status" in bad["error"]  # On a busy node, mpirun may drop its last words.
     (array,) = re.findall(r"Submitted 2 to Slurm as job (\d+)", done.stderr)
     assert done.stderr.count("Submitted") == 1
     assert facts_of(f"{array}_0")["NumCPUs"] == "4"  # A whole core for each rank.

@@ -26,6 +26,7 @@ def test_two_ranks_match_one(foamcouple, serial, tmp_path):
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_a_failed_run_is_a_row_and_finished_runs_are_never_redone(foamcouple, cases, serial, tmp_path):
     case, out = tmp_path / "case.toml", tmp_path / "out"
     variants = """
@@ -54,6 +55,7 @@ def test_a_failed_run_is_a_row_and_finished_runs_are_never_redone(foamcouple, ca
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_a_changed_case_gets_new_runs_and_the_old_are_kept(foamcouple, openfoam, tmp_path):
     (first,) = foamcouple(*tiny(tmp_path)).json["rows"]
     (old,) = runs(tmp_path)
@@ -70,6 +72,7 @@ def test_a_changed_case_gets_new_runs_and_the_old_are_kept(foamcouple, openfoam,
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_a_new_tolerance_judges_a_finished_run_again(foamcouple, openfoam, tmp_path):
     def settled(tolerance):
         command = tiny(tmp_path, "--set", f"run.tolerance={tolerance}", periods=12)

@@ -60,7 +60,7 @@ def test_the_commands(resolution, foamcouple, openfoam, tmp_path):
     call(program, "run", status=2)
     call(program, "init")
     call(program, "show", "case.toml")
-    call(program, "linear", "case.toml", "--out", "linear")
+    call(program, "linear", "case.toml", "--csv", "linear.csv", "--plot", "linear.png")
     call(program, *tiny("built", command="build"))
     (expected,) = foamcouple(*tiny(tmp_path / "reference")).json["rows"]
     places = [[]]
