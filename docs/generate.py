@@ -41,8 +41,8 @@ def keys_page() -> str:
             "# Key reference\n",
             "<!-- Written by `python docs/generate.py keys`. Change the schema in foamcouple/model. -->\n",
             "Every key of a case file, from the schema that checks it. [The case file](case.md) explains how",
-            "they work together. On the command line a key has its table's name before it, and a body's or a",
-            "chamber's own name too: `--set tank.depth=2`, `--set body.floater.damping=500`.",
+            "they work together. On the command line a key has its table's name before it, and a body's, a",
+            "chamber's or a probe's own name too: `--set tank.depth=2`, `--set body.floater.damping=500`.",
             *_tables(schema, schema["$defs"], "", "The top level", ""),
             "",
         ]

@@ -22,3 +22,21 @@ def plain(value: Any) -> Any:
 
 def dumps(document: Any) -> str:
     return json.dumps(plain(document), indent=2, allow_nan=False)
+
+
+def flat(value: Any, prefix: str = "") -> dict[str, Any]:
+    """Nested results under dotted names, such as bodies.floater.rao and added_mass.0.1."""
+    if not isinstance(value, dict | list):
+        return {prefix: value}
+    columns: dict[str, Any] = {}
+    for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+        name = f"{prefix}.{key}" if prefix else str(key)
+        if key == "curve" and prefix in ("", "linear"):  # A time series would take hundreds of columns.
+            continue
+        if name == "warnings":
+            columns[name] = " ".join(item)
+        elif prefix == "sweep":
+            columns[name] = json.dumps(item) if isinstance(item, dict | list) else item
+        else:
+            columns |= flat(item, name)
+    return columns

@@ -47,7 +47,7 @@ def show(case: Case | str | Path, out: str | Path | None = None) -> "Figure":
 
 
 def solve_linear(case: Case | str | Path, *, method: str = "auto") -> pd.DataFrame:
-    """Solve the case's regular waves by linear potential theory.
+    """Solve the case's regular waves, or its decay or forced test, by linear potential theory.
 
     Args:
         case: A `Case`, or the path of a case file.
@@ -93,6 +93,7 @@ def run(
     runtime: Runtime = "local",
     slurm: bool = False,
     image: str | None = None,
+    measured: str | Path | None = None,
 ) -> pd.DataFrame:
     """Run each wave two-way coupled, and write the report. The same call again resumes.
 
@@ -104,6 +105,7 @@ def run(
         runtime: "local" for this machine's programs, or the container engine to run in.
         slurm: Submit the runs as a job array, and wait for them.
         image: The container image; by default the one that `foamcouple image` builds.
+        measured: A table of your measurements, in the columns of results.csv, to compare the results with.
 
     Returns:
         A row for each wave at each point of the sweep. A run that fails raises nothing: its row has an
@@ -115,9 +117,12 @@ def run(
     """
     from foamcouple.studies.campaign import Campaign
     from foamcouple.studies.execution import execute
+    from foamcouple.studies.measured import read_for, store
 
     resources = _resources(ranks, jobs, runtime, slurm, image)
-    with Campaign.claim(Path(out), _case(case)) as campaign:
+    lines = read_for(measured, given := _case(case))
+    with Campaign.claim(Path(out), given) as campaign:
+        store(campaign.path, lines)
         execute(campaign, resources, _Log())
         return _conclude(campaign)
 
@@ -133,12 +138,13 @@ def converge(
     runtime: Runtime = "local",
     slurm: bool = False,
     image: str | None = None,
+    measured: str | Path | None = None,
 ) -> pd.DataFrame:
     """Put error bars on the results, from three meshes and three time steps.
 
     Args:
         case: A `Case`, or the path of a case file. Its own mesh is the middle one.
-        out: As for `run`, and so are `ranks`, `jobs`, `runtime`, `slurm` and `image`.
+        out: As for `run`, and so are `ranks`, `jobs`, `runtime`, `slurm`, `image` and `measured`.
         ratio: From one cell size or time step to the next, from 1.2 to 3.
         tolerance: The error bar to recommend settings for: absolute in Kt, Kr and eta, relative in motions.
 
@@ -151,9 +157,12 @@ def converge(
     """
     from foamcouple.studies.convergence import claim_convergence
     from foamcouple.studies.execution import execute
+    from foamcouple.studies.measured import read_for, store
 
     resources = _resources(ranks, jobs, runtime, slurm, image)
-    with claim_convergence(Path(out), _case(case), ratio, tolerance) as campaign:
+    lines = read_for(measured, given := _case(case))
+    with claim_convergence(Path(out), given, ratio, tolerance) as campaign:
+        store(campaign.path, lines)
         execute(campaign, resources, _Log())
         return _conclude(campaign)
 
@@ -199,11 +208,12 @@ def optimise(
         return _conclude(study.carry_out(campaign, resources, _Log()))
 
 
-def write_report(folder: str | Path) -> pd.DataFrame:
+def write_report(folder: str | Path, *, measured: str | Path | None = None) -> pd.DataFrame:
     """Redo the analysis of stored runs, and write report.html, results.csv and results.json.
 
     Args:
         folder: The `out` of `run`, `converge` or `optimise`, perhaps moved or copied. No solver is needed.
+        measured: As for `run`.
 
     Returns:
         The rows that the call which made the folder returned.
@@ -213,9 +223,11 @@ def write_report(folder: str | Path) -> pd.DataFrame:
     """
     from foamcouple._locks import locked
     from foamcouple.studies.campaign import Campaign
+    from foamcouple.studies.measured import add_to
 
     campaign = Campaign.open(Path(folder))
     with locked(campaign.path):
+        add_to(campaign, measured)
         return _conclude(campaign)
 
 

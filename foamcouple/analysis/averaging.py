@@ -46,8 +46,11 @@ class Doubt:
 
 
 def mean_of(rows: Sequence[Any]) -> Any:
-    """Of nested results of the same shape, entry by entry. What is the same in all is left as it is."""
+    """Of nested results of the same shape, entry by entry. What is the same in all is left as it is, and a
+    peak is the highest."""
     first = rows[0]
     if isinstance(first, Mapping):
-        return {key: mean_of([row[key] for row in rows]) for key in first}
+        entries = {key: [row[key] for row in rows] for key in first}
+        is_peak = {key: key.startswith("peak") and isinstance(first[key], float) for key in first}
+        return {key: max(values) if is_peak[key] else mean_of(values) for key, values in entries.items()}
     return first if all(row == first for row in rows) else np.mean(rows, axis=0).tolist()

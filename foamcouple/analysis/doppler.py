@@ -16,7 +16,7 @@ def drift_speed(record: Record, body: int) -> float:
     """The mean speed (m/s) of the free body that carries this one, or else zero."""
     device = record.device
     for j in device.chains[body]:
-        if device.joints[j].kind == "surge":
+        if device.joints[j].kind == "surge" and device.joints[j].damping != np.inf:
             rate, wave, speed = record[f"{joint_keys(device)[j]}.rate"], record.wave, 0.0
             for _ in range(3):
                 speed = harmonics(record["time"], rate, encounter_frequency(wave, speed))[0].real

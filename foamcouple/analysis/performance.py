@@ -1,6 +1,7 @@
 """Kt, Kr, efficiency and motions from whole periods of a record. All refer to the measured incident wave."""
 
 import math
+from typing import cast
 
 import numpy as np
 
@@ -8,11 +9,13 @@ from foamcouple._types import Array
 from foamcouple.analysis.doppler import drift_speed, encounter_frequency, reflection_detuning
 from foamcouple.analysis.energy import energy_budget, leaving
 from foamcouple.analysis.harmonics import Separation, harmonics, separate
+from foamcouple.analysis.instruments import body_readings, probe_readings
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import BodyResult, ChamberResult, ResultRow
 from foamcouple.coupling.channels import joint_keys
 from foamcouple.model import Wave
 from foamcouple.model.cavities import walls_of
+from foamcouple.model.device import NO_JOINT
 from foamcouple.waves.stream_function import steady_wave
 
 
@@ -29,6 +32,8 @@ def performance(record: Record) -> ResultRow:
     parts: list[BodyResult | ChamberResult] = [*bodies.values(), *chambers.values()]
     for part in parts:
         part["eta"] = part["power"] / incident
+    for name, readings in body_readings(record).items():
+        bodies.setdefault(name, cast(BodyResult, dict(NO_JOINT))).update(cast(BodyResult, readings))
     transmission, reflection = abs(lee.forward) / amplitude if lee else 0.0, abs(weather.backward) / amplitude
     efficiency = sum((part["eta"] for part in parts), 0.0)
     back, on = leaving(record, "weather", weather), leaving(record, "lee", lee) if lee else None
@@ -49,6 +54,7 @@ def performance(record: Record) -> ResultRow:
         **energy_budget(record, amplitude, efficiency * incident, back, on),
         "bodies": bodies,
         "chambers": chambers,
+        **({"probes": probe_readings(record)} if record.device.probes else {}),
         **_wei(record, amplitude),
     }
 
@@ -76,7 +82,7 @@ def _bodies(record: Record, amplitude: float) -> dict[str, BodyResult]:
     bodies: dict[str, BodyResult] = {}
     for joint, key in zip(device.joints, joint_keys(device), strict=True):
         body, rate = device.bodies[joint.body], record[f"{key}.rate"]
-        entry = bodies.setdefault(body.name, {"power": 0.0, "damping": joint.damping})
+        entry = bodies.setdefault(body.name, {"power": 0.0})
         speed = drift_speed(record, joint.body)
         encounter = encounter_frequency(record.wave, speed)
         rao = abs(harmonics(record["time"], rate, encounter)[1]) / encounter / amplitude
@@ -85,11 +91,15 @@ def _bodies(record: Record, amplitude: float) -> dict[str, BodyResult]:
             if joint.kind == "surge":
                 entry["drift"] = speed * record.wave.period
         if body.joint != "free" or joint.kind == "heave":
-            entry["rao"] = rao
+            entry["rao"], entry["damping"] = rao, joint.damping
+        force = record[f"{key}.pto_force"]
+        power = float(-(force + joint.stiffness * record[f"{key}.position"]) @ rate) / len(rate)
+        if body.joint == "free" and (joint.damping or joint.stiffness):
+            own = {"damping": joint.damping, "power": power, "pto_force": float(np.ptp(force)) / 2}
+            entry.update({f"{joint.kind}_{name}": value for name, value in own.items()})  # type: ignore[typeddict-item]
+            entry["power"] += power
         if body.joint != "free":
-            force = record[f"{key}.pto_force"]
-            entry["power"] = float(-(force + joint.stiffness * record[f"{key}.position"]) @ rate) / len(rate)
-            entry["pto_force"] = float(np.ptp(force)) / 2
+            entry["power"], entry["pto_force"] = power, float(np.ptp(force)) / 2
             for name in ("reaction_x", "reaction_z", "reaction_moment"):
                 entry[name] = float(np.ptp(record[f"{key}.{name}"])) / 2
     return bodies

@@ -80,6 +80,10 @@ class Optimum(TypedDict):
 
 
 class BodyResult(TypedDict, total=False):
+    """A free body repeats some of these for each motion, as in `surge_damping`."""
+
+    joint: str
+    """Only of a body that is "fixed"."""
     power: float
     eta: float
     damping: float | str
@@ -92,6 +96,15 @@ class BodyResult(TypedDict, total=False):
     reaction_x: float
     reaction_z: float
     reaction_moment: float
+    force_x: float
+    force_z: float
+    moment: float
+    peak_force_x: float
+    peak_force_z: float
+    peak_moment: float
+    mean_force_x: float
+    run_up: float
+    overtopping: float
 
 
 class ChamberResult(TypedDict, total=False):
@@ -148,6 +161,19 @@ class ResultRow(TypedDict, total=False):
     empty_flume: dict[str, float]
     bodies: dict[str, BodyResult]
     chambers: dict[str, ChamberResult]
+    probes: dict[str, Row]
+    natural_period: float
+    """This and the next three come from a decay test."""
+    damping_ratio: float
+    linear_damping: float
+    quadratic_damping: float
+    added_mass: float
+    """This and the next three come from a forced test, which has a `quadratic_damping` too."""
+    fluid_damping: float
+    radiation_damping: float
+    drag_coefficient: float
+    measured: dict[str, float]
+    difference: dict[str, float]
     Kr_two_point: float
     Kt_single_gauge: float
     periods: int

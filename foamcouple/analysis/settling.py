@@ -1,7 +1,7 @@
 """Whether a run's results have stopped changing, and their iterative uncertainty."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from foamcouple.analysis.averaging import Doubt, mean_of
@@ -20,29 +20,42 @@ PATIENCE = 20
 WIDER = 5
 
 
+RATIOS = ("Kt", "Kr", "eta")
+"""Tolerances are absolute in these, and relative in all else."""
+OF_STILL_WATER = ("natural_period", "damping_ratio", "added_mass", "fluid_damping", "radiation_damping")
+Analysis = Callable[[Record], ResultRow]
+
+
 def ratios(row: Mapping[str, Any]) -> dict[str, float]:
-    return {name: row[name] for name in ("Kt", "Kr", "eta")}
+    return {name: row[name] for name in RATIOS}
+
+
+def jointed(row: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
+    """The results of the bodies that have a joint of their own."""
+    return {name: body for name, body in row.get("bodies", {}).items() if body.get("joint") != "fixed"}
 
 
 def quantities(row: Mapping[str, Any]) -> dict[str, float]:
     """The results that must settle and that get error bars, by their dotted names. Linear rows do too."""
+    if "Kt" not in row:
+        return {name: row[name] for name in OF_STILL_WATER if name in row}
     values = ratios(row)
-    for name, body in row["bodies"].items():
+    for name, body in jointed(row).items():
         values |= {f"bodies.{name}.{key}": body[key] for key in ("rao", "surge", "pitch") if key in body}
     for name, chamber in row["chambers"].items():
         values[f"chambers.{name}.pressure_rao"] = 2 * chamber["pressure"] / row.get("Hi", row["height"])
     return values
 
 
-def unsettled(record: Record) -> dict[str, float]:
+def unsettled(record: Record, analyse: Analysis = performance) -> dict[str, float]:
     """For each quantity, how far it may still be from its periodic value; infinite in too short a record.
 
     That is half its range over the last periods. Where it still creeps one way, it is at least the rest
     of a geometric series with the last two changes' ratio, taken as no more than 0.7.
     """
     if record.periods < COMPARED:
-        return dict.fromkeys(quantities(performance(record.window(1))), math.inf)
-    history = [quantities(performance(record.window(1, skip))) for skip in range(COMPARED)]
+        return dict.fromkeys(quantities(analyse(record.window(1))), math.inf)
+    history = [quantities(analyse(record.window(1, skip))) for skip in range(COMPARED)]
     uncertainties = {}
     for name in history[0]:
         last, before, first = values = [period[name] for period in history]
@@ -66,6 +79,14 @@ def scales(record: Record, row: ResultRow) -> dict[str, float]:
     """What a tolerance is a part of: 1 for Kt, Kr and eta, and else twice the quantity's own size,
     or twice the size that the wave alone would give it if that is more."""
     wave = record.wave
+    if "added_mass" in row:
+        whole = math.hypot(row["added_mass"] * wave.omega, row["fluid_damping"])
+        damping = 2 * max(row["fluid_damping"], 0.1 * whole)
+        return {
+            "added_mass": 2 * whole / wave.omega,
+            "fluid_damping": damping,
+            "radiation_damping": 2 * damping,
+        }
     natural = {"rao": 0.5, "surge": 0.5, "pitch": 0.5 * wave.wavenumber, "pressure_rao": 1e3}
     return {
         name: 2 * max(value, natural[name.rpartition(".")[2]]) if "." in name else 1.0
@@ -73,23 +94,25 @@ def scales(record: Record, row: ResultRow) -> dict[str, float]:
     }
 
 
-def settled_results(record: Record, least_periods: int, periods: int, tolerance: float) -> ResultRow:
+def settled_results(
+    record: Record, least_periods: int, periods: int, tolerance: float, analyse: Analysis = performance
+) -> ResultRow:
     """The performance after `periods` periods, with `settled` and the `unsettled` uncertainties.
 
     It is the mean over the last third of the run, or over two thirds if the flow does not repeat. Under a
     smeared surface the flow creeps for ever, so a long mean would be no better than a short one.
     """
     if record.sharp and periods >= least_periods:
-        row, doubts = _mean(record, min(max(periods // 3, 4), periods), periods)
+        row, doubts = _mean(record, min(max(periods // 3, 4), periods), periods, analyse)
     else:
         count = min(AVERAGED, record.periods)
-        row = performance(record.window(count)) | {"averaged_periods": count}
-        doubts = {name: Doubt(0.0, doubt) for name, doubt in unsettled(record).items()}
+        row = analyse(record.window(count)) | {"averaged_periods": count}
+        doubts = {name: Doubt(0.0, doubt) for name, doubt in unsettled(record, analyse).items()}
     allowed = {name: tolerance * size for name, size in scales(record, row).items()}
     repeats = all(doubt.total <= allowed[name] for name, doubt in doubts.items())
     settled = repeats = repeats and _change_of_drift(record) <= 4 * tolerance * record.wave.height
     if record.sharp and not repeats and periods >= max(PATIENCE, 2 * least_periods):
-        long_row, long_doubts = _mean(record, 2 * periods // 3, periods)
+        long_row, long_doubts = _mean(record, 2 * periods // 3, periods, analyse)
         if all(doubt.trend <= max(allowed[name], doubt.scatter) for name, doubt in long_doubts.items()):
             row, doubts = long_row, long_doubts
             settled = all(doubt.total <= WIDER * allowed[name] for name, doubt in doubts.items())
@@ -101,11 +124,12 @@ def settled_results(record: Record, least_periods: int, periods: int, tolerance:
     }
 
 
-def _mean(record: Record, count: int, periods: int) -> tuple[ResultRow, dict[str, Doubt]]:
+def _mean(record: Record, count: int, periods: int, analyse: Analysis) -> tuple[ResultRow, dict[str, Doubt]]:
     """Of each period's own results, as a slow motion shifts the waves' phases and so would cancel them."""
-    history = [performance(record.window(1, skip)) for skip in reversed(range(min(count, LONGEST_MEAN)))]
+    history = [analyse(record.window(1, skip)) for skip in reversed(range(min(count, LONGEST_MEAN)))]
     row: ResultRow = mean_of(history) | {"averaged_periods": len(history)}
-    row["loss"] = 1 - row["Kt"] ** 2 - row["Kr"] ** 2 - row["eta"]
+    if "loss" in row:
+        row["loss"] = 1 - row["Kt"] ** 2 - row["Kr"] ** 2 - row["eta"]
     values = [quantities(period) for period in history]
     return row, {name: Doubt.of([period[name] for period in values], periods) for name in values[0]}
 

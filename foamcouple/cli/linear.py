@@ -20,14 +20,16 @@ from foamcouple.cli.common import (
     say,
 )
 from foamcouple.cli.progress import Meter
+from foamcouple.cli.run import ExperimentOption
 from foamcouple.errors import InputError
 
 if TYPE_CHECKING:
     from foamcouple._types import Row
 
 WAVE_COLUMNS = ("omega", "period", "kh", "Kt", "Kr", "eta", "power", "capture_factor")
+STILL_WATER_COLUMNS = ("natural_period", "damping_ratio", "linear_damping", "added_mass", "fluid_damping")
 SEA_COLUMNS = ("significant_height", "peak_period", "Kt", "Kr", "eta", "power")
-SETTINGS = (".damping", ".turbine")
+SETTINGS = (".damping", ".surge_damping", ".pitch_damping", ".turbine")
 PATIENCE = 2.0
 """Work that ends sooner (s) shows no progress."""
 
@@ -44,6 +46,7 @@ def linear(
     ] = "auto",
     sets: SetOption = None,
     sweeps: SweepOption = None,
+    experiment: ExperimentOption = None,
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write every column of the rows.")] = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the rows (.png, .svg, .pdf).")
@@ -55,16 +58,16 @@ def linear(
     from foamcouple.report.linear_plots import check_format, plot_rows
     from foamcouple.report.spreadsheet import write_csv
 
-    case = read_case(path, sets, sweeps)
+    case = read_case(path, sets, sweeps, {"run.experiment": experiment and experiment.value})
     _check_outputs(path, {"--csv": csv, "--plot": plot})
     if plot:
         check_format(plot)
     first = next(case.points())[1].spec
     with _showing_progress():
         results = {"rows": solve(case, method)}
-        if first.sea:
+        if first.sea and first.run.experiment == "regular":
             results["sea"] = sea_state(case, method)
-        if first.linear.levels:
+        if first.linear.levels and first.run.experiment == "regular":
             results["levels"] = level_strategy(case, method)
     rows = [*results["rows"], *results.get("sea", [])]
     for warning in dict.fromkeys(warning for row in rows for warning in row["warnings"]):
@@ -117,9 +120,8 @@ def _check_outputs(case: Path, outputs: dict[str, Path | None]) -> None:
 def _print_results(results: "dict[str, list[Row]]") -> None:
     from foamcouple.report.linear_table import summary
 
-    print_table(
-        *summary(results["rows"], (*WAVE_COLUMNS, ".rao", ".surge", ".pitch", ".pressure", *SETTINGS))
-    )
+    columns = (*WAVE_COLUMNS, *STILL_WATER_COLUMNS, ".rao", ".surge", ".pitch", ".pressure", *SETTINGS)
+    print_table(*summary(results["rows"], columns))
     if "sea" in results:
         print("\nIn the irregular sea, with constant settings:")
         print_table(*summary(results["sea"], (*SEA_COLUMNS, ".rms_motion", ".rms_pressure", *SETTINGS)))

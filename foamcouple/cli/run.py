@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 Quality = StrEnum("Quality", ["draft", "standard", "fine"])
 Structure = StrEnum("Structure", ["builtin", "mbdyn"])
 Waves = StrEnum("Waves", ["native", "waves2foam"])
+Experiment = StrEnum("Experiment", ["regular", "decay", "forced"])
 Runtime = StrEnum("Runtime", ["local", "docker", "podman", "apptainer"])
 
 OutOption = Annotated[
@@ -36,6 +37,10 @@ QualityOption = Annotated[
 ]
 StructureOption = Annotated[Structure | None, typer.Option(help="Structural solver.  [default: builtin]")]
 WavesOption = Annotated[Waves | None, typer.Option(help="Wave generation.  [default: native]")]
+ExperimentOption = Annotated[Experiment | None, typer.Option(help="What is done.  [default: regular]")]
+MeasuredOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Your measurements, in the columns of results.csv.")
+]
 RanksOption = Annotated[
     int | None, typer.Option(min=1, max=512, metavar="N", help="MPI ranks for each run.  [default: 1]")
 ]
@@ -55,9 +60,19 @@ def register(app: typer.Typer) -> None:
         app.command()(command)
 
 
-def run_keys(quality: Quality | None, structure: Structure | None, waves: Waves | None) -> dict[str, Any]:
+def run_keys(
+    quality: Quality | None,
+    structure: Structure | None,
+    waves: Waves | None,
+    experiment: Experiment | None = None,
+) -> dict[str, Any]:
     """The case keys that these options stand for."""
-    options = {"run.quality": quality, "run.structure": structure, "run.waves": waves}
+    options = {
+        "run.quality": quality,
+        "run.structure": structure,
+        "run.waves": waves,
+        "run.experiment": experiment,
+    }
     return {key: option.value for key, option in options.items() if option}
 
 
@@ -69,13 +84,16 @@ def build(
     quality: QualityOption = None,
     structure: StructureOption = None,
     waves: WavesOption = None,
+    experiment: ExperimentOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Write the OpenFOAM case and the MBDyn model, and run nothing."""
     from foamcouple.dispatch.observer import duration
     from foamcouple.studies import building
 
-    built = building.build(read_case(case, sets, sweeps, run_keys(quality, structure, waves)), out)
+    built = building.build(
+        read_case(case, sets, sweeps, run_keys(quality, structure, waves, experiment)), out
+    )
     for warning in dict.fromkeys(text for row in built for text in row["warnings"]):
         say(f"warning: {warning}")
     if as_json:
@@ -96,30 +114,38 @@ def run(
     quality: QualityOption = None,
     structure: StructureOption = None,
     waves: WavesOption = None,
+    experiment: ExperimentOption = None,
     ranks: RanksOption = None,
     jobs: JobsOption = None,
     runtime: RuntimeOption = Runtime.local,
     slurm: SlurmOption = False,
     image: ImageOption = None,
+    measured: MeasuredOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run each wave two-way coupled, then write the report. The same command again resumes."""
     from foamcouple.studies.campaign import Campaign
     from foamcouple.studies.execution import Resources, execute
+    from foamcouple.studies.measured import read_for, store
 
-    with Campaign.claim(out, read_case(case, sets, sweeps, run_keys(quality, structure, waves))) as campaign:
+    given = read_case(case, sets, sweeps, run_keys(quality, structure, waves, experiment))
+    lines = read_for(measured, given)
+    with Campaign.claim(out, given) as campaign:
+        store(campaign.path, lines)
         with Meter() as meter:
             execute(campaign, Resources(ranks, jobs, runtime, slurm, image), meter)
         conclude(campaign, as_json)
 
 
-def report(folder: FolderArgument, as_json: JsonOption = False) -> None:
+def report(folder: FolderArgument, measured: MeasuredOption = None, as_json: JsonOption = False) -> None:
     """Redo the analysis, and write report.html, results.csv and results.json."""
     from foamcouple._locks import locked
     from foamcouple.studies.campaign import Campaign
+    from foamcouple.studies.measured import add_to
 
     campaign = Campaign.open(folder)
     with locked(campaign.path):
+        add_to(campaign, measured)
         conclude(campaign, as_json)
 
 

@@ -27,20 +27,25 @@ def converge(
     quality: run.QualityOption = None,
     structure: run.StructureOption = None,
     waves: run.WavesOption = None,
+    experiment: run.ExperimentOption = None,
     ranks: run.RanksOption = None,
     jobs: run.JobsOption = None,
     runtime: run.RuntimeOption = run.Runtime.local,
     slurm: run.SlurmOption = False,
     image: run.ImageOption = None,
+    measured: run.MeasuredOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Put error bars on the results, from three meshes and three time steps."""
     from foamcouple.studies.convergence import claim_convergence
     from foamcouple.studies.execution import Resources, execute
+    from foamcouple.studies.measured import read_for, store
 
     resources = Resources(ranks, jobs, runtime, slurm, image)
-    given = read_case(case, sets, sweeps, run.run_keys(quality, structure, waves))
+    given = read_case(case, sets, sweeps, run.run_keys(quality, structure, waves, experiment))
+    lines = read_for(measured, given)
     with claim_convergence(out, given, ratio, tolerance) as campaign:
+        store(campaign.path, lines)
         with Meter() as meter:
             execute(campaign, resources, meter)
         run.conclude(campaign, as_json)

@@ -1,10 +1,11 @@
 """A campaign's results as a table on the terminal."""
 
 from foamcouple.analysis.results import ResultRow
-from foamcouple.analysis.settling import ratios
+from foamcouple.analysis.settling import jointed, ratios
 from foamcouple.cli.common import print_table
 from foamcouple.report import studies
-from foamcouple.report.tables import Table, is_of_waves, plain
+from foamcouple.report.instruments import differences
+from foamcouple.report.tables import Table, headline, is_of_waves
 from foamcouple.report.wording import run_name
 from foamcouple.studies.results import Results
 
@@ -13,22 +14,29 @@ _RATIOS = ("Kt", "Kr", "eta")
 
 def print_results(results: Results) -> None:
     rows = results["rows"]
-    if not all(map(is_of_waves, rows)):
-        _print(plain(rows))
-        return
-    swept = list(dict.fromkeys(key for row in rows for key in row.get("sweep", ())))
-    bodies = list(dict.fromkeys(name for row in rows for name in row.get("bodies", ())))
-    header = [*swept, "omega", "Hi", *(f"{name} (linear)" for name in _RATIOS), "loss"]
-    header += [f"RAO {name} (linear)" for name in bodies] + ["settled"]
-    print_table(
-        header, ([*(row.get("sweep", {}).get(key) for key in swept), *_cells(row, bodies)] for row in rows)
-    )
+    if all(map(is_of_waves, rows)):
+        _print_waves(rows)
+    else:
+        _print(headline(rows, ()), notes=True)
+    if any("measured" in row for row in rows):
+        print()
+        _print(differences(rows))
     for row in rows:
         if "uncertainty" in row:
             tables = [studies.error_bars(row), studies.orders(row)]
             _print_study(row, tables, [studies.gap_verdict(row), studies.recommendation(row)])
         elif "optimisation" in row:
             _print_study(row, [studies.trials(row)], [studies.optimum_verdict(row)])
+
+
+def _print_waves(rows: list[ResultRow]) -> None:
+    swept = list(dict.fromkeys(key for row in rows for key in row.get("sweep", ())))
+    bodies = list(dict.fromkeys(name for row in rows for name in jointed(row)))
+    header = [*swept, "omega", "Hi", *(f"{name} (linear)" for name in _RATIOS), "loss"]
+    header += [f"RAO {name} (linear)" for name in bodies] + ["settled"]
+    print_table(
+        header, ([*(row.get("sweep", {}).get(key) for key in swept), *_cells(row, bodies)] for row in rows)
+    )
 
 
 def _print_study(row: ResultRow, tables: list[Table], verdicts: list[str]) -> None:
@@ -39,8 +47,14 @@ def _print_study(row: ResultRow, tables: list[Table], verdicts: list[str]) -> No
     print(_spelt("\n".join(verdicts)))
 
 
-def _print(table: Table) -> None:
-    header, *lines = ([_spelt(cell.text) for cell in line] for line in (table.header, *table.lines))
+def _print(table: Table, notes: bool = False) -> None:
+    header, *lines = (
+        [
+            _spelt(f"{cell.text} {cell.note}" if notes and cell.note.startswith("(") else cell.text)
+            for cell in line
+        ]
+        for line in (table.header, *table.lines)
+    )
     print_table(header, lines)
 
 
@@ -55,7 +69,7 @@ def _cells(row: ResultRow, bodies: list[str]) -> list[object]:
     linear = row["linear"]
     raos = [
         f"{row['bodies'][name]['rao']:.3f} ({linear['bodies'][name]['rao']:.3f})"
-        if name in row["bodies"]
+        if name in jointed(row)
         else None
         for name in bodies
     ]

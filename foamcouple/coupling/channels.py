@@ -25,7 +25,7 @@ class Channel:
 def channels(device: Device, gauges: Mapping[str, Sized]) -> list[Channel]:
     """All that a run of this device records. `gauges` are the wave gauges' positions, by group."""
     time = Channel("time", "s", lambda instant: np.array(instant.time))
-    return [time, *_gauges(gauges), *_chambers(device), *_joints(device), *_bodies(device)]
+    return [time, *_gauges(gauges), *_chambers(device), *_joints(device), *_bodies(device), *_probes(device)]
 
 
 def tabulate(chosen: Sequence[Channel], instants: Sequence[Instant]) -> Array:
@@ -39,11 +39,7 @@ def tabulate(chosen: Sequence[Channel], instants: Sequence[Instant]) -> Array:
 
 def joint_keys(device: Device) -> list[str]:
     """`bodies.NAME` for each joint, with `.surge`, `.heave` or `.pitch` after it for a free body."""
-    return [
-        f"bodies.{body.name}" + (f".{joint.kind}" if body.joint == "free" else "")
-        for joint in device.joints
-        for body in [device.bodies[joint.body]]
-    ]
+    return [f"bodies.{device.pto_name(joint)}" for joint in device.joints]
 
 
 def _signal(kind: str) -> Source:
@@ -79,3 +75,16 @@ def _bodies(device: Device) -> Iterator[Channel]:
         for number, body in enumerate(device.bodies):
             for axis, (name, unit) in enumerate(parts.items()):
                 yield Channel(f"bodies.{body.name}.{name}", unit, source, 3 * number + axis)
+
+
+def _probes(device: Device) -> Iterator[Channel]:
+    for kind, unit in (("run_up", "m"), ("overtopping", "m³/s")):
+        for index, body in enumerate(device.piercing):
+            yield Channel(f"bodies.{device.bodies[body].name}.{kind}", unit, _signal(kind), index)
+    for index, probe in enumerate(probe for probe in device.probes if probe.z is None):
+        yield Channel(f"probes.{probe.name}.elevation", "m", _signal("surface"), index)
+    for index, probe in enumerate(probe for probe in device.probes if probe.z is not None):
+        for part, (name, unit) in enumerate(
+            (("pressure", "Pa"), ("velocity_x", "m/s"), ("velocity_z", "m/s"))
+        ):
+            yield Channel(f"probes.{probe.name}.{name}", unit, _signal("points"), 3 * index + part)

@@ -2,9 +2,11 @@
 
 from foamcouple.experiments.experiment import Experiment
 from foamcouple.experiments.regular.experiment import Regular
+from foamcouple.experiments.still_water.decay import Decay
+from foamcouple.experiments.still_water.forced import Forced
 from foamcouple.model import Case
 
-EXPERIMENTS: dict[str, Experiment] = {"regular": Regular()}
+EXPERIMENTS: dict[str, Experiment] = {"regular": Regular(), "decay": Decay(), "forced": Forced()}
 """By the value of run.experiment."""
 
 

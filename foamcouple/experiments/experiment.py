@@ -1,9 +1,10 @@
 """What a run asks of its experiment."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from foamcouple._types import Row
+from foamcouple._types import Array, Row
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow
 from foamcouple.experiments.metadata import RunMetadata
@@ -20,6 +21,8 @@ class Setup:
     """Linear theory's answer to the same experiment."""
     least_periods: int
     """The run cannot have its answer sooner."""
+    path: Callable[[float], Array] | None = None
+    """If a rig drives the joints: their positions, rates and accelerations at a time."""
 
 
 class Experiment(ABC):

@@ -10,10 +10,11 @@ from foamcouple.linear import pto
 from foamcouple.linear.bem.field import Field
 from foamcouple.linear.bem.solver import whole_mesh
 from foamcouple.linear.coefficients import moving_bodies, port_map
+from foamcouple.linear.instruments.probes import read_field
 from foamcouple.linear.methods import choose
 from foamcouple.linear.refinement import converge
 from foamcouple.linear.response import System
-from foamcouple.linear.rows import make_rows
+from foamcouple.linear.rows import add_readings, make_rows
 from foamcouple.model import Device, Wave
 from foamcouple.model.casefile.linear_settings import LinearSettings
 
@@ -68,15 +69,17 @@ def linear_flow(device: Device, wave: Wave, options: LinearSettings = DEFAULTS) 
     settings = pto.resolve(device, system, wave.amplitude, options)
     unknowns = system.respond(settings)
     reflection, transmission = system.waves(unknowns)[0, :, 0].tolist()
+    flow = Field(grid, wave.omega, port_map(device) @ unknowns[0])
+    row = make_rows(device, solution, settings, wave.height, options)[0]
     return LinearFlow(
-        row=make_rows(device, solution, settings, wave.height, options)[0],
+        row=add_readings(row, read_field(device, flow, unknowns[0], wave.amplitude)),
         damping=settings[0, :joints],
         turbine=settings[0, joints:],
         motion=1j * unknowns[0, :joints] / wave.omega,
         pressure=unknowns[0, joints:],
         reflection=reflection,
         transmission=transmission,
-        _field=Field(grid, wave.omega, port_map(device) @ unknowns[0]),
+        _field=flow,
     )
 
 

@@ -44,10 +44,15 @@ def misfits(
             key, value, unit, most = f"chamber.{name}.turbine", given[index], "m³/s per Pa", 200
         else:
             unit = "N m s/rad" if device.joints[index].kind == "pitch" else "N s/m"
-            key, value, most = f"body.{name}.damping", given[index], 200
+            key, value, most = device.damping_key(device.joints[index]), given[index], 200
         if np.isnan(value) and (settings[:, index] == options.limit.get(name)).all():
             key, value = f"linear.limit.{name}", options.limit[name]
-        if 0 < value < np.inf and (ratios[:, index].max() < 1 / most or ratios[:, index].min() > most):
+        is_rig = index < joints and device.bodies[device.joints[index].body].joint == "free"
+        if (
+            not is_rig
+            and 0 < value < np.inf
+            and (ratios[:, index].max() < 1 / most or ratios[:, index].min() > most)
+        ):
             warnings.append(
                 f"{key} = {value:g} is so far from the best setting that the PTO absorbs next to nothing. "
                 f"If that is not meant, check that it is in {unit}, with no prefix such as k, and for the "

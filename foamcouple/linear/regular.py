@@ -11,9 +11,15 @@ from threadpoolctl import ThreadpoolController
 from foamcouple._types import Row
 from foamcouple.errors import InputError
 from foamcouple.linear import pto
+from foamcouple.linear.bem.field import Field
+from foamcouple.linear.bem.solver import whole_mesh
+from foamcouple.linear.coefficients import port_map
+from foamcouple.linear.instruments.probes import read_field
+from foamcouple.linear.methods import in_channel
 from foamcouple.linear.refinement import Solution, converge
 from foamcouple.linear.response import System
-from foamcouple.linear.rows import make_rows
+from foamcouple.linear.rows import add_readings, make_rows
+from foamcouple.linear.still_water import decay_rows, forced_rows
 from foamcouple.linear.workload import each_point
 from foamcouple.model import Case
 
@@ -21,7 +27,7 @@ _thread_pools = cache(ThreadpoolController)
 
 
 def solve(case: Case, method: str = "auto") -> list[Row]:
-    """Solve a case's regular waves by linear potential theory.
+    """Solve a case's regular waves, or its decay or forced test, by linear potential theory.
 
     Args:
         case: The device and its waves, with any sweep and variants.
@@ -40,11 +46,23 @@ def solve(case: Case, method: str = "auto") -> list[Row]:
     rows = []
     for labels, point in each_point(case, "regular waves"):
         with at_point(labels):
-            device, options, height = point.device, point.spec.linear, point.spec.waves.height
-            solution = solution_of(point, method)
-            system = System.of(device, solution.hydro)
-            settings = pto.resolve(device, system, height / 2, options)
-            rows += [labelled(labels, row) for row in make_rows(device, solution, settings, height, options)]
+            solver = {"decay": decay_rows, "forced": forced_rows}.get(point.spec.run.experiment, _wave_rows)
+            rows += [labelled(labels, row) for row in solver(point, method)]
+    return rows
+
+
+def _wave_rows(point: Case, method: str) -> list[Row]:
+    device, options, height = point.device, point.spec.linear, point.spec.waves.height
+    solution = solution_of(point, method)
+    system = System.of(device, solution.hydro)
+    settings = pto.resolve(device, system, height / 2, options)
+    rows = make_rows(device, solution, settings, height, options)
+    if not device.probes or in_channel(device):
+        return rows
+    for index, unknowns in enumerate(system.respond(settings)):
+        omega = rows[index]["omega"]
+        flow = Field(whole_mesh(device, omega, options.tolerance), omega, port_map(device) @ unknowns)
+        rows[index] = add_readings(rows[index], read_field(device, flow, unknowns, height / 2))
     return rows
 
 

@@ -5,12 +5,14 @@ import numpy as np
 from foamcouple._types import Array, Row
 from foamcouple.linear.air import dry_areas
 from foamcouple.linear.coefficients import moving_bodies, port_map
+from foamcouple.linear.instruments.loads import body_loads, drift_force
 from foamcouple.linear.methods import assumptions
 from foamcouple.linear.pto import misfits
 from foamcouple.linear.refinement import Solution
 from foamcouple.linear.response import System, absorbed
 from foamcouple.model import Device, Wave, wavenumber
 from foamcouple.model.casefile.linear_settings import LinearSettings
+from foamcouple.model.device import NO_JOINT
 
 
 def make_rows(
@@ -64,12 +66,20 @@ def make_rows(
         if body.joint == "free":
             entry[joint.kind] = np.abs(motion[:, j])
         if body.joint != "free" or joint.kind == "heave":
-            entry |= {"rao": np.abs(motion[:, j]), **share(j), "damping": settings[:, j]}
+            entry |= {"rao": np.abs(motion[:, j]), "damping": settings[:, j]}
+        entry |= {key: entry.get(key, 0.0) + value for key, value in share(j).items()}
+        if body.joint == "free" and joint.damping:
+            entry |= {f"{joint.kind}_damping": settings[:, j], f"{joint.kind}_power": share(j)["power"]}
         if body.joint == "hinge":
             force = np.abs(reactions[:, j]) * amplitude
             entry["reaction_x"] = force[:, 0]
             if solution.method != "flap":
                 entry["reaction_z"] = force[:, 1]
+    for name, loads in body_loads(device, hydro, unknowns, amplitude).items():
+        fixed = {key: np.full(len(omega), value) for key, value in NO_JOINT.items()}
+        columns["bodies"].setdefault(name, fixed).update(loads)
+    if columns["bodies"] and (drift := drift_force(device, hydro, heights, amplitude)) is not None:
+        columns["bodies"][device.bodies[0].name]["mean_force_x"] = drift
     for index, chamber in enumerate(device.chambers, start=joints):
         area = device.tank.span * (chamber.x[1] - chamber.x[0])
         own = impedance[:, index, index]
@@ -94,6 +104,13 @@ def make_rows(
         row["method"] = method_name(solution)
         row["warnings"] = assumed + shortfall(row["truncation_error"], options.tolerance) + _breaking(wave)
     return rows
+
+
+def add_readings(row: Row, readings: Row) -> Row:
+    """Those of `read_field`."""
+    for name, height in readings["run_up"].items():
+        row["bodies"].setdefault(name, dict(NO_JOINT))["run_up"] = height
+    return row | ({"probes": readings["probes"]} if readings["probes"] else {})
 
 
 def _breaking(wave: Wave) -> list[str]:

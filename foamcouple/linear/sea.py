@@ -154,7 +154,10 @@ def _totals(device: Device, climate: Climate, omega: Array, settings: Array, unk
         if body.joint == "free":
             entry[f"rms_{joint.kind}"] = motion[j]
         if body.joint != "free" or joint.kind == "heave":
-            entry |= {"rms_motion": motion[j], **shares[j], "damping": float(settings[j])}
+            entry |= {"rms_motion": motion[j], "damping": float(settings[j])}
+        entry |= {key: entry.get(key, 0.0) + value for key, value in shares[j].items()}
+        if body.joint == "free" and joint.damping:
+            entry |= {f"{joint.kind}_damping": float(settings[j]), f"{joint.kind}_power": shares[j]["power"]}
     return {
         "Kt": transmission,
         "Kr": reflection,

@@ -97,6 +97,10 @@ def cost(case: Case, points: int, rows: int) -> tuple[float, float]:
     seconds = points * setup + rows * (2e-4 + each_wave + 1e-4 * search)
     if chosen and any(chamber.orifice for chamber in device.chambers):
         seconds += rows * 0.02 * search
+    if device.probes:
+        seconds += rows * (2 * setup + 0.02 * len(device.probes))
+    if case.spec.run.experiment == "decay":
+        seconds += points * (8 * setup + 0.2)
     if case.spec.linear.levels:
         seconds = 2 * seconds + points * 0.05 * case.spec.linear.levels * search
     if case.spec.sea:

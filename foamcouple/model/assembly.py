@@ -9,7 +9,7 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.errors import InputError
 from foamcouple.model import geometry
-from foamcouple.model.casefile.schema import Air, BodySpec, Chamber, Tank
+from foamcouple.model.casefile.schema import MOTIONS, Air, BodySpec, Chamber, Tank
 from foamcouple.model.cavities import enclosed_water
 from foamcouple.model.device import Body, Device, Joint
 from foamcouple.model.limits import MOST_CORNERS_IN_ALL
@@ -18,11 +18,20 @@ from foamcouple.model.outlines.snapping import tolerance_of
 from foamcouple.model.statics import check_balance
 from foamcouple.waves.regular import GRAVITY
 
+_OF_A_JOINT = ("damping", "stiffness", "offset", "amplitude")
+"""The keys of a body that its joints take, in the order of their fields."""
+
 
 def assemble(
-    tank: Tank, air: Air, specs: Sequence[BodySpec], chambers: Sequence[Chamber], as_drawn: bool = False
+    tank: Tank,
+    air: Air,
+    specs: Sequence[BodySpec],
+    chambers: Sequence[Chamber],
+    as_drawn: bool = False,
+    held: bool = False,
 ) -> Device:
-    """`as_drawn` leaves round-off in place and sets no limit, for a stored run that was computed so."""
+    """`as_drawn` leaves round-off in place and sets no limit, for a stored run that was computed so.
+    A device that a rig has `held` need not float as drawn."""
     for section, entries in (("body", specs), ("chamber", chambers)):
         names = [entry.name for entry in entries]
         for name in names:
@@ -62,18 +71,19 @@ def assemble(
     joints = tuple(joint for index, spec in enumerate(specs) for joint in _joints(spec, index))
     device = Device(tank, air, tuple(bodies), joints, tuple(chambers))
     device = replace(device, chambers=tuple(_fitted_chambers(device, tolerance)))
-    _check_inertia(device)
-    check_balance(device, specs)
+    if not held:
+        _check_inertia(device)
+        check_balance(device, specs)
     return device
 
 
-def _joints(spec: BodySpec, index: int) -> list[Joint]:
-    if spec.joint == "fixed":
-        return []
-    if spec.joint == "free":
-        return [Joint(index, kind, 0.0, 0.0) for kind in ("surge", "heave", "pitch")]
-    damping = math.inf if spec.damping == "locked" else spec.damping
-    return [Joint(index, "heave" if spec.joint == "heave" else "pitch", damping, spec.stiffness)]
+def _joints(spec: BodySpec, index: int) -> Iterator[Joint]:
+    """A free body always has all three. Those that are not among its `dofs` are locked."""
+    for kind in MOTIONS if spec.joint == "free" else spec.motions:
+        damping, *rest = (spec.of_motion(key, kind) for key in _OF_A_JOINT)
+        yield Joint(
+            index, kind, math.inf if damping == "locked" or kind not in spec.motions else damping, *rest
+        )
 
 
 def _lineage(specs: Sequence[BodySpec], index: int) -> list[int]:

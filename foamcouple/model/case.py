@@ -21,9 +21,10 @@ from foamcouple.model.casefile.keys import check_nesting, flatten, set_key
 from foamcouple.model.casefile.linear_settings import LinearSettings, Sea
 from foamcouple.model.casefile.mbdyn_settings import MbdynSettings
 from foamcouple.model.casefile.messages import explain
-from foamcouple.model.casefile.schema import Air, BodySpec, Chamber, Tank, Waves
+from foamcouple.model.casefile.schema import Air, BodySpec, Chamber, Probe, Tank, Waves
 from foamcouple.model.casefile.slurm_settings import SlurmSettings
 from foamcouple.model.device import Device
+from foamcouple.model.instruments import check_motions, place_probes
 from foamcouple.model.limits import FREQUENCIES, check_counts
 from foamcouple.model.outlines.files import take_in
 from foamcouple.waves.regular import GRAVITY, Wave
@@ -52,11 +53,13 @@ class CaseFile(Section):
     air: Air = Air()
     """The air over the water and in the chambers."""
     waves: Waves
-    """The regular waves."""
+    """The regular waves. A forced test takes only their frequencies, and a decay test needs none."""
     body: tuple[BodySpec, ...] = ()
     """The bodies, one table each."""
     chamber: tuple[Chamber, ...] = ()
     """The air chambers, one table each."""
+    probe: tuple[Probe, ...] = ()
+    """The probes, one table each."""
     linear: LinearSettings = LinearSettings()
     """The settings of linear theory."""
     sea: Sea | None = None
@@ -141,7 +144,7 @@ class Case:
         data = copy.deepcopy(dict(data))
         files = {**files, **take_in(data, folder)}
         try:
-            spec = CaseFile.model_validate(data)
+            spec = CaseFile.model_validate(_in_still_water(data))
         except ValidationError as error:
             raise InputError(explain(error, CaseFile, data, text)) from None
         case = cls(data, spec, folder.resolve(), files, is_stored)
@@ -157,18 +160,24 @@ class Case:
         # These come first, as a slip in them would make the device fail in a way that hides it.
         warnings = self._judge(plausibility.in_fluids(spec.tank, spec.air, compressible))
         warnings += self._judge(plausibility.in_widths(spec.tank, spec.body))
+        held = spec.run.experiment == "forced"
         try:
-            device = assemble(spec.tank, spec.air, spec.body, spec.chamber)
+            device = assemble(spec.tank, spec.air, spec.body, spec.chamber, held=held)
         except InputError as error:
             if not self._is_stored:
                 raise InputError("\n".join([str(error), *warnings])) from None
-            device = assemble(spec.tank, spec.air, spec.body, spec.chamber, as_drawn=True)
+            device = assemble(spec.tank, spec.air, spec.body, spec.chamber, as_drawn=True, held=held)
+        unused: Any = {"decay": {"amplitude": 0.0}, "forced": {"offset": 0.0}}.get(spec.run.experiment)
+        if unused:
+            device = replace(device, joints=tuple(replace(joint, **unused) for joint in device.joints))
+            if not spec.variant and not spec.sweep:  # Those may give the motion, and are checked each.
+                check_motions(device, spec.run.experiment)
         warnings += self._judge(plausibility.in_waves(waves, frequency))
         if spec.sea:
             self._judge(plausibility.in_sea(spec.sea, spec.tank.depth))
         warnings += self._judge(plausibility.in_device(device, spec.body, waves))
         warnings += self._judge(plausibility.in_cfd_settings(spec.mesh, spec.run, spec.gauges, device, waves))
-        return replace(device, warnings=tuple(warnings))
+        return replace(device, warnings=tuple(warnings), probes=place_probes(device, spec.probe))
 
     def _judge(self, slips: Iterable[plausibility.Slip]) -> list[str]:
         slips = list(slips)
@@ -247,3 +256,14 @@ class Case:
                 except InputError as error:
                     where = ", ".join(f"{key} = {value}" for key, value in labels.items())
                     raise InputError(f"With {where}: {error}") from None
+
+
+def _in_still_water(data: dict[str, Any]) -> dict[str, Any]:
+    """An experiment that makes no waves gets a vanishing one, for the checks that a device is put to."""
+    run, waves = data.get("run"), data.get("waves")
+    experiment = run.get("experiment") if isinstance(run, dict) else None
+    if experiment == "decay":
+        return data | {"waves": {"height": 1e-6, "kh": 1.0}}
+    if experiment == "forced" and isinstance(waves, dict):
+        return data | {"waves": waves | {"height": 1e-6}}
+    return data

@@ -17,6 +17,9 @@ from foamcouple.model import geometry
 from foamcouple.model.casefile.schema import Air, Chamber, Mooring, Tank
 from foamcouple.waves.regular import GRAVITY
 
+NO_JOINT = {"joint": "fixed", "rao": 0.0, "power": 0.0, "eta": 0.0, "damping": math.inf}
+"""What the results say of a body with no joint of its own, so that every body has these entries."""
+
 
 @dataclass(frozen=True, eq=False)
 class Body:
@@ -62,6 +65,21 @@ class Joint:
     damping: float | Literal["optimal"]
     """Infinite when the joint is locked."""
     stiffness: float
+    offset: float = 0.0
+    """Where a decay test releases it from."""
+    amplitude: float = 0.0
+    """That of a forced test."""
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """A probe in its place. One with no `z` reads the surface."""
+
+    name: str
+    x: float
+    z: float | None = None
+    body: int | None = None
+    """The body on whose face it sits."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +91,7 @@ class Device:
     chambers: tuple[Chamber, ...]
     warnings: tuple[str, ...] = ()
     """What is unlikely in the case that it comes from. Every result repeats these."""
+    probes: tuple[Sensor, ...] = ()
 
     @cached_property
     def hairline(self) -> float:
@@ -93,6 +112,21 @@ class Device:
             return (*chain(self.bodies[index].parent), *own)
 
         return tuple(chain(index) for index in range(len(self.bodies)))
+
+    def pto_name(self, joint: Joint) -> str:
+        """Its body's name, with the motion after it if the body has several."""
+        body = self.bodies[joint.body]
+        return f"{body.name}.{joint.kind}" if body.joint == "free" else body.name
+
+    def damping_key(self, joint: Joint) -> str:
+        name, dot, motion = self.pto_name(joint).partition(".")
+        return f"body.{name}.damping{dot}{motion}"
+
+    @cached_property
+    def piercing(self) -> list[int]:
+        """The bodies that stand through still water, and so have a run-up and may be overtopped."""
+        heights = [body.outline[:, 1] for body in self.bodies]
+        return [index for index, z in enumerate(heights) if z.min() < 0 < z.max()]
 
     def with_ptos(self, dampings: list[float], turbines: list[float]) -> "Device":
         """With these settings in place of the case's, which may be "optimal"."""

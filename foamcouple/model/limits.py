@@ -13,6 +13,7 @@ MOST_CORNERS = 2000
 """Of one outline."""
 MOST_CORNERS_IN_ALL = 5000
 MOST_MOORINGS = 200
+MOST_PROBES = 200
 MOST_VARIANTS = 1000
 MOST_ROWS = 250_000
 FREQUENCIES = ("omega", "period", "kh")
@@ -24,6 +25,7 @@ def check_counts(data: Mapping[str, Any]) -> None:
     for key, count, most, remedy in (
         ("body", len(bodies), MOST_BODIES, "Draw bodies that touch and move together as one outline."),
         ("chamber", len(_tables(data.get("chamber"))), MOST_BODIES, "Give fewer."),
+        ("probe", len(_tables(data.get("probe"))), MOST_PROBES, "Give fewer."),
         ("variant", len(_tables(data.get("variant"))), MOST_VARIANTS, "Split them over several case files."),
         ("mooring", sum(len(_tables(body.get("mooring"))) for body in bodies), MOST_MOORINGS, "Give fewer."),
     ):

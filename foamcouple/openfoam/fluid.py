@@ -18,8 +18,10 @@ from foamcouple.openfoam.divergence import CAPSIZED, other_cause, turned_over
 from foamcouple.openfoam.flume import FRAMES, Flume
 from foamcouple.openfoam.health import Health
 from foamcouple.openfoam.initial import initial_fields
+from foamcouple.openfoam.instruments.bench import Instruments, fields_read
+from foamcouple.openfoam.instruments.overtopping import WATER_FLUX
 from foamcouple.openfoam.io.casefiles import cell_fields
-from foamcouple.openfoam.loads import Loads
+from foamcouple.openfoam.io.exchange import Exchange
 from foamcouple.openfoam.meshing.mesh import Mesh
 from foamcouple.openfoam.motion.deformation import Deformation
 from foamcouple.openfoam.motion.mapping import map_fields
@@ -47,7 +49,8 @@ class InterFoam:
         self._pose = np.zeros((len(flume.device.bodies), 3))
         self._wave_load = np.zeros_like(self._pose)
         self._fields: dict[str, Array] = {}
-        self._ends = Ends(flume)
+        self._signals: Signals = {}
+        self._ends, self._read_each_step = Ends(flume), fields_read(flume)
         self._chambers = None if air is None else ChamberPatches(flume, air)
         self.frames: deque[dict[str, Array]] = deque(maxlen=FRAMES)
         self.health = Health(flume.layout.sharp)
@@ -61,7 +64,7 @@ class InterFoam:
         self._gauges = Gauges(
             mesh, deformation, np.concatenate([self._ends.gauges, *self._flume.gauges.values()])
         )
-        self._loads = Loads(mesh, deformation, self._flume.device, self._flume.layout.sharp)
+        self._instruments = Instruments(self._flume, mesh, deformation)
         if self._chambers:
             self._chambers.fit(mesh, deformation)
 
@@ -70,7 +73,7 @@ class InterFoam:
         self._pose, self._fields = pose, initial_fields(flume, pose)
         if self._chambers:
             self._chambers.air.start(*flume.drive.chambers())
-        return self._reading(self._fields["alpha.water"], self._deformation.coefficients(pose))
+        return self._reading(self._fields, self._deformation.coefficients(pose))
 
     def advance(self, pose: Array, waiting: Callable[[], None]) -> Reading:
         flume = self._flume
@@ -85,16 +88,24 @@ class InterFoam:
         before, self._step, self._pose = self._pose, self._step + 1, pose
         self._solver.step(self._step, waiting)
 
-        water = exchange.sample("alpha.water")
+        fields = self._sample(exchange)
+        water = fields["alpha.water"]
         above = self._chambers.read(exchange, before, pose) if self._chambers else None
         # The pressure that first makes a mapped flow divergence-free is no load of the water's.
         if "bodies" in self._mesh.patches and not remeshed:
-            self._wave_load = self._loads.on_bodies(
-                exchange.sample("p_rgh", "bodies"), water, pose, coefficients
+            loads, shear = self._instruments.loads, np.zeros(1)
+            if flume.layout.sharp:
+                rates = (coefficients - self._deformation.coefficients(before)) / flume.dt
+                shear = loads.shear(fields["U"][:, ::2], water, coefficients, rates)
+            self._wave_load = loads.on_bodies(
+                exchange.sample("p_rgh", "bodies"), water, pose, coefficients, shear
             )
             if above is not None:
                 self._wave_load += above
-        reading = self._reading(water, coefficients)
+        reading = self._reading(fields, coefficients)
+        if remeshed and "points" in self._signals:
+            reading.signals["points"] = self._signals["points"]
+        self._signals = reading.signals
         if self._step >= self._first_sampled_step:
             count = len(self._elevations)
             reading.signals["gauges"][:count] = self._solver.gauge_readings(self._step, count)
@@ -107,9 +118,19 @@ class InterFoam:
     def follow(self, motion: Motion) -> Signals:
         return self._chambers.follow(motion) if self._chambers else {}
 
-    def _reading(self, water: Array, coefficients: Array) -> Reading:
+    def _sample(self, exchange: Exchange) -> dict[str, Array]:
+        fields = {"alpha.water": exchange.sample("alpha.water")}
+        for name in self._read_each_step:
+            fields[name] = exchange.read_faces(name) if name == WATER_FLUX else exchange.read_cells(name)
+        return fields | ({"p_rgh": exchange.sample("p_rgh")} if self._flume.device.probes else {})
+
+    def _read_gauges(self, water: Array, coefficients: Array) -> None:
         self._elevations = self._gauges.elevations(water, coefficients)
-        signals = {"gauges": self._elevations[len(self._ends.gauges) :]}
+
+    def _reading(self, fields: dict[str, Array], coefficients: Array) -> Reading:
+        self._read_gauges(fields["alpha.water"], coefficients)
+        signals = self._instruments.signals(fields, self._pose, coefficients)
+        signals["gauges"] = self._elevations[len(self._ends.gauges) :]
         return Reading(self._wave_load + self._flume.device.buoyancy(self._pose), signals)
 
     def _read_frame(self, solver: Solver, water: Array) -> None:
@@ -159,7 +180,7 @@ class InterFoam:
         )
         self._moved = mesh
         self._fields |= self._ends.values_beside(mesh, self._fields["U"])
-        self._reading(self._fields["alpha.water"], self._deformation.coefficients(self._pose))
+        self._read_gauges(self._fields["alpha.water"], self._deformation.coefficients(self._pose))
         return True
 
     def _new_segment(self) -> Solver:
@@ -214,7 +235,7 @@ class InterFoam:
         self._ends.resume(section(state, "ends"))
         if self._chambers:
             self._chambers.air.resume(state["chambers"])
-        self._reading(self._fields["alpha.water"], self._deformation.coefficients(self._pose))
+        self._read_gauges(self._fields["alpha.water"], self._deformation.coefficients(self._pose))
 
     def close(self) -> None:
         solver, self._solver = self._solver, None

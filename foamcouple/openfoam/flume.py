@@ -122,6 +122,8 @@ class Flume:
                 preset.steps_per_period,
                 wave.period * rate / courant,
                 wave.period / math.sqrt(shortest / GRAVITY),
+                # One sweep a step solves for the viscous stress, which a very viscous liquid would feel.
+                wave.period * self.device.tank.viscosity / (0.05 * shortest**2) * self.layout.sharp,
             )
         return FRAMES * math.ceil(wanted / FRAMES)
 

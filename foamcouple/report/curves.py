@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from foamcouple.analysis.settling import quantities
+from foamcouple._json import flat
+from foamcouple.analysis.settling import RATIOS, quantities
 from foamcouple.model import Device
 from foamcouple.report.canvas import COLOURS, Picture, as_svg, logarithmic, panels
 from foamcouple.report.wording import settings, short, with_unit
@@ -18,7 +19,10 @@ MOST_PANELS = 12
 def curves_picture(comparison: Comparison, devices: Sequence[Device]) -> Picture:
     curves, axis = comparison.curves, comparison.axis
     rows = [row for curve in curves for _, row in curve.points]
-    names = list(dict.fromkeys(name for row in rows for name in quantities(row)))[:MOST_PANELS]
+    measured = [name for curve in curves for _, values in curve.measured for name in values]
+    names = list(dict.fromkeys([*measured, *(name for row in rows for name in quantities(row))]))[
+        :MOST_PANELS
+    ]
     named = [short(settings(curve.labels), 64) for curve in curves]
     top = 0.22 * math.ceil(len(curves) / 2) + 0.1 if any(named) else 0.0
     figure, plots = panels(len(names), 2 if len(names) == 4 else 3, top=top)
@@ -27,7 +31,7 @@ def curves_picture(comparison: Comparison, devices: Sequence[Device]) -> Picture
             _draw(axes, name, curve, colour)
         if is_logarithmic([x for curve in curves for x, _ in curve.points]):
             logarithmic(axes, "x")
-        highest = axes.dataLim.y1 if "." in name else max(axes.dataLim.y1, 0.96)
+        highest = axes.dataLim.y1 if name not in RATIOS else max(axes.dataLim.y1, 0.96)
         axes.set_ylim(min(0.0, 1.05 * axes.dataLim.y0), 1.08 * highest if highest > 1e-9 else 1.0)
         axes.set_title(short(with_unit(name, *devices), 38))
         axes.set_xlabel(with_unit(axis) if axis in FREQUENCIES else short(axis, 38))
@@ -36,6 +40,7 @@ def curves_picture(comparison: Comparison, devices: Sequence[Device]) -> Picture
         figure.legend(handles, named, loc="upper center", ncols=2)
 
     caption = "Lines are linear potential theory and points are CFD. A hollow point had not settled."
+    caption += " Crosses are your measurements." * bool(measured)
     settings_given = [(*(j.damping for j in d.joints), *(c.turbine for c in d.chambers)) for d in devices]
     if any("optimal" in given for given in settings_given):
         caption += ' Along a line, each "optimal" PTO is chosen anew at every point.'
@@ -47,12 +52,13 @@ def curves_picture(comparison: Comparison, devices: Sequence[Device]) -> Picture
 
 
 def _draw(axes: Axes, name: str, curve: Curve, colour: str) -> None:
-    line = [(x, values[name]) for x, values in curve.linear if name in values]
-    if not line:
-        return
-    axes.plot(*zip(*line, strict=True), color=colour, alpha=0.75)
+    if line := [(x, values[name]) for x, values in curve.linear if name in values]:
+        axes.plot(*zip(*line, strict=True), color=colour, alpha=0.75)
+    if marks := [(x, values[name]) for x, values in curve.measured if name in values]:
+        axes.plot(*zip(*marks, strict=True), "x", color=colour, ms=7, mew=1.4, zorder=4, clip_on=False)
     for settled in (True, False):
-        points = [(x, quantities(row)[name]) for x, row in curve.points if row["settled"] == settled]
+        rows = [(x, flat(row) | quantities(row)) for x, row in curve.points if row["settled"] == settled]
+        points = [(x, values[name]) for x, values in rows if name in values]
         if points:
             face = colour if settled else "white"
             axes.plot(*zip(*points, strict=True), "o", color=colour, mfc=face, ms=5, zorder=3, clip_on=False)

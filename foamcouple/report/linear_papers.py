@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from foamcouple._json import flat
 from foamcouple._resources import resource
 from foamcouple._types import Row
 from foamcouple.errors import InputError
 from foamcouple.linear import level_strategy, solve
 from foamcouple.model import GRAVITY, Case, load_case
 from foamcouple.report.linear_plots import UNITS, Panel, curve_name, draw
-from foamcouple.report.linear_table import flat
 from foamcouple.report.spreadsheet import write_csv
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from foamcouple._files import write_whole
 from foamcouple._types import Row
 from foamcouple.errors import InputError
-from foamcouple.report.linear_table import flat
+from foamcouple.report.linear_table import of_motions
 
 FORMATS = ("png", "svg", "pdf")
 MOST_LABELS = 12
@@ -47,7 +47,10 @@ def curve_name(line: Row, but: str = "") -> str:
 def plot_rows(path: Path, rows: Sequence[Row], x: str = "omega", title: str = "") -> None:
     """Kt, Kr, eta and each motion against `x`, a curve for each point of the sweep. With one wave to a
     point, they are drawn against the last swept key instead."""
-    lines = [flat(row) for row in rows]
+    lines = [of_motions(row) for row in rows]
+    if "curve" in rows[0]:
+        draw(path, _decays(rows, lines), title)
+        return
     swept = [key for key in lines[0] if key.startswith("sweep.")]
     if swept and len({curve_name(line) for line in lines}) == len(lines):
         x = swept[-1]
@@ -55,12 +58,22 @@ def plot_rows(path: Path, rows: Sequence[Row], x: str = "omega", title: str = ""
     motions = [name for name in names if name.endswith((".rao", ".surge", ".pitch", ".rms_motion"))]
     numeric = all(isinstance(line[x], int | float) for line in lines)
     panels = []
-    for name in ["Kt", "Kr", "capture_factor" if "capture_factor" in names else "eta", *motions]:
+    of_waves = ["Kt", "Kr", "capture_factor" if "capture_factor" in names else "eta", *motions]
+    for name in of_waves if "Kt" in names else ["added_mass", "fluid_damping"]:
         panel = Panel(UNITS.get(x, x.removeprefix("sweep.")), name.partition(".")[2] or name)
         for line in sorted(lines, key=lambda line: line[x]) if numeric else lines:
             panel.add(curve_name(line, but=x), line[x] if numeric else str(line[x]), line.get(name))
         panels.append(panel)
     draw(path, panels, title)
+
+
+def _decays(rows: Sequence[Row], lines: Sequence[Row]) -> list[Panel]:
+    panels: dict[str, Panel] = {}
+    for row, line in zip(rows, lines, strict=True):
+        for name, positions in row["curve"]["positions"].items():
+            panel = panels.setdefault(name, Panel("time (s)", f"{name} (m or rad)"))
+            panel.curves[curve_name(line)] = row["curve"]["time"], positions
+    return list(panels.values())
 
 
 def draw(path: Path, panels: Sequence[Panel], title: str) -> None:

@@ -11,7 +11,7 @@ from foamcouple.analysis.results import (
     ResultRow,
 )
 from foamcouple.model import Device
-from foamcouple.report import flow, series, studies, study_plots, tables
+from foamcouple.report import flow, instruments, series, studies, study_plots, tables
 from foamcouple.report.canvas import Picture, styled
 from foamcouple.report.curves import curves_picture
 from foamcouple.report.tables import Table
@@ -20,6 +20,7 @@ from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.frames import load_frames
 from foamcouple.runs.outcome import load_record
 from foamcouple.studies.comparison import compare, spread
+from foamcouple.studies.measured import STORED
 from foamcouple.studies.results import Results
 
 MOST_DETAILED = 5
@@ -27,6 +28,9 @@ MOST_DETAILED = 5
 NO_ERROR_BAR = (
     "These results have no error bar. The uncertainty from the mesh and the time step is unknown until "
     "`foamcouple converge` is run on this case."
+)
+NO_MATCH = (
+    "No measurement lies within 1 % of a run's frequency and swept values, so there are no differences."
 )
 
 
@@ -42,19 +46,26 @@ def render_page(folder: Path, results: Results) -> str:
     done = {index: row for index, row in enumerate(rows, start=1) if "error" not in row}
     devices = _devices(folder, done.values())
     of_waves = [row for row in done.values() if tables.is_of_waves(row)]
+    on_curves = of_waves or [row for row in done.values() if "added_mass" in row]
     detailed = spread(list(done), MOST_DETAILED if len(done) <= MOST_DETAILED else 3)
     with styled():
         overview: list[Section] = []
-        if of_waves and results.get("study") != "optimisation":
-            comparison = compare(folder, results["case"], of_waves)
+        if on_curves and results.get("study") != "optimisation":
+            comparison = compare(folder, results["case"], on_curves)
             overview.append(Section("Comparison", [curves_picture(comparison, devices)]))
+        if (folder / STORED).exists():
+            matched = any("measured" in row for row in rows)
+            blocks: list[Table | Picture | str | None] = [
+                instruments.differences(rows, *devices) if matched else NO_MATCH
+            ]
+            overview.append(Section("Measurements", blocks))
         if "study" in results:
             overview += [_study(folder, index, row, index in detailed) for index, row in done.items()]
         details = [
             _details(folder, f"Run {index}: {run_name(done[index])}", done[index]) for index in detailed
         ]
     warnings = tables.gathered([row.get("warnings", ()) for row in rows])
-    if any("uncertainty" not in row for row in of_waves):
+    if any("uncertainty" not in row for row in done.values()):
         warnings.append(("", NO_ERROR_BAR))
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(resource("templates") / "report"),
@@ -118,6 +129,8 @@ def _details(folder: Path, title: str, row: ResultRow) -> Section:
         [
             tables.parts(row, record.device) if tables.is_of_waves(row) else None,
             tables.energy(row) if tables.is_of_waves(row) else None,
+            instruments.decay_picture(row, record),
+            *((instruments.loads(row), instruments.probes(row)) if "linear" in row else ()),
             tables.numerics(row),
             flow.mesh_picture(frames, record),
             series.time_series(record, row.get("averaged_periods", record.periods)),
@@ -125,6 +138,7 @@ def _details(folder: Path, title: str, row: ResultRow) -> Section:
             flow.animation(frames),
             flow.vorticity_picture(frames, record.wave.omega),
             series.pto_loads(record),
+            instruments.records(record, row.get("averaged_periods", 3)),
             series.trajectories(record),
             f"Its record and its OpenFOAM case are in `{row['folder']}`.",
         ],

@@ -9,6 +9,7 @@ import numpy as np
 from foamcouple._files import write_whole
 from foamcouple._types import Array, Row
 from foamcouple.errors import InputError
+from foamcouple.experiments import experiment_of
 from foamcouple.runs.frames import Frame, load_frames
 from foamcouple.studies.campaign import Campaign
 
@@ -19,7 +20,11 @@ def export(campaign: Campaign) -> list[Row]:
     for entry in campaign.entries:
         if frames := load_frames(entry.run):
             series = _write_series(campaign.path / "paraview" / entry.run.path.name, frames)
-            found = {"omega": entry.run.case().waves[0].omega, "series": series, "frames": len(frames)}
+            found = {
+                "omega": experiment_of(single := entry.run.case()).scale(single).omega,
+                "series": series,
+                "frames": len(frames),
+            }
             written.append({"sweep": entry.labels, **found} if entry.labels else found)
     if not written:
         raise InputError(

@@ -89,8 +89,20 @@ def _draw_point(figure: Figure, base: float, case: Case, title: str) -> list[str
 
     flume = place(figure, (0.8, base + 0.5, 9.3, 0.95))
     which = f"The longest of {len(singles)} waves" if len(singles) > 1 else "The wave"
+    which += " runs to the right" if case.spec.run.experiment == "regular" else " that sizes the mesh"
+    for probe in device.probes[:MOST_PARTS]:
+        near.annotate(short(probe.name, 16), (probe.x, probe.z or 0.0), (4, 4), textcoords="offset points")
+    for axes in (near, flume):
+        axes.scatter(
+            [p.x for p in device.probes],
+            [p.z or 0.0 for p in device.probes],
+            s=14,
+            c=COLOURS[2],
+            marker="D",
+            zorder=6,
+        )
     flume.set_title(
-        f"{which} runs to the right: H = {wave.height:.3g} m, T = {wave.period:.3g} s, "
+        f"{which}: H = {wave.height:.3g} m, T = {wave.period:.3g} s, "
         f"λ = {wave.length:.3g} m, kh = {wave.kh:.3g}",
         y=1.0,
         pad=11,
@@ -167,6 +179,12 @@ def _of_body(body: Body, device: Device) -> Iterator[str]:
         yield f"damping {_setting(joint.damping, 'N m s/rad' if body.joint == 'hinge' else 'N s/m')}"
         if joint.stiffness:
             yield f"spring {number(joint.stiffness)} {'N m/rad' if body.joint == 'hinge' else 'N/m'}"
+    for joint in device.joints if body.joint == "free" else ():
+        if device.bodies[joint.body] is body and joint.damping:
+            yield f"{joint.kind} {_setting(joint.damping, unit(f'{joint.kind}_damping'))}"
+        if device.bodies[joint.body] is body and joint.stiffness:
+            its_unit = "N m/rad" if joint.kind == "pitch" else "N/m"
+            yield f"{joint.kind} spring {number(joint.stiffness)} {its_unit}"
     if body.moorings:
         yield f"moorings {' + '.join(number(line.stiffness) for line in body.moorings[:4])} N/m"
 

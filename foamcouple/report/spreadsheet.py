@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from foamcouple._files import write_whole
+from foamcouple._json import flat
 from foamcouple._types import Row
-from foamcouple.report.linear_table import flat
 from foamcouple.studies.results import Results
 
 TRAILING = ("linear.", "run.", "folder", "warnings", "error")

@@ -1,7 +1,7 @@
 """The tables and verdicts of convergence and optimisation studies, for the page and the terminal."""
 
 from foamcouple.analysis.results import ResultRow
-from foamcouple.analysis.settling import ratios
+from foamcouple.analysis.settling import RATIOS, ratios
 from foamcouple.model import Device
 from foamcouple.report.tables import Cell, Table
 from foamcouple.report.wording import label, number, result, result_name, unit
@@ -85,7 +85,7 @@ def recommendation(row: ResultRow) -> str:
         found
     )
     name, share = found["least_certain"], found["uncertainty"]
-    size = f"±{number(100 * share, 2)} %" if "." in name else f"±{number(share, 2)}"
+    size = f"±{number(100 * share, 2)} %" if name not in RATIOS else f"±{number(share, 2)}"
     cost = f"at {number(found['relative_cost'], 2)} times the cost of the fine mesh's run"
     if found["met"]:
         text = f"For a tolerance of {found['tolerance']:g}, the cheapest settings are {keys}, {cost}. "

@@ -10,12 +10,17 @@ from foamcouple.analysis.results import (
 from foamcouple.analysis.settling import is_a_mean, quantities
 from foamcouple.dispatch.observer import duration
 from foamcouple.model import Device
+from foamcouple.model.casefile.schema import MOTIONS
 from foamcouple.report.spreadsheet import TRAILING, columns
 from foamcouple.report.wording import label, number, result, result_name, setting, unit
 from foamcouple.runs.rows import kind_of
 
 _OF_PARTS = ("rao", "surge", "pitch", "drift", "pressure", "flux", "power", "eta", "damping", "turbine")
 _OF_ENERGY = ("Kt_energy", "Kr_energy", "dissipation", "Kt2", "Kt3", "Kr2", "Kr3")
+_OF_STILL_WATER = (
+    *("natural_period", "damping_ratio", "linear_damping", "added_mass", "fluid_damping"),
+    *("radiation_damping", "quadratic_damping", "drag_coefficient"),
+)
 _LOADS = ("pto_force", "reaction_x", "reaction_z", "reaction_moment")
 
 
@@ -36,7 +41,7 @@ class Table:
 
 
 def is_of_waves(row: ResultRow) -> bool:
-    """Whether it has Kt, Kr and eta beside linear theory's. Another experiment's row gets a `plain` table."""
+    """Whether it has Kt, Kr and eta beside linear theory's."""
     return "Kt" in row
 
 
@@ -49,30 +54,25 @@ def plain(rows: Sequence[ResultRow]) -> Table:
 
 
 def headline(rows: Sequence[ResultRow], devices: Sequence[Device]) -> Table:
-    if not all(map(is_of_waves, rows)):
+    if not all(is_of_waves(row) or quantities(row) for row in rows):
         return plain(rows)
     swept = list(dict.fromkeys(key for row in rows for key in row.get("sweep", ())))
     found = dict.fromkeys(name for row in rows if "error" not in row for name in quantities(row))
     optima = [row["optimisation"] for row in rows if "optimisation" in row]
     tuned = dict.fromkeys(result_name(key) for optimum in optima for key in optimum["best"])
-    names = [
-        *tuned,
-        "Hi",
-        "Kt",
-        "Kr",
-        "eta",
-        "loss",
-        *(name for name in found if "." in name),
-        "beach_reflection",
-    ]
+    of_waves = any(map(is_of_waves, rows))
+    names = [name for name in _OF_STILL_WATER if any(name in row for row in rows)]
+    if of_waves:
+        motions = [name for name in found if "." in name]
+        names += [*tuned, "Hi", "Kt", "Kr", "eta", "loss", *motions, "beach_reflection"]
+    names = ["omega"] * any("natural_period" not in row for row in rows) + names
     header = [Cell("run"), Cell("state"), *(Cell(key, kind="text") for key in swept)]
-    header += [Cell(label(name), unit(name, *devices)) for name in ("omega", *names)]
+    header += [Cell(label(name), unit(name, *devices)) for name in names]
     lines = [
         [
             Cell(str(index)),
             _state(row),
             *(Cell(setting(row["sweep"].get(key, "")), kind="text") for key in swept),
-            Cell(number(row["omega"], 4)),
             *_results(row, names),
         ]
         for index, row in enumerate(rows, start=1)
@@ -82,6 +82,8 @@ def headline(rows: Sequence[ResultRow], devices: Sequence[Device]) -> Table:
         "incident height Hi. η is absorbed over incident power, and loss is 1 − Kt² − Kr² − η. Motions and "
         "pressure RAOs are per unit wave amplitude."
     )
+    if not of_waves:
+        caption = "Linear theory is in brackets. Dampings are for the whole span."
     if any("uncertainty" in row for row in rows):
         caption += (
             " After ± stands the numerical uncertainty; with a question mark it is a guide, not a bound."
@@ -93,9 +95,10 @@ def headline(rows: Sequence[ResultRow], devices: Sequence[Device]) -> Table:
 
 def _results(row: ResultRow, names: list[str]) -> list[Cell]:
     if "error" in row:
-        return [Cell("–")] * len(names)
-    values = quantities(row) | {name: row[name] for name in ("Hi", "loss", "beach_reflection")}
-    linear = quantities(row["linear"]) | {"Hi": row["height"]}
+        return [Cell(number(row["omega"], 4) if name == "omega" else "–") for name in names]
+    values: dict[str, Any] = {**row, **quantities(row)}
+    linear = {name: value for name, value in row["linear"].items() if name in _OF_STILL_WATER}
+    linear = quantities(row["linear"]) | ({"Hi": row["height"]} if is_of_waves(row) else linear)
     if optimum := row.get("optimisation"):
         values |= {result_name(key): value for key, value in optimum["best"].items()}
         linear |= {result_name(key): value for key, value in optimum["linear_optimum"].items()}
@@ -120,9 +123,13 @@ def _state(row: ResultRow) -> Cell:
 def parts(row: ResultRow, device: Device) -> Table | None:
     """What each body and chamber does in one run."""
     entries: dict[str, Mapping[str, Any]] = {
-        f"{kind}.{name}": part for kind in ("bodies", "chambers") for name, part in row[kind].items()
+        f"{kind}.{name}": part
+        for kind in ("bodies", "chambers")
+        for name, part in row[kind].items()
+        if "power" in part and "joint" not in part
     }
-    keys = [key for key in (*_OF_PARTS, *_LOADS) if any(key in part for part in entries.values())]
+    by_motion = [f"{motion}_{name}" for motion in MOTIONS for name in ("damping", "power", "pto_force")]
+    keys = [key for key in (*_OF_PARTS, *by_motion, *_LOADS) if any(key in part for part in entries.values())]
     lines = [
         [
             Cell(owner.partition(".")[2], kind="text"),

@@ -8,6 +8,7 @@ from typing import Any
 
 from foamcouple._types import Labels, Row
 from foamcouple.model import Device
+from foamcouple.model.casefile.schema import MOTIONS
 
 _SYMBOLS = {
     "eta": "η",
@@ -35,27 +36,46 @@ _UNITS = {
     "reaction_x": "N",
     "reaction_z": "N",
     "reaction_moment": "N m",
+    **dict.fromkeys(("force_x", "force_z", "peak_force_x", "peak_force_z", "mean_force_x"), "N"),
+    **dict.fromkeys(("moment", "peak_moment"), "N m"),
+    **dict.fromkeys(("velocity_x", "velocity_z"), "m/s"),
+    "run_up": "m",
+    "overtopping": "m³/s per m",
+    "natural_period": "s",
 }
-_JOINT_UNITS = {"rao": ("m/m", "rad/m"), "damping": ("N s/m", "N m s/rad"), "pto_force": ("N", "N m")}
+_JOINT_UNITS = {
+    "rao": ("m/m", "rad/m"),
+    "pto_force": ("N", "N m"),
+    "added_mass": ("kg", "kg m²"),
+    "quadratic_damping": ("N s²/m²", "N m s²/rad²"),
+    **{f"{kind}damping": ("N s/m", "N m s/rad") for kind in ("", "linear_", "fluid_", "radiation_")},
+}
 
 
 def label(name: str) -> str:
     """For a result's dotted name, such as "floater RAO" for bodies.floater.rao."""
-    *owner, last = name.split(".")
+    *owner, last = re.sub(r"harmonics\.(\d)$", lambda n: f"harmonic {int(n[1]) + 1}", name).split(".")
     return " ".join([*owner[1:], _SYMBOLS.get(last, last.replace("_", " "))])
 
 
 def result_name(key: str) -> str:
     """The result that repeats a case key: bodies.floater.damping for body.floater.damping."""
     section, _, rest = key.partition(".")
+    rest = re.sub(r"\.damping\.(\w+)$", r".\1_damping", rest)
     return f"{'bodies' if section == 'body' else 'chambers'}.{rest}"
 
 
 def unit(name: str, *devices: Device) -> str:
     """Of a result's dotted name. Variants may give one body different joints, and so two units."""
     *owner, last = name.split(".")
+    motion, _, rest = last.partition("_")
+    if motion in MOTIONS and rest:
+        return _JOINT_UNITS[rest][motion == "pitch"] if rest in _JOINT_UNITS else _UNITS.get(rest, "")
     if last not in _JOINT_UNITS:
         return _UNITS.get(last, "")
+    if not owner or last not in ("rao", "pto_force", "damping"):  # Of the joint that is released or driven.
+        chosen = [next((j for j in d.joints if j.offset or j.amplitude), None) for d in devices]
+        return " or ".join(dict.fromkeys(_JOINT_UNITS[last][j.kind == "pitch"] for j in chosen if j))
     joints = [body.joint for device in devices for body in device.bodies if body.name == owner[-1]]
     return " or ".join(
         dict.fromkeys(_JOINT_UNITS[last][kind == "hinge"] for kind in joints if kind != "fixed")
@@ -78,7 +98,7 @@ def number(value: Any, digits: int = 3) -> str:
 
 def result(name: str, value: float | None) -> str:
     """Ratios have three decimals, so that their columns line up."""
-    if value == math.inf and name.endswith((".damping", ".turbine")):
+    if value == math.inf and name.endswith(("damping", ".turbine")):
         return "locked"
     ratio = name.rpartition(".")[2] in ("Kt", "Kr", "eta", "loss", "beach_reflection")
     if value is None or not math.isfinite(value):
@@ -103,7 +123,8 @@ def settings(labels: Labels) -> str:
 
 
 def run_name(row: Mapping[str, Any]) -> str:
-    return ", ".join(filter(None, [settings(row.get("sweep", {})), f"ω = {row['omega']:.4g} rad/s"]))
+    what = "decay" if "natural_period" in row else f"ω = {row['omega']:.4g} rad/s"
+    return ", ".join(filter(None, [settings(row.get("sweep", {})), what]))
 
 
 def short(text: str, most: int = 48) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from foamcouple.openfoam.flume import Flume
 
-CELL_STEP = {True: 155.0, False: 190.0}
+CELL_STEP = {True: 155.0, False: 170.0}
 """The solver's time for a cell and a step on a fixed mesh, in `pace`s, by whether the surface is sharp."""
 MOVING = 1.6
 """How much longer a moving mesh takes."""

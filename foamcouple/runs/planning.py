@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from foamcouple._types import Array
 from foamcouple.errors import InputError
 from foamcouple.experiments import experiment_of
@@ -12,6 +14,7 @@ from foamcouple.linear import infinite_frequency
 from foamcouple.model import Case
 from foamcouple.openfoam.boundaries.chambers import Response
 from foamcouple.openfoam.boundaries.waves2foam import check_waves2foam
+from foamcouple.openfoam.instruments.probes import Probes
 from foamcouple.openfoam.io import overrides
 from foamcouple.openfoam.meshing.layout import PRESETS, SizingEstimates, lay_out
 from foamcouple.openfoam.meshing.mesher import Mesher
@@ -35,6 +38,8 @@ class Plan(Setup):
     def added_mass(self) -> Array:
         device, sizing = self.flume.device, self.sizing
         size = 3 * len(device.bodies)
+        if self.path:
+            return self.impulse_response[:size, :size]
         rise = sizing.surface + 0.3 * sizing.travel
         return coupling_added_mass(device, self.impulse_response[:size, :size], rise)
 
@@ -61,7 +66,7 @@ class Plan(Setup):
 
 
 def check_runnable(single: Case) -> None:
-    """Refuse a run that CFD cannot take. Quick, as nothing is solved or meshed."""
+    """Refuse a run that CFD cannot take. Quick, as nothing is solved or meshed unless it has probes."""
     experiment, device = experiment_of(single), single.device
     wave = experiment.scale(single)
     tank = device.tank
@@ -90,6 +95,8 @@ def check_runnable(single: Case) -> None:
             f"Give at most {mesher.headroom:g} m, or draw the chamber taller."
         )
     mesher.cell_count()
+    if device.probes:
+        Probes(plan_run(single).flume.mesh, device, np.zeros((len(device.bodies), 3))).check()
     if single.spec.run.structure == "mbdyn":
         from foamcouple.structure import check_mbdyn_case
 

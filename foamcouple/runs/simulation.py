@@ -30,6 +30,7 @@ from foamcouple.runs.planning import Plan, plan_run
 from foamcouple.runs.provenance import Versions, merged
 from foamcouple.runs.retries import case_to_run, diverged_steps, may_retry, set_aside
 from foamcouple.runtime.openfoam import OpenFoam
+from foamcouple.structure.driven import DrivenStructure
 
 Watcher = Callable[[Row], None]
 """Told the run's status: `periods` done, `expected_periods`, `steps_per_period` and `seconds_left`."""
@@ -118,6 +119,8 @@ class Simulation:
         from foamcouple import structure
 
         device, added_mass, dt = self._flume.device, self._plan.added_mass, self._flume.dt
+        if self._plan.path:
+            return DrivenStructure(device, added_mass, dt, self._plan.path)
         if self._case.spec.run.structure == "builtin" or not device.joints:
             return structure.BuiltinStructure(device, added_mass, dt)
         self._versions["mbdyn"] = structure.find_mbdyn()[1]

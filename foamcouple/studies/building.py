@@ -24,7 +24,7 @@ def build(case: Case, out: Path) -> list[Row]:
             if entry.run.metadata() is None:
                 shutil.rmtree(folder / "openfoam", ignore_errors=True)
                 write_openfoam_case(flume, folder / "openfoam")
-                if flume.device.joints:
+                if flume.device.joints and not plan.path:
                     write_mbdyn_model(single, flume.device, flume.dt, folder / "mbdyn")
             built.append(
                 {

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from foamcouple._json import flat
 from foamcouple._types import Labels, Row
 from foamcouple.analysis.results import (
     ResultRow,
@@ -17,6 +18,7 @@ from foamcouple.errors import InputError
 from foamcouple.linear import solve
 from foamcouple.model import Case
 from foamcouple.runs.folder import RunFolder
+from foamcouple.studies.measured import fits, results_in, stored
 
 T = TypeVar("T")
 
@@ -32,6 +34,7 @@ class Curve:
     labels: Labels
     points: list[tuple[float, ResultRow]]
     linear: list[tuple[float, dict[str, float]]]
+    measured: list[tuple[float, dict[str, float]]]
 
 
 @dataclass(frozen=True)
@@ -54,12 +57,18 @@ def compare(folder: Path, case: Row, rows: Sequence[ResultRow]) -> Comparison:
     if axis == "omega":
         swept = [key.removeprefix("waves.") for key in rows[0].get("sweep", ()) if key.startswith("waves.")]
         axis = next(name for name in (*swept, *case["waves"]) if name in FREQUENCIES)
+    lines = stored(folder)
     many_waves, curves = len({row["omega"] for row in rows}) > 1, []
     for key in spread(list(groups), MOST_CURVES):
         labels = {name: value for name, value in json.loads(key).items() if name != "omega" or many_waves}
         points = [(_abscissa(row, axis), row) for row in groups[key]]
         single = RunFolder(folder / groups[key][0]["folder"]).case()
-        curves.append(Curve(labels, points, _linear(single, axis, points)))
+        along = axis if axis in FREQUENCIES else f"sweep.{axis}"
+        place = {f"sweep.{name}" if name != "omega" else name: v for name, v in json.loads(key).items()}
+        measured = [(float(m[along]), results_in(m)) for m in lines if along in m and fits(m, place)]
+        curves.append(
+            Curve(labels, points, _linear(single, axis, points, [x for x, _ in measured]), measured)
+        )
     return Comparison(axis, curves, len(groups) - len(curves))
 
 
@@ -83,15 +92,15 @@ def _settings(row: ResultRow) -> Labels:
 
 
 def _linear(
-    single: Case, axis: str, points: list[tuple[float, ResultRow]]
+    single: Case, axis: str, points: list[tuple[float, ResultRow]], more: list[float]
 ) -> list[tuple[float, dict[str, float]]]:
     """The runs' own linear rows, and more between them wherever the case can be solved."""
-    found, x = {x: row["linear"] for x, row in points}, [x for x, _ in points]
+    found, x = {x: row["linear"] for x, row in points}, [x for x, _ in points] + more
     space = np.geomspace if is_logarithmic(x) else np.linspace
     changes: list[tuple[float | None, object]] = []
     if axis in FREQUENCIES:
         margin = 1.1 if max(x) > 1.4 * min(x) else 1.4
-        changes = [(None, space(min(x) / margin, max(x) * margin, 120))]
+        changes = [(None, space(min(x) / margin, max(x) * margin, 30 if single.device.probes else 120))]
     elif not axis.startswith(_CFD_ONLY):
         changes = [(value, value) for value in space(min(x), max(x), 25)[1:-1].tolist()]
     for place, value in changes:
@@ -100,4 +109,4 @@ def _linear(
         except InputError:  # between two valid devices may lie one that is not
             continue
         found |= {row[axis] if place is None else place: row for row in solved}
-    return [(place, quantities(found[place])) for place in sorted(found)]
+    return [(place, flat(found[place]) | quantities(found[place])) for place in sorted(found)]

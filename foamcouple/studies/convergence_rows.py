@@ -11,7 +11,7 @@ from foamcouple.analysis.results import (
     Triple,
     Uncertainty,
 )
-from foamcouple.analysis.settling import quantities
+from foamcouple.analysis.settling import RATIOS, quantities
 from foamcouple.analysis.uncertainty import FINE, MEDIUM, ErrorBar, at_level, cheapest
 from foamcouple.experiments import experiment_of
 from foamcouple.openfoam.flume import FRAMES
@@ -31,6 +31,10 @@ def convergence_rows(campaign: Campaign) -> list[ResultRow]:
         five = {role: _at_its_step(entry.run, wave["labels"]) for role, entry in entries.items()}
         if failed := [role for role, row in five.items() if "error" in row]:
             rows.append(without_result(five[failed[0]], f"The study's {_spoken(failed)} no result. "))
+            continue
+        if lacking := [role for role, row in five.items() if any(map(math.isnan, quantities(row).values()))]:
+            error = f"The study's {_spoken(lacking)} no result. {five[lacking[0]]['warnings'][0]}"
+            rows.append(five[lacking[0]] | {"error": error})
             continue
         refinements = {role: entry.run.case().spec.mesh.refinement for role, entry in entries.items()}
         rows.append(study_row(five, refinements, wave["stable_steps"], campaign.study["tolerance"]))
@@ -122,7 +126,7 @@ def _recommend(
     bars: dict[str, ErrorBar], runs: dict[str, StudyRun], stable: list[int], tolerance: float
 ) -> Recommendation:
     """The tolerance is absolute for Kt, Kr and eta, and relative for the rest."""
-    sizes = {name: abs(bar.value) if "." in name else 1.0 for name, bar in bars.items()}
+    sizes = {name: 1.0 if name in RATIOS else abs(bar.value) for name, bar in bars.items()}
     cells, steps = (
         [runs[role]["cells"] for role in MESHES],
         [runs[role]["steps_per_period"] for role in STEPS],
@@ -173,7 +177,7 @@ def _warnings(bars: dict[str, ErrorBar]) -> list[str]:
     texts = [
         f"As the {what} is refined, in {', '.join(names)}: {text}" for (what, text), names in found.items()
     ]
-    fine, medium, coarse = bars["Kt"].mesh.sizes
+    fine, medium, coarse = next(iter(bars.values())).mesh.sizes
     if (least := min(medium / fine, coarse / medium)) < SMALLEST_RATIO:
         texts.append(
             f"Two of the meshes differ in cell size by a ratio of only {least:.2f} (below {SMALLEST_RATIO}), "

@@ -15,7 +15,7 @@ from foamcouple.errors import InputError
 from foamcouple.linear import pto
 from foamcouple.linear.optimise import merit, natural_scale
 from foamcouple.linear.regular import solution_of
-from foamcouple.linear.response import System, names
+from foamcouple.linear.response import System
 from foamcouple.model import Case
 
 REACH = 32
@@ -24,10 +24,14 @@ REACH = 32
 
 def pto_keys(single: Case, wanted: Sequence[str]) -> list[str]:
     """The case keys of the PTOs named, or else of those marked "optimal", or else of all in use."""
-    known = {
-        b.name: (f"body.{b.name}.damping", b.damping)
-        for b in single.spec.body
-        if b.joint in ("heave", "hinge")
+    if single.spec.run.experiment != "regular":
+        raise InputError("run.experiment: only a regular wave has a best PTO. Remove that key to optimise.")
+    device = single.device
+    known: dict[str, tuple[str, object]] = {
+        device.pto_name(joint): (device.damping_key(joint), spec.of_motion("damping", joint.kind))
+        for joint in device.joints
+        for spec in [single.spec.body[joint.body]]
+        if spec.joint != "free" or spec.of_motion("damping", joint.kind)
     }
     known |= {
         c.name: (f"chamber.{c.name}.turbine", c.turbine) for c in single.spec.chamber if c.turbine is not None
@@ -123,8 +127,8 @@ class Search:
         """The case key of each of linear theory's settings."""
         device = self.single.device
         return [
-            f"body.{name}.damping" if index < len(device.joints) else f"chamber.{name}.turbine"
-            for index, name in enumerate(names(device))
+            *map(device.damping_key, device.joints),
+            *(f"chamber.{c.name}.turbine" for c in device.chambers),
         ]
 
     @cached_property

@@ -14,6 +14,7 @@ from foamcouple.runs.provenance import versions_of
 from foamcouple.runs.rows import run_row
 from foamcouple.studies.campaign import Campaign
 from foamcouple.studies.convergence_rows import convergence_rows
+from foamcouple.studies.measured import compared, stored
 from foamcouple.studies.optimisation_rows import optimisation_rows
 
 _STUDIES = {"convergence": convergence_rows, "optimisation": optimisation_rows}
@@ -32,6 +33,8 @@ def collect(campaign: Campaign) -> Results:
     """A row for each wave at each point of the sweep. In a study, several runs make one row."""
     kind = campaign.study.get("kind")
     rows = _STUDIES[kind](campaign) if kind else [run_row(e.run, e.labels) for e in campaign.entries]
+    if lines := stored(campaign.path):
+        rows = [compared(row, lines) for row in rows]
     versions = versions_of(entry.run for entry in campaign.entries)
     versions |= {"foamcouple": __version__, "python": platform.python_version()}
     versions |= {name: version(name) for name in ("numpy", "scipy", "shapely")}

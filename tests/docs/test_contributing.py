@@ -17,7 +17,7 @@ CUBIC, DAMPING = 2e6, 30.0
 CASE = f"""
 tank.depth = 1.0
 waves = {{ height = 0.02, omega = 5.0 }}
-run = {{ experiment = "decay", quality = "draft", max_periods = 4 }}
+run = {{ experiment = "release", quality = "draft", max_periods = 4 }}
 mesh.refinement = 0.7
 
 [[body]]
@@ -59,10 +59,10 @@ def test_the_loop_is_untouched_and_mbdyns_model_has_the_element(extended):
 
 
 @pytest.mark.cfd
-def test_a_decay_test_with_a_hardening_spring_records_its_power(extended, openfoam):
+def test_a_release_with_a_hardening_spring_records_its_power(extended, openfoam):
     copy, command = extended
-    assert "natural_period" in command("run", "case.toml", "--out", "out").stdout
-    assert "natural_period" in (copy / "out/report.html").read_text("utf-8")
+    assert "swing" in command("run", "case.toml", "--out", "out").stdout
+    assert "swing" in (copy / "out/report.html").read_text("utf-8")
     row = pd.read_csv(copy / "out/results.csv").loc[0]
     record = pd.read_csv(copy / "out" / row["folder"] / "record.csv").loc[2:]
     position, rate, force, power = (
@@ -75,4 +75,4 @@ def test_a_decay_test_with_a_hardening_spring_records_its_power(extended, openfo
     (copy / "plain.toml").write_text(plain)
     curve = fc.solve_linear(fc.load_case(copy / "plain.toml", {"waves.omega": np.linspace(4, 7, 61)}))
     resonance = curve.loc[curve["bodies.box.rao"].idxmax(), "period"]
-    assert row["settled"] and row["natural_period"] == pytest.approx(resonance, rel=0.05)
+    assert row["settled"] and row["swing"] == pytest.approx(resonance, rel=0.05)

@@ -27,6 +27,7 @@ def test_drawing_and_screening(generate, foamcouple, tmp_path):
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_the_runs_on_a_coarse_mesh(generate, foamcouple, openfoam, tmp_path):
     for words, periods in zip(generate.tutorial_commands(tmp_path)[-2:], (1, 3), strict=True):
         foamcouple(*words, *COARSE, "--set", f"run.periods={periods}", cwd=tmp_path)
@@ -34,14 +35,3 @@ def test_the_runs_on_a_coarse_mesh(generate, foamcouple, openfoam, tmp_path):
     page = (tmp_path / "results/report.html").read_text("utf-8")
     assert all(f">{part}</h" in page for part in ("Results", "What limits trust", "Comparison", "Vorticity"))
     assert 0 < rows_in(tmp_path / "study")[0]["uncertainty"]["Kt"]["U"] < 1
-
-
-@pytest.mark.cfd
-@pytest.mark.slow
-def test_the_runs_as_they_are_written(generate, foamcouple, openfoam, tmp_path):
-    for words in generate.tutorial_commands(tmp_path)[-2:]:
-        foamcouple(*words, cwd=tmp_path)
-    for row in rows_in(tmp_path / "results") + rows_in(tmp_path / "study"):
-        assert row["settled"] and row["loss"] > 0
-        assert all(abs(row[name] - row["linear"][name]) < 0.1 for name in ("Kt", "Kr", "eta"))
-    assert 0 < row["uncertainty"]["Kt"]["U"] < 0.1

@@ -18,10 +18,10 @@ from linear.devices import (
 from pytest import approx
 from scipy import special
 
+from foamcouple._json import flat
 from foamcouple.errors import InputError
 from foamcouple.linear import solve
 from foamcouple.model import Case
-from foamcouple.report.linear_table import flat
 
 EXTREMES = {"kh": [0.01, 0.3, 8.0, 50.0], "height": 0.01}
 

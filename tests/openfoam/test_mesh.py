@@ -9,7 +9,7 @@ from foamcouple.model import Case, load_case
 from foamcouple.openfoam.initial import water_fractions, write_openfoam_case
 from foamcouple.openfoam.io.polymesh import write_polymesh
 from foamcouple.openfoam.meshing.layout import cells_per_height
-from foamcouple.openfoam.motion.deformation import coefficients
+from foamcouple.openfoam.motion.deformation import multipliers
 from foamcouple.openfoam.motion.mapping import map_fields
 from foamcouple.openfoam.motion.remeshing import is_outgrown, remesh
 from foamcouple.openfoam.surface import Gauges
@@ -121,7 +121,7 @@ def test_gauges_read_a_level_surface_even_beside_a_swinging_baffle(swung):
     flume, poses, moved = swung
     water = water_fractions(moved, np.array([0.0]), np.array([0.011]))
     gauges = Gauges(flume.mesh, flume.deformation, np.array([-1.5, -0.3, 0.26, 0.5, 1.5]))
-    assert gauges.elevations(water, coefficients(poses)) == pytest.approx(0.011, abs=2e-4)
+    assert gauges.elevations(water, multipliers(poses)) == pytest.approx(0.011, abs=2e-4)
 
 
 def test_remeshing_conserves_water_and_momentum(swung):
@@ -139,7 +139,8 @@ def test_remeshing_conserves_water_and_momentum(swung):
 
 @pytest.mark.parametrize("height", [0.004, 0.04, 0.1])
 def test_the_cells_a_height_that_a_warning_quotes_are_those_of_the_mesh(height, cases):
-    case = load_case(cases / "free_box.toml", {"waves.height": height, "mesh.cells_per_height": None})
+    values = {"waves.height": height, "mesh.cells_per_height": None, "run.surface": "smeared"}
+    case = load_case(cases / "free_box.toml", values)
     levels = np.unique(flume_of(case).mesh.points[:, 1])
     row = np.diff(levels)[np.searchsorted(levels, 0.0)]
     assert cells_per_height(case, case.waves[0]) == pytest.approx(height / row, rel=0.15)

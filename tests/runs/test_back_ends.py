@@ -5,7 +5,7 @@ import pytest
 from campaign.rig import needs
 from runs.gaps import assert_close
 
-pytestmark = pytest.mark.cfd
+pytestmark = [pytest.mark.cfd, pytest.mark.slow]
 
 
 def test_mbdyn_matches_the_builtin_solver(run):

@@ -10,7 +10,7 @@ from runs.gaps import assert_close
 import foamcouple
 from foamcouple.model import Case
 
-pytestmark = pytest.mark.cfd
+pytestmark = [pytest.mark.cfd, pytest.mark.slow]
 
 
 def hull(roof, top=0.15, **keys):

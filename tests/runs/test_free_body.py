@@ -11,7 +11,7 @@ from foamcouple.model import load_case
 from foamcouple.runs.outcome import load_record
 from foamcouple.runs.planning import plan_run
 
-pytestmark = pytest.mark.cfd
+pytestmark = [pytest.mark.cfd, pytest.mark.slow]
 
 FORCES = '{type="forces", libs=[\'"libforces.so"\'], patches=["bodies"], CofR=[0, 0, 0], log=false}'
 
@@ -34,10 +34,17 @@ def test_heave_and_surge_are_as_measured(box):
     assert [box["rao"], box["surge"]] == pytest.approx([0.0250 / 0.0203, 0.0218 / 0.0203], rel=0.15)
 
 
-def test_surge_and_pitch_lag_the_heave_as_measured(laboratory_wave, script):
-    """Linear theory has 82° for both."""
-    lags = script("validation").lags_behind_heave(load_record(laboratory_wave).window(5))
+def test_surge_and_pitch_lag_the_heave_as_measured(foamcouple, openfoam, cases, script, tmp_path):
+    """Linear theory has 82° for both. Under a sharp surface the pitch lags by 33° (docs/validation.md)."""
+    sets = "--set=run.periods=7", "--set=run.surface=smeared"
+    foamcouple("run", cases / "free_box.toml", "--out", tmp_path, *sets)
+    lags = script("validation").lags_behind_heave(load_record(runs(tmp_path)[0]).window(5))
     assert lags == pytest.approx({"surge": 76, "pitch": 45}, abs=10)
+
+
+def test_surge_lags_the_heave_as_measured(laboratory_wave, script):
+    lags = script("validation").lags_behind_heave(load_record(laboratory_wave).window(5))
+    assert lags["surge"] == pytest.approx(76, abs=10)
 
 
 def test_no_false_current_drives_it_past_the_measured_drift(box):

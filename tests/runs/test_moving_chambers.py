@@ -4,7 +4,7 @@ import pytest
 from campaign.rig import assert_alike, needs
 from runs.gaps import assert_close
 
-pytestmark = pytest.mark.cfd
+pytestmark = [pytest.mark.cfd, pytest.mark.slow]
 
 DRAFT = ["--quality", "draft"]
 
@@ -59,6 +59,6 @@ def test_a_remeshed_chamber_resumes_where_it_stopped(foamcouple, openfoam, cases
 
 def test_mbdyn_is_stable_under_a_shut_chamber(run):
     needs("mbdyn")
-    values = "waves.omega=5", "chamber.owc.turbine=locked", "run.periods=6"
+    values = "waves.omega=5", "chamber.owc.turbine=locked"
     builtin, mbdyn = run("owc_floating", *values, options=[*DRAFT, "--sweep", "run.structure=builtin,mbdyn"])
     assert_close(mbdyn, builtin, 0.01, 0.01)

@@ -28,6 +28,7 @@ def retried(foamcouple, openfoam, cases, tmp_path_factory):
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_a_steep_wave_is_redone_with_half_the_step_and_resumes_with_it(retried):
     (run,), (row,) = runs(retried[0]), retried[1].json["rows"]
     (kept,) = (run.path / "diverged").iterdir()
@@ -38,6 +39,7 @@ def test_a_steep_wave_is_redone_with_half_the_step_and_resumes_with_it(retried):
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_the_result_is_that_of_asking_for_the_shorter_step(retried, foamcouple, cases, tmp_path):
     (run,), asked = runs(retried[0]), STEEP | {"run.periods": 1}
     asked["run.steps_per_period"] = run.metadata().steps_per_period
@@ -48,6 +50,7 @@ def test_the_result_is_that_of_asking_for_the_shorter_step(retried, foamcouple, 
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_a_convergence_study_takes_no_run_that_changed_its_step(retried):
     plain = Campaign.open(retried[0])
     study = Campaign(plain.path, plain.case, plain.entries * len(ROLES), {"waves": [{"labels": {}}]})
@@ -59,6 +62,7 @@ def test_a_convergence_study_takes_no_run_that_changed_its_step(retried):
 @pytest.mark.cfd
 def test_a_flooded_chamber_is_named_in_place_of_the_step(foamcouple, openfoam, cases, tmp_path):
     values = {"waves.kh": 2, "waves.height": 0.237, "run.quality": "draft", "run.steps_per_period": 1456}
+    values["run.surface"] = "smeared"  # A sharp one survives, with a warning.
     (row,) = foamcouple(*command(cases / "owc_wall.toml", tmp_path, values), status=1).json["rows"]
     assert "Water had reached the top" in row["error"]
     assert "Raise run.steps_per_period" not in row["error"]

@@ -44,6 +44,7 @@ def moored_owc(scale, span, density, out):
     return [*same, row["bodies.hull.pitch"] * scale]
 
 
+@pytest.mark.slow
 def test_a_model_and_its_prototype_agree(openfoam, tmp_path):
     model = moored_owc(1, 1.0, 1000.0, tmp_path / "model")
     assert moored_owc(50, 7.0, 1300.0, tmp_path / "prototype") == pytest.approx(model, rel=2e-3)

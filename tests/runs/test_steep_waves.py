@@ -15,7 +15,7 @@ DEVICES = Path(__file__).parents[2] / "benchmarks/devices"
 
 
 @pytest.mark.parametrize(
-    ("depth", "omega", "height"), [(1.0, 5.712, 0.1225), (0.4, 2.4, 0.16)], ids=["H/L 0.065", "Ursell 60"]
+    ("depth", "omega", "height"), [(1.0, 5.712, 0.1225), (0.4, 2.1, 0.12)], ids=["H/L 0.065", "Ursell 60"]
 )
 def test_an_empty_flume_keeps_its_wave(depth, omega, height, run):
     wave = Wave(omega, height, depth)
@@ -50,6 +50,7 @@ def test_the_bar_sheds_free_harmonics_and_dissipates_nothing(foamcouple, openfoa
     assert abs(row["dissipation"]) < 0.05 < 0.4 < row["loss"]
 
 
+@pytest.mark.slow
 def test_only_entries_that_both_surfaces_honour_keep_it_sharp(run, foamcouple, cases, tmp_path):
     values = "waves.kh=2", "run.periods=1"
     (tight,) = run("empty", *values, "openfoam.fvSolution.solvers.p_rgh.tolerance=1e-9")

@@ -31,6 +31,7 @@ def test_the_estimate_conserves_energy(barrier):
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_a_thin_barrier_loses_what_the_drag_law_predicts(barrier, run):
     for row in run("barrier", options=["--sweep", "waves.height=0.005,0.02"]):
         expected = barrier(row["height"], row["omega"], 0.2)

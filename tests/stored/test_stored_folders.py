@@ -32,7 +32,9 @@ def test_the_report_is_redone_with_the_same_numbers(number, foamcouple, tmp_path
     (row,) = foamcouple("report", tmp_path / "out", "--json").json["rows"]
     for name in ("Hi", "Kt", "Kr", "eta"):
         assert row[name] == pytest.approx(stored[name], rel=1e-6)
-    assert row["bodies"]["box"] == pytest.approx(stored["bodies"]["box"], rel=1e-6, abs=1e-9)
+    assert {name: row["bodies"]["box"][name] for name in stored["bodies"]["box"]} == pytest.approx(
+        stored["bodies"]["box"], rel=1e-6, abs=1e-9
+    )
     assert "Stored in format" in (tmp_path / "out/report.html").read_text()
 
 

@@ -1,5 +1,6 @@
 """What both structural solvers must do in the time loop, against scipy and closed forms."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -77,6 +78,25 @@ def test_a_wrong_added_mass_acts_as_the_damper_that_the_manual_gives(make, estim
     box = BOX | {"joint": "heave", "damping": 100.0, "stiffness": spring}
     motion = run(make, [box], 100, 4, estimate=estimate, start=start)
     assert np.std(motion.position[301:]) == pytest.approx(np.std(heave.real[301:]), rel=0.003)
+
+
+@pytest.mark.parametrize(
+    "dofs", [["surge", "heave", "pitch"], ["surge", "heave"], ["pitch"], ["surge", "pitch"]]
+)
+def test_each_motion_of_a_rig_has_its_own_damper_and_spring(make, dofs):
+    laws = {"surge": (80.0, 900.0), "heave": (150.0, 300.0), "pitch": (1.5, 20.0)}
+    rig = BOX | {"joint": "free", "centre": [0, -0.08], "dofs": dofs}
+    rig |= {key: {name: laws[name][n] for name in dofs} for n, key in enumerate(("damping", "stiffness"))}
+    loose = np.array([name in dofs for name in laws])
+    motion = run(make, [rig], 240, 1, start=np.zeros((2, 3)))
+    # The reference has no locks, so it gets only the motions that are free.
+    device = case_of(rig).device
+    device = replace(device, joints=tuple(joint for joint in device.joints if joint.kind in dofs))
+    position, rate = reference(Water(device), np.linspace(0, PERIOD, 241), np.zeros((2, len(dofs))))
+    damping, stiffness = np.array([laws[name] for name in dofs]).T
+    assert not motion.position[:, ~loose].any()
+    assert misfit(motion.position[:, loose], position) < 0.005
+    assert misfit(motion.pto_force[:, loose], -damping * rate - stiffness * position) < 0.01
 
 
 def test_energy_is_conserved(make):

@@ -30,7 +30,7 @@ from foamcouple.openfoam.meshing.layout import PRESETS, lay_out
 
 class Regular(Experiment):
     def singles(self, case: Case) -> list[Case]:
-        return [_one_wave(case, wave) for wave in case.waves]
+        return [one_wave(case, wave) for wave in case.waves]
 
     def scale(self, single: Case) -> Wave:
         return single.waves[0]
@@ -101,7 +101,7 @@ def _ends(device: Device) -> tuple[float, float] | None:
     return (min(x), max(x)) if x else None
 
 
-def _one_wave(case: Case, wave: Wave) -> Case:
+def one_wave(case: Case, wave: Wave) -> Case:
     waves = case.spec.waves.model_copy(update={"omega": (wave.omega,), "period": None, "kh": None})
     data = {**case.data, "waves": {"height": wave.height, "omega": wave.omega}}
     spec = case.spec.model_copy(update={"waves": waves, "sweep": {}, "variant": ()})

@@ -69,26 +69,12 @@ def drift_warnings(record: Record) -> list[str]:
 
 
 def run_warnings(device: Device, row: ResultRow, metadata: RunMetadata) -> list[str]:
-    linear, free = row["linear"], any("drift" in body for body in row["bodies"].values())
+    linear, free = row["linear"], any(body.get("drift") and body["pitch"] for body in row["bodies"].values())
     returned = row["beach_reflection"] * row["Kt"]
     gap, name = max((abs(value - linear[name]), name) for name, value in ratios(row).items())
     numerical, harmonic = row.get("empty_flume", {}).get("loss", 0.0), row["loss"] - row["dissipation"]
     doubt = max(row["unsettled"][name] for name in ratios(row))
-    sharp = metadata.surface == "sharp"
-    fastest = 4 if sharp else 1
-    # Spray may leave an open flume. What that costs shows in the level.
-    is_open = sharp and not device.chambers and not any(deck_limits(device))
     checks = [
-        (
-            metadata.out_of_room,
-            f"The run ended after {row['periods']} periods, as a free body had drifted close to the gauges "
-            "or the back wall. Give it a mooring, or place gauges.lee further off.",
-        ),
-        (
-            not row["settled"] and not metadata.out_of_room,
-            f"The results had not settled after {row['periods']} periods. Raise run.periods or "
-            "run.max_periods and give the same command again: the run goes on from where it stopped.",
-        ),
         (
             is_a_mean(row),
             f"The flow does not repeat from one period to the next, so the results are means over "
@@ -132,7 +118,36 @@ def run_warnings(device: Device, row: ResultRow, metadata: RunMetadata) -> list[
             "can a coarse mesh. Repeat at a lower waves.height, or run `foamcouple converge`.",
         ),
         (
-            abs(metadata.level_change) > 0.05 * row["height"],
+            free,
+            "A free body's pitch and drift hang on the vortices at its corners. From one mesh to the next "
+            "the pitch can change by a third, and the drift can double. Run `foamcouple converge` before "
+            "you use them.",
+        ),
+    ]
+    borrowed = [f"Linear theory: {text}" for text in linear.get("warnings", ())]
+    found = [message for applies, message in checks if applies]
+    return found + solver_warnings(device, row, metadata, row["height"]) + borrowed
+
+
+def solver_warnings(device: Device, row: ResultRow, metadata: RunMetadata, height: float) -> list[str]:
+    """Those of any experiment, whose waves are about this high."""
+    sharp = metadata.surface == "sharp"
+    fastest = 4 if sharp else 1
+    # Spray may leave an open flume. What that costs shows in the level.
+    is_open = sharp and not device.chambers and not any(deck_limits(device))
+    checks = [
+        (
+            metadata.out_of_room,
+            f"The run ended after {row['periods']} periods, as a free body had drifted close to the gauges "
+            "or the back wall. Give it a mooring, or place gauges.lee further off.",
+        ),
+        (
+            not row["settled"] and not metadata.out_of_room,
+            f"The results had not settled after {row['periods']} periods. Raise run.periods or "
+            "run.max_periods and give the same command again: the run goes on from where it stopped.",
+        ),
+        (
+            abs(metadata.level_change) > 0.05 * height,
             f"The mean water level changed by {metadata.level_change:.2g} m (above 5 % of the wave height). "
             "Water may be leaving through the top: increase mesh.air_height.",
         ),
@@ -162,15 +177,8 @@ def run_warnings(device: Device, row: ResultRow, metadata: RunMetadata) -> list[
             "Lower mesh.corner_size, or mesh.cells_per_height for a wall that slopes through the surface.",
         ),
         (
-            free,
-            "A free body's pitch and drift hang on the vortices at its corners. From one mesh to the next "
-            "the pitch can change by a third, and the drift can double. Run `foamcouple converge` before "
-            "you use them.",
-        ),
-        (
             metadata.quality == "draft",
             "This is a draft run, for trying things out. Publish standard or fine runs.",
         ),
     ]
-    borrowed = [f"Linear theory: {text}" for text in linear.get("warnings", ())]
-    return [message for applies, message in checks if applies] + borrowed
+    return [message for applies, message in checks if applies]

@@ -16,13 +16,15 @@ BLOCK = 60_000
 
 
 class Field:
-    """The flow in an incident wave of unit amplitude, with the given `inputs` at the ports."""
+    """The flow in an `incident` wave of that amplitude, with the given `inputs` at the ports."""
 
-    def __init__(self, grid: Discretisation, omega: float, inputs: Array) -> None:
+    def __init__(self, grid: Discretisation, omega: float, inputs: Array, incident: float = 1.0) -> None:
         frequency = np.array([omega])
         self.grid, self.omega = grid, omega
         self.modes = DepthModes.of(frequency, grid.device.tank.depth, grid.mode_count)
-        drive = np.append(potential_inputs(grid.device, frequency, grid.left)[0] * np.append(inputs, 1), 0)
+        drive = np.append(
+            potential_inputs(grid.device, frequency, grid.left)[0] * np.append(inputs, incident), 0
+        )
         self.incoming = drive[-2] / 2
         self.outgoing = np.zeros((2, grid.reaching + 1), dtype=complex)
         self.outgoing[0, 0] = self.incoming

@@ -34,8 +34,8 @@ class MeshSettings(Section):
 
 
 class RunSettings(Section):
-    experiment: Literal["regular"] = "regular"
-    """What is done in the flume."""
+    experiment: Literal["regular", "decay", "forced"] = "regular"
+    """What is done in the flume: a regular wave, a release in still water, or a driven motion."""
     quality: Quality = "standard"
     """The preset for the mesh, the time step and the settling tolerance."""
     structure: Literal["builtin", "mbdyn"] = "builtin"

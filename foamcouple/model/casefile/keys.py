@@ -9,11 +9,12 @@ from foamcouple.errors import InputError
 
 MOST_LEVELS = 16
 """Of tables and lists within each other."""
-NAMED_LISTS = ("body", "chamber")
+NAMED_LISTS = ("body", "chamber", "probe")
 _ALTERNATIVES = {
     "waves": [{"omega", "period", "kh"}],
     "body": [{"mass", "density"}, {"outline", "box", "wedge", "circle"}],
     "chamber": [{"turbine", "orifice"}],
+    "probe": [{"x", "at"}],
 }
 
 

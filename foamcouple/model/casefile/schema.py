@@ -1,7 +1,8 @@
 """The sections of a case file that describe the tank, the waves and the device. SI units."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -24,7 +25,34 @@ def _check_setting(value: Any) -> Any:
     raise ValueError(f'must be a number that is not negative, "optimal" or "locked", not {value!r}')
 
 
-PtoSetting = Annotated[float | Literal["optimal", "locked"], BeforeValidator(_check_setting)]
+def _check_number(value: Any) -> Any:
+    if type(value) in (int, float) and abs(value) <= 1e30:
+        return value
+    raise ValueError(f"must be a number, without quotes or units, not {value!r}")
+
+
+def _by_motion(check: Callable[[Any], Any]) -> BeforeValidator:
+    """For one value, or a table of them."""
+
+    def each(value: Any) -> Any:
+        for motion, item in value.items() if isinstance(value, dict) else ():
+            if motion not in MOTIONS:
+                raise ValueError(f"{motion!r} is no motion; use surge (along x), heave or pitch")
+            try:
+                check(item)
+            except ValueError as error:
+                raise ValueError(f"its {motion} {error}") from None
+        return value if isinstance(value, dict) else check(value)
+
+    return BeforeValidator(each)
+
+
+Kind = Literal["surge", "heave", "pitch"]
+MOTIONS: tuple[Kind, ...] = get_args(Kind)
+Setting = float | Literal["optimal", "locked"]
+PtoSetting = Annotated[Setting, BeforeValidator(_check_setting)]
+SettingByMotion = Annotated[Setting | dict[Kind, Setting], _by_motion(_check_setting)]
+NumberByMotion = Annotated[float | dict[Kind, float], _by_motion(_check_number)]
 
 
 class Tank(Section):
@@ -188,10 +216,16 @@ class BodySpec(Section):
     """The name of the body that carries the joint. By default it is the ground."""
     pivot: Point | None = None
     """A hinge's position, [x, z] (m)."""
-    damping: PtoSetting = 0.0
-    """The power take-off (N s/m, or N m s/rad on a hinge), "optimal" or "locked"."""
-    stiffness: Number = 0.0
-    """A spring on the joint (N/m, or N m/rad on a hinge)."""
+    dofs: Annotated[tuple[Kind, ...], Field(min_length=1)] | None = None
+    """The motions that a free joint leaves free. By default it is all three."""
+    damping: SettingByMotion = 0.0
+    """The power take-off (N s/m, or N m s/rad), "optimal" or "locked"; by motion on a free joint."""
+    stiffness: NumberByMotion = 0.0
+    """A spring on the joint (N/m, or N m/rad). A free joint takes a table by motion."""
+    offset: NumberByMotion = 0.0
+    """Where a decay test releases it from (m or rad), or a table by motion."""
+    amplitude: NumberByMotion = 0.0
+    """The amplitude with which a forced test drives it (m or rad), or a table with one motion."""
     preload: bool = False
     """Whether the joint may hold, with a constant force, a body that would not rest as drawn."""
     mass: NotNegative | None = None
@@ -210,6 +244,45 @@ class BodySpec(Section):
         shorthand = self.box or self.wedge or self.circle
         return shorthand.outline if shorthand else self.outline or ()
 
+    @property
+    def motions(self) -> tuple[Kind, ...]:
+        """Those that its joint allows."""
+        own: dict[str, tuple[Kind, ...]] = {"fixed": (), "heave": ("heave",), "hinge": ("pitch",)}
+        return own.get(self.joint, self.dofs or MOTIONS)
+
+    def of_motion(self, key: str, motion: Kind) -> Any:
+        """That motion's part of a key. A plain number is the only motion's, or else heave's."""
+        value = getattr(self, key)
+        if isinstance(value, dict):
+            return value.get(motion, 0.0)
+        return value if self.motions == (motion,) or motion == "heave" else 0.0
+
+    @model_validator(mode="after")
+    def _motions_fit_the_joint(self) -> Self:
+        if self.dofs is not None and self.joint != "free":
+            raise ValueError(f'a {self.joint} joint takes no dofs; remove them, or set joint = "free"')
+        if self.dofs and len(set(self.dofs)) < len(self.dofs):
+            raise ValueError("dofs names a motion twice; remove one")
+        for key in ("damping", "stiffness", "offset", "amplitude"):
+            if not (value := getattr(self, key)):
+                continue
+            if not self.motions:
+                kinds = "damping or stiffness" if key in ("damping", "stiffness") else key
+                raise ValueError(
+                    f'a fixed joint takes no {kinds}; remove that, or set joint to "heave", "hinge" or "free"'
+                )
+            if isinstance(value, dict):
+                if held := [motion for motion in value if motion not in self.motions]:
+                    raise ValueError(
+                        f"{key}.{held[0]} is given, but the joint moves only in "
+                        f"{' and '.join(self.motions)}; remove it, or change joint or dofs"
+                    )
+            elif len(self.motions) > 1 and (key in ("damping", "stiffness") or "heave" not in self.motions):
+                raise ValueError(
+                    f"a free joint takes its {key} by motion; write {key} = {{ {self.motions[0]} = ... }}"
+                )
+        return self
+
     @model_validator(mode="after")
     def _keys_fit_together(self) -> Self:
         if sum(shape is not None for shape in (self.outline, self.box, self.wedge, self.circle)) != 1:
@@ -220,11 +293,6 @@ class BodySpec(Section):
             raise ValueError("a hinge needs a pivot; add pivot = [x, z]")
         if self.joint != "hinge" and self.pivot is not None:
             raise ValueError(f'a {self.joint} joint has no pivot; remove it, or set joint = "hinge"')
-        if self.joint in ("fixed", "free") and (self.damping != 0 or self.stiffness != 0):
-            raise ValueError(
-                f"a {self.joint} joint takes no damping or stiffness; remove them, or set joint to "
-                '"heave" or "hinge" (a free body takes springs as mooring)'
-            )
         if self.joint == "free" and self.parent is not None:
             raise ValueError("a free body has no parent; remove the parent")
         return self
@@ -251,4 +319,23 @@ class Chamber(Section):
             raise ValueError("x must run from the weather wall to the lee wall; swap its two numbers")
         if (self.turbine is None) == (self.orifice is None):
             raise ValueError('give exactly one of turbine (m³/s per Pa, or "optimal") and orifice')
+        return self
+
+
+class Probe(Section):
+    """An instrument in the water."""
+
+    name: Name
+    """The name in results and in dotted keys."""
+    x: Number | None = None
+    """The x (m) at which it reads the surface: in open water, over a body or inside a chamber."""
+    at: Point | None = None
+    """The point [x, z] (m) at which it reads pressure and velocity. On a face it moves with the body."""
+
+    @model_validator(mode="after")
+    def _has_one_place(self) -> Self:
+        if (self.x is None) == (self.at is None):
+            raise ValueError(
+                "give exactly one of x (for the surface) and at = [x, z] (for pressure and velocity)"
+            )
         return self

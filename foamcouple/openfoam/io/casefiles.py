@@ -12,6 +12,7 @@ from foamcouple._types import Array
 from foamcouple._version import __version__
 from foamcouple.model import GRAVITY
 from foamcouple.openfoam.flume import Flume
+from foamcouple.openfoam.instruments.bench import fields_read
 from foamcouple.openfoam.io import overrides
 from foamcouple.openfoam.io.exchange import DISPLACEMENT, time_name
 from foamcouple.openfoam.io.foamfile import header, nonuniform
@@ -63,6 +64,7 @@ def dictionaries(flume: Flume, first: int, last: int, ranks: int) -> dict[str, s
         "sharp": flume.layout.sharp,
         "waves2foam": flume.solver == "waveFoam",
         "reach": min(0.7 * flume.layout.top, 0.95 * flume.mesh.points[:, 1].max(), 0.9 * flume.layout.depth),
+        "instrumented": "".join(f" {name}" for name in fields_read(flume)),
         "displacement": DISPLACEMENT,
         "carried": sorted({*cell_fields(flume), "phi", flume.face_field}),
     }

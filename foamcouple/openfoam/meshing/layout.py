@@ -120,6 +120,7 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -
         left = min(left, positions.min() - margin)
     if settings.lee_length is None and wall is None:
         right = max(right, positions.max() + margin)
+    left, right = _holding_probes(case, device, (left, right), margin)
     _check_gauges(gauges, (left, front), (back, right), wave)
     reach = max(clear, min(1.4 * wave.depth, 0.75 * wave.length) + 2 * expected.travel)
     moving = max(front - reach, left + margin / 2), min(back + reach, right - margin / 2 * (wall is None))
@@ -168,6 +169,24 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -
     )
 
 
+def _holding_probes(
+    case: Case, device: Device, ends: tuple[float, float], margin: float
+) -> tuple[float, float]:
+    (left, right), mesh = ends, case.spec.mesh
+    for probe in device.probes:
+        left = left if mesh.weather_length else min(left, probe.x - margin)
+        right = (
+            right if mesh.lee_length or device.tank.back_wall is not None else max(right, probe.x + margin)
+        )
+        if not left < probe.x <= right or max(ends[0] - left, right - ends[1]) > 400 * margin:
+            raise InputError(
+                f"probe.{probe.name}: x = {probe.x:g} m is outside the flume, {ends[0]:.4g} to "
+                f"{ends[1]:.4g} m. Check that it is in m, and that mesh.weather_length and mesh.lee_length "
+                "reach it."
+            )
+    return left, right
+
+
 def _wave_sizes(case: Case, wave: Wave) -> tuple[float, float]:
     """The width and the height of the cells at the open surface, before any refinement."""
     settings, preset = case.spec.mesh, PRESETS[case.spec.run.quality]
@@ -188,7 +207,8 @@ def cells_per_height(case: Case, wave: Wave) -> float:
 
 
 def _drifts(device: Device) -> bool:
-    return any(body.joint == "free" and not body.moorings for body in device.bodies)
+    loose = (j for j in device.joints if j.kind == "surge" and j.damping != math.inf and j.stiffness <= 0)
+    return any(not device.bodies[joint.body].moorings for joint in loose)
 
 
 def _wetted_sizes(device: Device) -> list[float]:

@@ -7,7 +7,7 @@ import shapely
 from foamcouple._types import Array
 from foamcouple.model import Device, geometry
 
-CLOSING = 0.35
+CLOSING = 0.25
 """The part of a gap as drawn below which it counts as closing."""
 
 

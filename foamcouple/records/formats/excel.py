@@ -5,7 +5,7 @@ import io
 import itertools
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from foamcouple.errors import InputError
@@ -31,19 +31,8 @@ def is_workbook(raw: bytes) -> bool:
 
 
 def read_workbook(raw: bytes, sheets: Sequence[str], tally: Tally, remarks: Remarks) -> list[Columns]:
-    """The named `sheets`, or else the only one that holds a record. Formulas give their saved results."""
-    try:
-        _check_archive(raw, tally)
-        with warnings.catch_warnings(action="ignore"):  # They concern styles and extensions.
-            import openpyxl
-
-            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
-            texts = {sheet.title: _lines(sheet, tally) for sheet in _chosen(book.worksheets, sheets, remarks)}
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its parsers raise.
-        raise InputError(f"it is a damaged workbook ({str(error)[:80]}). Save it again, or as CSV.") from None
-    found = []
+    """The named `sheets`, or else the only one that holds a record."""
+    texts, found = _texts(raw, tally, lambda book: _chosen(book, sheets, remarks)), []
     for title, lines in texts.items():
         try:
             if is_labview(lines):
@@ -55,6 +44,26 @@ def read_workbook(raw: bytes, sheets: Sequence[str], tally: Tally, remarks: Rema
         except InputError as error:
             raise InputError(f"sheet {title!r}: {error}") from None
     return found
+
+
+def sheet_lines(raw: bytes, tally: Tally) -> list[str]:
+    """The first sheet, with tabs between its cells."""
+    return next(iter(_texts(raw, tally, lambda book: book[:1]).values()), [])
+
+
+def _texts(raw: bytes, tally: Tally, choose: Callable[[list[Any]], list[Any]]) -> dict[str, list[str]]:
+    """By each chosen sheet's title. Formulas give their saved results."""
+    try:
+        _check_archive(raw, tally)
+        with warnings.catch_warnings(action="ignore"):  # They concern styles and extensions.
+            import openpyxl
+
+            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
+            return {sheet.title: _lines(sheet, tally) for sheet in choose(book.worksheets)}
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise.
+        raise InputError(f"it is a damaged workbook ({str(error)[:80]}). Save it again, or as CSV.") from None
 
 
 def _check_archive(raw: bytes, tally: Tally) -> None:

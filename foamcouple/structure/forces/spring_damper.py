@@ -44,4 +44,11 @@ class SpringDampers(ForceElement):
 
     def mbdyn_items(self, body: int) -> list[dict[str, Any]]:
         own = [j for j, joint in enumerate(self._device.joints) if joint.body == body]
-        return [{}] if len(own) == 1 and not self._locked[own[0]] else []
+        if len(own) == 1:
+            return [] if self._locked[own[0]] else [{}]
+        damping, stiffness = self._damping[own], self._stiffness[own]
+        return [
+            {"turns": turns, "damping": damping, "stiffness": stiffness}
+            for turns, part in ((False, slice(2)), (True, slice(2, 3)))
+            if damping[part].any() or stiffness[part].any()
+        ]

@@ -23,7 +23,7 @@ NUDGE = 1e-4
 """MBDyn finds its first accelerations as if by an implicit step of this part of the time step."""
 MOST_ITERATIONS = 500
 
-_FREE_AXES = {"fixed": (), "heave": (2,), "hinge": (4,), "free": (0, 2, 4)}
+_AXES = {"surge": 0, "heave": 2, "pitch": 4}
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,8 @@ def _nodes(device: Device, labels: dict[int, int]) -> list[_Node]:
         body = device.bodies[index]
         own = [j for j, joint in enumerate(device.joints) if joint.body == index]
         preloads = device.preloads[own].round(10)
-        locked = any(device.joints[j].damping == math.inf for j in own)
+        free = [_AXES[device.joints[j].kind] for j in own if device.joints[j].damping != math.inf]
+        locked = bool(own) and not free
         has_pto = len(own) == 1 and not locked
         values = {"MASS": body.mass, "INERTIA": body.inertia, "X": body.centre[0], "Z": body.centre[1]}
         if has_pto:
@@ -102,7 +103,6 @@ def _nodes(device: Device, labels: dict[int, int]) -> list[_Node]:
         origin: Array = np.zeros(2)
         if body.parent is not None and body.parent in labels:
             parent, origin = labels[body.parent], device.bodies[body.parent].centre
-        free = () if locked else _FREE_AXES[body.joint]
         forces = [
             (element.template, item | {"number": next(numbers[element.template])})
             for element in elements

@@ -1,8 +1,8 @@
-"""The water's load on each body, from the pressure on the bodies' faces.
+"""The water's load on each body, from the pressure and the shear on the bodies' faces.
 
 Only the pressure beyond that of still water is summed over the mesh. Buoyancy comes from the exact
-outlines, so the mesh does not disturb the equilibrium or the hydrostatic stiffness. Wall shear is left
-out: in a laminar wave boundary layer it is about a thousandth of the wave pressure.
+outlines, so the mesh does not disturb the equilibrium or the hydrostatic stiffness. Wall shear is the
+solver's own, μ times the slip of the cell beside the wall over its distance. A smeared surface leaves it out.
 """
 
 import numpy as np
@@ -25,14 +25,31 @@ class Loads:
         self._normals, self._normal_basis = (end - start) * -1j, (end_basis - start_basis) * -1j
         self._shares = (device.tank.span * deformation.shares[ends].mean(axis=1).T).astype(complex)
         self._centres = [complex(*body.centre) for body in device.bodies]
+        inward = (self._middles - mesh.centres[self._cells] @ (1, 1j)) * self._normals.conj()
+        self._friction = device.tank.density * device.tank.viscosity * np.abs(end - start) ** 2 / inward.real
 
-    def on_bodies(self, p_rgh: Array, water: Array, poses: Array, coefficients: Array) -> Array:
+    def shear(self, velocity: Array, water: Array, coefficients: Array, rates: Array) -> Array:
+        """On each face (N/m, as x + iz), from every cell's (u, w) and the rates of the `coefficients`."""
+        slip = velocity[self._cells].dot((1, 1j)) - self._middle_basis.dot(rates)
+        normal = self._normals + self._normal_basis.dot(coefficients)
+        return 1j * normal * (slip / normal).imag * self._friction * (water.take(self._cells) > 0.5)
+
+    def on_bodies(
+        self, p_rgh: Array, water: Array, poses: Array, coefficients: Array, shear: Array | float = 0.0
+    ) -> Array:
         """(bodies, 3) without buoyancy, from p_rgh on their faces and every cell's water fraction."""
         middle = self._middles + self._middle_basis.dot(coefficients)
         z = middle.imag
         beside = water.take(self._cells)
+        normal = self._normals + self._normal_basis.dot(coefficients)
         pressure = p_rgh - self._weight * ((beside > 0.5 if self._sharp else beside) * z - np.minimum(z, 0.0))
-        force = (self._normals + self._normal_basis.dot(coefficients)) * pressure
+        if self._sharp:
+            # The pressure has a kink where the surface cuts a face, and so has that of still water. The
+            # drift force is of the order of what a sum over the faces' middles misses there.
+            height = np.abs(normal.real)
+            cut = np.maximum(height / 2 - np.abs(z), 0.0) ** 2 / np.maximum(height, 1e-300)
+            pressure += self._weight / 2 * (height * np.minimum(beside, 1 - beside) ** 2 - cut)
+        force = normal * pressure + shear
         sums = self._shares.dot(force).tolist(), self._shares.dot(middle * force.conj()).tolist()
         return np.array(
             [

@@ -1,0 +1,51 @@
+"""What the force gauges and the probes read, over whole periods of a record."""
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.analysis.doppler import drift_speed, encounter_frequency
+from foamcouple.analysis.harmonics import harmonics
+from foamcouple.analysis.record import Record
+
+LOADS = ("force_x", "force_z", "moment")
+
+
+def body_readings(record: Record) -> dict[str, dict[str, float]]:
+    """Of the water's load beyond the buoyancy at rest. A record of an earlier release has no run-up."""
+    device, found = record.device, {}
+    at_rest = device.buoyancy(np.zeros((len(device.bodies), 3)))
+    for index, body in enumerate(device.bodies):
+        key = f"bodies.{body.name}"
+        loads = np.column_stack([record[f"{key}.{name}"] for name in LOADS]) - at_rest[index]
+        mean, first = harmonics(record["time"], loads, _met(record, index))[:2]
+        entry = dict(zip(LOADS, np.abs(first).tolist(), strict=True))
+        entry |= {
+            f"peak_{name}": float(np.abs(load).max()) for name, load in zip(LOADS, loads.T, strict=True)
+        }
+        entry["mean_force_x"] = float(mean[0].real)
+        if f"{key}.run_up" in record.names:
+            entry["run_up"] = float(record[f"{key}.run_up"].max())
+            entry["overtopping"] = float(record[f"{key}.overtopping"].mean()) / device.tank.span
+        found[body.name] = entry
+    return found
+
+
+def probe_readings(record: Record) -> dict[str, dict[str, float | list[float]]]:
+    found = {}
+    for probe in record.device.probes:
+        key, omega = f"probes.{probe.name}", _met(record, probe.body)
+
+        def amplitudes(signal: Array, omega: float = omega) -> Array:
+            return harmonics(record["time"], np.nan_to_num(signal), omega, 5) + 0 * signal.sum()
+
+        signal = record[f"{key}.{'elevation' if probe.z is None else 'pressure'}"]
+        mean, *waves = amplitudes(signal)[:5]
+        entry = {"harmonics": np.abs(waves).tolist(), "mean": float(mean.real), "peak": float(signal.max())}
+        for name in () if probe.z is None else ("velocity_x", "velocity_z"):
+            entry[name] = float(abs(amplitudes(record[f"{key}.{name}"])[1]))
+        found[probe.name] = entry
+    return found
+
+
+def _met(record: Record, body: int | None) -> float:
+    return encounter_frequency(record.wave, 0.0 if body is None else drift_speed(record, body))

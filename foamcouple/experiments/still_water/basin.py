@@ -1,0 +1,96 @@
+"""A flume whose two ends only absorb, sized for the waves that a moving body makes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.analysis.results import ResultRow
+from foamcouple.errors import InputError
+from foamcouple.experiments.metadata import RunMetadata
+from foamcouple.experiments.regular.trust import solver_warnings
+from foamcouple.linear.refinement import converge
+from foamcouple.linear.still_water import Radiation, travel
+from foamcouple.model import Case, Device, Wave, geometry
+from foamcouple.openfoam.drive import LinearSolution
+from foamcouple.openfoam.flume import Flume
+from foamcouple.openfoam.meshing.layout import SizingEstimates, lay_out
+from foamcouple.waves.steady_end import SteadyEnd
+from foamcouple.waves.stream_function import steady_wave
+from foamcouple.waves.wavemaker import EndLaw, EndSite, StokesEnd
+
+
+@dataclass(frozen=True, eq=False)
+class AtRest:
+    """A `Drive` that starts from still water, with the joints at `positions`."""
+
+    wave: Wave
+    positions: Array
+    chamber_count: int
+    sharp: bool
+    ramp: float = 0.0
+
+    def joints(self) -> tuple[Array, Array]:
+        return self.positions.copy(), np.zeros(len(self.positions))
+
+    def chambers(self) -> tuple[Array, Array]:
+        return np.zeros(self.chamber_count, dtype=complex), np.zeros(self.chamber_count, dtype=complex)
+
+    def elevation(self, x: Array) -> Array:
+        return np.zeros(len(x))
+
+    def velocity(self, points: Array, linear: Array, time: float) -> Array:
+        return np.zeros(points.shape)
+
+    def end_law(self, site: EndSite) -> EndLaw:
+        if self.sharp:
+            return SteadyEnd(steady_wave(self.wave), site, self.wave.period, 0j, 0j)
+        return StokesEnd(replace(self.wave, height=0.0), site, 0.0, 0j)
+
+
+def scale_of(device: Device, omega: float, positions: Array) -> Wave:
+    """As high as the body's wet points travel, which is about what the waves beside it reach."""
+    wave = Wave(omega, travel(device, positions), device.tank.depth)
+    return replace(wave, height=min(wave.height, 0.4 * wave.breaking_height))
+
+
+def check_basin(single: Case) -> None:
+    if single.spec.run.waves != "native":
+        raise InputError(
+            f"run.waves: a {single.spec.run.experiment} test makes no waves, so it takes no relaxation "
+            "zones. Remove that key."
+        )
+
+
+def radiation(single: Case, wave: Wave, positions: Array) -> Radiation:
+    hydro = converge(single.device, np.array([wave.omega]), "bem", single.spec.linear.tolerance).hydro
+    return Radiation.of(single, hydro, positions)
+
+
+def basin(
+    single: Case, device: Device, wave: Wave, flow: Radiation, start: Array, clear: float
+) -> tuple[Flume, SizingEstimates]:
+    """For the joints' motion in `flow`, from `start`. The gauges begin `clear` wavelengths off the device."""
+    field, joints = flow.field(single, wave.omega), len(device.joints)
+    motion, pressure = 1j * flow.unknowns[:joints] / wave.omega, flow.unknowns[joints:]
+    linear = LinearSolution(motion, pressure, pressure * flow.turbines, field.elevation, field.velocity)
+    surface, wall = float(np.abs(flow.waves).max()), device.tank.back_wall
+    for body, pose in zip(device.bodies, device.modes @ motion, strict=True):
+        x = (geometry.waterlines(body.outline) + 1e-3 * wave.depth * np.array([-1, 1])).ravel()
+        if len(x := x if wall is None else x[x < wall]):
+            rise = pose[1] - pose[2] * (x - body.centre[0])
+            surface = max(surface, float(np.abs(field.elevation(x) - rise).max()))
+    sizing = SizingEstimates(
+        surface=max(surface, wave.amplitude),
+        travel=travel(device, motion.real),
+        near_field=(clear * wave.length,) * 2,
+        open_surface=max(float(np.abs(flow.waves).max()), wave.amplitude),
+    )
+    layout = lay_out(single, device, wave, sizing)
+    drive = AtRest(wave, start, len(device.chambers), layout.sharp)
+    return Flume(single, device, wave, layout, linear, drive), sizing
+
+
+def warnings_of(device: Device, row: ResultRow, metadata: RunMetadata, wave: Wave) -> list[str]:
+    borrowed = [f"Linear theory: {text}" for text in metadata.linear.get("warnings", ())]
+    return solver_warnings(device, row, metadata, wave.height) + borrowed

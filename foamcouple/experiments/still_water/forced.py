@@ -1,0 +1,148 @@
+"""A forced motion: one joint is driven as X cos ωt in still water, and the others are held.
+
+Beyond buoyancy, the first harmonic of the water's load along that joint is (ω² A + iω B) X. The part of B
+that neither the waves nor any chamber takes away is put down to a drag ½ ρ Cd S v|v|, for which it is
+4 ρ Cd S ω X / 3π.
+"""
+
+import math
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from foamcouple._types import Array, Row
+from foamcouple.analysis.energy import leaving
+from foamcouple.analysis.harmonics import harmonics, separate
+from foamcouple.analysis.instruments import LOADS, body_readings, probe_readings
+from foamcouple.analysis.record import Record
+from foamcouple.analysis.results import ResultRow
+from foamcouple.analysis.settling import COMPARED, LONGEST_MEAN, settled_results
+from foamcouple.coupling.channels import joint_keys
+from foamcouple.experiments.experiment import Experiment, Setup
+from foamcouple.experiments.metadata import RunMetadata
+from foamcouple.experiments.regular.experiment import one_wave
+from foamcouple.experiments.still_water.basin import basin, check_basin, radiation, scale_of, warnings_of
+from foamcouple.experiments.still_water.trust import forced_warnings
+from foamcouple.linear.still_water import by_motion, forced_rows
+from foamcouple.model import Case, Device, Wave
+from foamcouple.openfoam.meshing.layout import PRESETS
+from foamcouple.structure.linkage import Linkage
+
+RAMP = 2
+"""The periods over which the motion grows from rest."""
+
+
+class Forced(Experiment):
+    def singles(self, case: Case) -> list[Case]:
+        return [one_wave(case, wave) for wave in case.waves]
+
+    def scale(self, single: Case) -> Wave:
+        return scale_of(single.device, single.waves[0].omega, _amplitudes(single.device))
+
+    def check(self, single: Case) -> None:
+        check_basin(single)
+
+    def set_up(self, single: Case) -> Setup:
+        wave, amplitudes = self.scale(single), _amplitudes(single.device)
+        flow = radiation(single, wave, amplitudes)
+        device = single.device.with_ptos([math.inf] * len(amplitudes), flow.turbines.tolist())
+        flume, sizing = basin(
+            single, device, wave, flow, 0 * amplitudes, min(0.5, 1.5 * wave.depth / wave.length)
+        )
+        forming = PRESETS[single.spec.run.quality].forming_periods
+        least = RAMP + max(flume.crossing_periods // 2 + 4, forming)
+        return Setup(
+            flume, sizing, forced_rows(single)[0], least, lambda t: np.outer(_stroke(wave, t), amplitudes)
+        )
+
+    def has_answer(self, record: Record, metadata: RunMetadata) -> bool:
+        return _settled(record, metadata)["settled"]
+
+    def memory(self, metadata: RunMetadata) -> int:
+        return LONGEST_MEAN if metadata.surface == "sharp" else COMPARED
+
+    def results(self, single: Case, record: Record, metadata: RunMetadata) -> ResultRow:
+        row = _settled(record, metadata)
+        row["linear"], row["run"] = metadata.linear, metadata.summary()
+        row["warnings"] = forced_warnings(row) + warnings_of(single.device, row, metadata, record.wave)
+        return row
+
+    def no_results(self, single: Case, error: str) -> ResultRow:
+        omega, nan = single.waves[0].omega, math.nan
+        return ResultRow(omega=omega, added_mass=nan, fluid_damping=nan, settled=False, error=error)
+
+
+def _amplitudes(device: Device) -> Array:
+    return np.array([joint.amplitude for joint in device.joints])
+
+
+def _stroke(wave: Wave, time: float) -> Array:
+    """Position, rate and acceleration for a unit amplitude. Its envelope starts and ends with no jolt."""
+    ramp = RAMP * wave.period
+    part = min(time / ramp, 1.0)
+    size = part - math.sin(math.tau * part) / math.tau
+    growth, bend = (1 - math.cos(math.tau * part)) / ramp, math.tau * math.sin(math.tau * part) / ramp**2
+    spin = -1j * wave.omega
+    return (
+        np.array([size, growth + spin * size, bend + spin * (2 * growth + spin * size)]) * np.exp(spin * time)
+    ).real
+
+
+def _settled(record: Record, metadata: RunMetadata) -> ResultRow:
+    return settled_results(record, metadata.least_periods, metadata.periods, metadata.tolerance, coefficients)
+
+
+def coefficients(record: Record) -> ResultRow:
+    device, wave, time = record.device, record.wave, record["time"]
+    j = int(np.flatnonzero(_amplitudes(device))[0])
+    positions = np.column_stack([record[f"{key}.position"] for key in joint_keys(device)])
+    loads = np.column_stack(
+        [record[f"bodies.{body.name}.{name}"] for body in device.bodies for name in LOADS]
+    )
+    linkage, along = Linkage(device), []
+    for position, load in zip(positions, loads, strict=True):
+        pose, jacobian, _ = linkage.move(position, 0 * position)
+        along.append((load - device.buoyancy(pose).ravel()) @ jacobian[:, j])
+    stroke, force = harmonics(time, np.column_stack([positions[:, j], along]), wave.omega)[1]
+    speed = wave.omega * abs(stroke)
+    damping, waves = (force / stroke).imag / wave.omega, 2 * _radiated(record) / speed**2
+    air = sum(
+        float(record[f"chambers.{c.name}.pressure"] @ record[f"chambers.{c.name}.flux"]) / len(time)
+        for c in device.chambers
+    )
+    quadratic = (damping - waves - 2 * air / speed**2) * 3 * math.pi / (8 * speed)
+    found = {
+        "added_mass": (force / stroke).real / wave.omega**2,
+        "fluid_damping": damping,
+        "radiation_damping": waves,
+        "quadratic_damping": quadratic,
+        "drag_coefficient": 2 * quadratic / (device.tank.density * _drag_area(device, j)),
+    }
+    row: Row = {"omega": wave.omega, "period": wave.period, "kh": wave.kh} | by_motion(device, {j: found})
+    for name, readings in body_readings(record).items():
+        row["bodies"].setdefault(name, {}).update(readings)
+    return cast(ResultRow, row | ({"probes": probe_readings(record)} if device.probes else {}))
+
+
+def _radiated(record: Record) -> float:
+    """The power (W) that leaves in all harmonics, less what the ends send back."""
+    wave, tank, power = record.wave, record.device.tank, 0.0
+    for group in {"weather", "lee"} & set(record.gauges):
+        first = harmonics(record["time"], record.group(group), wave.omega)[1]
+        main = separate(record.gauges[group], first, wave.wavenumber)
+        back = abs(main.backward if group == "lee" else main.forward)
+        power += leaving(record, group, main).powers.sum() - replace(wave, height=2 * back).power(
+            tank.density
+        )
+    return float(power) * tank.span
+
+
+def _drag_area(device: Device, j: int) -> float:
+    """S: the wet area that the motion sweeps (m²), or span R⁴ / 4 for a turn of the wet radius R (m⁵)."""
+    joint = device.joints[j]
+    moved = [body for body, chain in zip(device.bodies, device.chains, strict=True) if j in chain]
+    wet = np.minimum(np.vstack([body.outline for body in moved]), (np.inf, 0.0))
+    if joint.kind == "pitch":
+        return device.tank.span * float(np.hypot(*(wet - device.bodies[joint.body].pivot).T).max()) ** 4 / 4
+    return device.tank.span * float(np.ptp(wet[:, int(joint.kind == "surge")])) or math.nan

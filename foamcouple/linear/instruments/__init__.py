@@ -1,0 +1,1 @@
+"""What a laboratory's instruments would read, by linear theory."""

@@ -1,0 +1,56 @@
+"""The water's oscillating load on each body, and the mean drift force."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from foamcouple._types import Array, Row
+from foamcouple.errors import InputError
+from foamcouple.linear.air import dry_areas
+from foamcouple.linear.coefficients import Coefficients, moving_bodies, port_map
+from foamcouple.linear.methods import in_channel
+from foamcouple.linear.refinement import converge
+from foamcouple.model import Device, wavenumber
+
+MOST_BODIES = 8
+"""Of more, only those that move get their loads, as the others need a second solution."""
+TOLERANCE = 1e-3
+
+
+def body_loads(device: Device, hydro: Coefficients, unknowns: Array, amplitude: float) -> dict[str, Row]:
+    """Amplitudes by frequency, with the change in buoyancy and the chambers' air."""
+    joints, omega = len(device.joints), hydro.omega
+    if not all(body.moves for body in device.bodies) and len(device.bodies) <= MOST_BODIES:
+        device, hydro = _with_every_port(device, hydro)
+    moving = moving_bodies(device)
+    returned = hydro.excitation - np.einsum("fij,fj->fi", hydro.impedance, unknowns @ port_map(device).T)
+    loads = returned[:, : 3 * len(moving)] + unknowns[:, joints:] @ dry_areas(device)[0].T
+    motion, found = 1j * unknowns[:, :joints] / omega[:, None], {}
+    for slot, index in enumerate(moving):
+        restoring = motion @ (device.hydrostatic_stiffness[index] @ device.modes[index]).T
+        sizes = amplitude * np.abs(loads[:, 3 * slot : 3 * slot + 3] - restoring)
+        found[device.bodies[index].name] = dict(zip(("force_x", "force_z", "moment"), sizes.T, strict=True))
+    return found
+
+
+def _with_every_port(device: Device, hydro: Coefficients) -> tuple[Device, Coefficients]:
+    """A fixed body gets ports that no joint drives. Where that cannot be solved, it goes without."""
+    if in_channel(device):
+        return device, hydro
+    whole = replace(device, bodies=tuple(replace(body, moves=True) for body in device.bodies))
+    try:
+        return whole, converge(whole, hydro.omega, "auto", TOLERANCE).hydro
+    except InputError:
+        return device, hydro
+
+
+def drift_force(device: Device, hydro: Coefficients, heights: Array, amplitude: float) -> Array | None:
+    """(1 + Kr² - Kt²) P k / ω for the incident power P (Longuet-Higgins 1977). That is the whole device's,
+    and holds where water can pass under it, so only a single body clear of the bed has one."""
+    tank = device.tank
+    if len(device.bodies) != 1 or tank.back_wall is not None or in_channel(device):
+        return None
+    if device.bodies[0].outline[:, 1].min() <= device.hairline - tank.depth:
+        return None
+    momentum = hydro.incident_power * amplitude**2 * wavenumber(hydro.omega, tank.depth) / hydro.omega
+    return momentum * (1 + heights[:, 0] ** 2 - heights[:, 1] ** 2)

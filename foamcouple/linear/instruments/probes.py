@@ -1,0 +1,76 @@
+"""Probes and run-up, from the flow itself.
+
+The pressure is ρ g η at the surface, and changes by iωρ u · dl along any path through the water.
+"""
+
+import numpy as np
+import shapely
+
+from foamcouple._types import Array, Row
+from foamcouple.linear.bem.field import Field
+from foamcouple.linear.boundary import extent
+from foamcouple.model import GRAVITY, Device, geometry
+from foamcouple.model.device import Sensor
+
+CLEARANCE = 2e-4
+"""Of the depth. The flow is read this far off a face."""
+
+
+def read_field(device: Device, field: Field, unknowns: Array, amplitude: float) -> Row:
+    """The `probes` of a row, and each body's `run_up`. A probe that is dry at rest has no entry."""
+    probes, bodies = {}, {}
+    for probe in device.probes:
+        if probe.z is None:
+            first = abs(field.elevation(np.array([probe.x]))[0])
+            probes[probe.name] = {"harmonics": [amplitude * first, 0.0, 0.0, 0.0]}
+        elif probe.z < 0 and (found := _at_point(device, field, unknowns, probe)) is not None:
+            pressure, u, w = (amplitude * np.abs(found)).tolist()
+            probes[probe.name] = {"harmonics": [pressure, 0.0, 0.0, 0.0], "velocity_x": u, "velocity_z": w}
+    for body in (device.bodies[index] for index in device.piercing):
+        x = geometry.waterlines(body.outline).min(initial=np.inf)
+        x = (body.outline[0, 0] if np.isinf(x) else x) - CLEARANCE * device.tank.depth
+        bodies[body.name] = amplitude * abs(field.elevation(np.array([x]))[0])
+    return {"probes": probes, "run_up": bodies}
+
+
+def _at_point(device: Device, field: Field, unknowns: Array, probe: Sensor) -> Array | None:
+    """Complex pressure, u and w; None in water that is sealed in."""
+    if (path := _path_to_surface(device, shapely.Point(probe.x, probe.z))) is None:
+        return None
+    (nodes, weights), joints, x = np.polynomial.legendre.leggauss(32), len(device.joints), path[-1, 0]
+    steps = np.diff(path, axis=0)
+    points = path[:-1, None] + steps[:, None] * (1 + nodes[:, None]) / 2
+    velocity = field.velocity(points.reshape(-1, 2)).reshape(points.shape)
+    head = field.elevation(np.array([x]))[0]
+    if probe.body is not None:  # It rises through the still water's pressure.
+        pose = device.modes[probe.body] @ (1j * unknowns[:joints] / field.omega)
+        head -= pose[1] - pose[2] * (probe.x - device.bodies[probe.body].centre[0])
+    along = np.einsum("snc,n,sc->", velocity, weights / 2, steps)
+    air = sum(p for p, c in zip(unknowns[joints:], device.chambers, strict=True) if c.x[0] < x < c.x[1])
+    pressure = air + device.tank.density * (GRAVITY * head - 1j * field.omega * along)
+    return np.append(pressure, field.velocity(path[:1])[0])
+
+
+def _path_to_surface(device: Device, point: shapely.Point) -> Array | None:
+    """Through the middles of the sides of triangles, which keeps it away from the corners."""
+    depth, wall, (left, right) = device.tank.depth, device.tank.back_wall, extent(device)
+    left, right = min(left, point.x) - depth / 4, max(right, point.x) + depth / 4 if wall is None else wall
+    solids = [
+        geometry.shape(body.outline).buffer(CLEARANCE * depth, join_style="mitre") for body in device.bodies
+    ]
+    water = shapely.box(left, -depth * (1 - CLEARANCE), right, 0) - shapely.union_all(solids)
+    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(water))
+    sides = [
+        {tuple(((a + b) / 2).tolist()) for a, b in zip(ring[:-1], ring[1:], strict=True)}
+        for ring in map(shapely.get_coordinates, triangles)
+    ]
+    first = int(np.argmin(shapely.distance(triangles, point)))
+    paths = {first: [shapely.shortest_line(triangles[first], point).coords[0]]}
+    for index in (queue := [first]):
+        if top := [middle for middle in sides[index] if middle[1] == 0]:
+            return np.array([*paths[index], top[0]])
+        for other, theirs in enumerate(sides):
+            if other not in paths and (shared := sides[index] & theirs):
+                paths[other] = [*paths[index], min(shared)]
+                queue.append(other)
+    return None

@@ -1,0 +1,173 @@
+"""A body that is released or driven in still water.
+
+Releasing joints from q₀ is the same as applying the force -C q₀ to them from t = 0 on. The answer to that
+step is a Fourier integral. It is taken a little above the real axis, at ω + iσ, where even an undamped
+resonance is smooth, and the result is multiplied by exp(σt).
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from foamcouple._types import Array, Row
+from foamcouple.linear import pto
+from foamcouple.linear.bem.field import Field
+from foamcouple.linear.bem.solver import whole_mesh
+from foamcouple.linear.coefficients import Coefficients, port_map
+from foamcouple.linear.flow import infinite_frequency
+from foamcouple.linear.methods import assumptions
+from foamcouple.linear.refinement import converge
+from foamcouple.linear.response import System
+from foamcouple.linear.rows import method_name, shortfall
+from foamcouple.model import Case, Device, Wave
+from foamcouple.model.peaks import fit_decay, peaks_of
+
+PERIODS = 8
+"""The length of a decay curve."""
+SAMPLES = 48
+"""The frequencies that are solved for it, up to three times the natural one."""
+
+
+@lru_cache(maxsize=32)
+def natural_frequencies(device: Device) -> Array:
+    """Of each released joint alone, with the added mass of an impulse: a scale, and no result."""
+    size, released = 3 * len(device.bodies), [j for j, joint in enumerate(device.joints) if joint.offset]
+    modes = device.modes.reshape(size, -1)
+    inertia = device.mass_matrix + modes.T @ infinite_frequency(device)[:size, :size] @ modes
+    return np.sqrt(np.diag(device.stiffness_matrix)[released] / np.diag(inertia)[released])
+
+
+def travel(device: Device, positions: Array) -> float:
+    """The furthest that those small joint `positions` take a wet point (m)."""
+    most = 0.0
+    for body, (x, z, angle) in zip(device.bodies, device.modes @ positions, strict=True):
+        arms = (np.minimum(body.outline, (np.inf, 0.0)) - body.centre) @ (1, 1j)
+        most = max(most, float(np.abs(complex(x, z) - 1j * angle * arms).max()))
+    return most
+
+
+def by_motion(device: Device, found: dict[int, Row]) -> Row:
+    """Results by joint as a row has them. The first joint's also stand at its top."""
+    bodies: Row = {}
+    for j, values in found.items():
+        joint = device.joints[j]
+        entry = bodies.setdefault(device.bodies[joint.body].name, dict(values))
+        if device.bodies[joint.body].joint == "free":
+            entry |= {f"{joint.kind}_{name}": value for name, value in values.items()}
+    return next(iter(found.values())) | {"bodies": bodies, "chambers": {}}
+
+
+def decay_settings(case: Case) -> Array:
+    """Each PTO's. "optimal" and an orifice are taken in a wave of the release's size and frequency."""
+    device, omega = case.device, natural_frequencies(case.device)[:1]
+    system = System.of(device, converge(device, omega, "auto", case.spec.linear.tolerance).hydro)
+    size = travel(device, np.array([joint.offset for joint in device.joints]))
+    return pto.resolve(device, system, size / 2, case.spec.linear)[0]
+
+
+def decay_rows(case: Case, method: str = "auto") -> list[Row]:
+    device, scales = case.device, natural_frequencies(case.device)
+    omega = np.unique(np.concatenate([np.arange(1, SAMPLES + 1) * 3 * w / SAMPLES for w in scales]).round(3))
+    tolerance = max(case.spec.linear.tolerance, 1e-3)
+    solution = converge(device, omega[omega > 0], method, tolerance)
+    time, positions = _released(device, solution.hydro, decay_settings(case), scales)
+    found = {
+        j: fit_decay(peaks_of(time, positions[:, j])[0], device.stiffness_matrix[j, j])
+        for j, joint in enumerate(device.joints)
+        if joint.offset
+    }
+    curves = {device.pto_name(device.joints[j]): positions[::4, j].tolist() for j in found}
+    return [
+        by_motion(device, found)
+        | {
+            "curve": {"time": time[::4].tolist(), "positions": curves},
+            "method": method_name(solution),
+            "warnings": [*device.warnings, *assumptions(device)],
+        }
+    ]
+
+
+def _released(device: Device, hydro: Coefficients, settings: Array, scales: Array) -> tuple[Array, Array]:
+    from scipy.interpolate import CubicSpline
+
+    joints, sigma, top = len(device.joints), 0.004 * scales.min(), hydro.omega[-1]
+    omega = np.arange(0.5, 20 * scales.max() / (sigma / 2)) * sigma / 2
+    ports, within = port_map(device), np.minimum(omega, top)
+    spline, beyond = CubicSpline(hydro.omega, hydro.impedance), (omega / within)[:, None, None]
+    offsets, answers = np.array([joint.offset for joint in device.joints]), []
+    force = np.append(-device.stiffness_matrix @ offsets, np.zeros(len(device.chambers)))[:, None]
+    for part in np.array_split(np.arange(len(omega)), 1 + len(omega) * len(ports) ** 2 // 500_000):
+        # Past the last frequency the added mass stays, and the damping dies away.
+        water, s = spline(within[part]), omega[part] + 1j * sigma
+        slope = np.where(beyond[part] > 1, 1j * water.imag / top, spline(within[part], 1))
+        water = water.real / beyond[part] ** 3 + 1j * water.imag * beyond[part] + 1j * sigma * slope
+        system = System.of(device, replace(hydro[:1], omega=s, impedance=water))
+        rates = system.solve(np.tile(settings, (len(s), 1)), force)[:, :joints, 0]
+        answers.append(-rates / s[:, None] ** 2)
+    count = 4 * len(omega)
+    time = np.arange(count) * math.tau / (count * sigma / 2)
+    kept = time <= PERIODS * math.tau / scales.min()
+    series = np.fft.fft(np.vstack(answers), count, axis=0)[kept] * np.exp(-0.25j * sigma * time[kept, None])
+    change = (series * np.exp(sigma * time[kept, None])).real * sigma / math.tau
+    change[0] = 0
+    return time[kept], offsets + change
+
+
+@dataclass(frozen=True, eq=False)
+class Radiation:
+    """Joints that move as Re(positions exp(-iωt)) in still water, with every other joint held."""
+
+    unknowns: Array
+    turbines: Array
+    impedance: Array
+    """The water's load on the joints for a unit rate of each, with the chambers' air following."""
+    waves: Array
+    """The complex amplitudes that leave towards -x and +x."""
+    power: float
+    """What those carry (W)."""
+
+    @classmethod
+    def of(cls, case: Case, hydro: Coefficients, positions: Array) -> "Radiation":
+        device, joints, omega = case.device, len(positions), hydro.omega[0]
+        system, rates = System.of(device, hydro), -1j * omega * positions
+        own, forcing = system.impedance[0], -system.impedance[:, :, :joints] @ rates
+        held = device.with_ptos([math.inf] * joints, [c.turbine for c in device.chambers])  # type: ignore[misc]
+        settings = pto.resolve(held, replace(system, excitation=forcing), 1.0, case.spec.linear)
+        following = -system.solve(settings, system.impedance[:, :, :joints])[0, joints:]
+        dry = 1j * (device.stiffness_matrix / omega - omega * device.mass_matrix)
+        unknowns = np.append(rates, following @ rates)
+        waves = system.radiated[0] @ unknowns
+        power = float(hydro.incident_power[0] * (np.abs(waves) ** 2).sum())
+        impedance = own[:joints, :joints] - dry + own[:joints, joints:] @ following
+        return cls(unknowns, settings[0, joints:], impedance, waves[:, 0], power)
+
+    def field(self, case: Case, omega: float) -> Field:
+        grid = whole_mesh(case.device, omega, case.spec.linear.tolerance)
+        return Field(grid, omega, port_map(case.device) @ self.unknowns, incident=0.0)
+
+
+def forced_rows(case: Case, method: str = "auto") -> list[Row]:
+    device, tolerance = case.device, case.spec.linear.tolerance
+    solution = converge(device, np.array([wave.omega for wave in case.waves]), method, tolerance)
+    positions, rows = np.array([joint.amplitude for joint in device.joints]), []
+    j = int(np.flatnonzero(positions)[0])
+    for index, omega in enumerate(solution.hydro.omega.tolist()):
+        flow = Radiation.of(case, solution.hydro[index : index + 1], positions)
+        own = complex(flow.impedance[j, j])
+        found = {"added_mass": -own.imag / omega, "fluid_damping": own.real}
+        found["radiation_damping"] = 2 * flow.power / (omega * positions[j]) ** 2
+        rows.append(
+            {"omega": omega, "period": math.tau / omega, "kh": Wave(omega, 0.0, device.tank.depth).kh}
+            | by_motion(device, {j: found})
+            | {"method": method_name(solution), "truncation_error": float(solution.error[index])}
+            | {
+                "warnings": [
+                    *device.warnings,
+                    *assumptions(device),
+                    *shortfall(solution.error[index], tolerance),
+                ]
+            }
+        )
+    return rows

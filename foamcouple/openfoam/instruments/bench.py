@@ -1,0 +1,45 @@
+"""All that reads the flow on one mesh, but for the wave gauges."""
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.coupling.interfaces import Signals
+from foamcouple.openfoam.flume import Flume
+from foamcouple.openfoam.instruments.loads import Loads
+from foamcouple.openfoam.instruments.overtopping import WATER_FLUX, Overtopping, may_overtop
+from foamcouple.openfoam.instruments.probes import Probes
+from foamcouple.openfoam.meshing.mesh import Mesh
+from foamcouple.openfoam.motion.deformation import Deformation
+
+
+def fields_read(flume: Flume) -> list[str]:
+    """Those that the solver must write at every step for the instruments, beside alpha.water and p_rgh."""
+    device = flume.device
+    has_velocity = (flume.layout.sharp and device.bodies) or any(
+        probe.z is not None for probe in device.probes
+    )
+    return ["U"] * bool(has_velocity) + [WATER_FLUX] * may_overtop(device, flume.mesh)
+
+
+class Instruments:
+    def __init__(self, flume: Flume, mesh: Mesh, deformation: Deformation) -> None:
+        self._flume, self._mesh, self._deformation = flume, mesh, deformation
+        self.loads = Loads(mesh, deformation, flume.device, flume.layout.sharp)
+        self._overtopping = Overtopping(mesh, deformation, flume.device)
+        self._probes: Probes | None = None
+
+    def signals(self, fields: dict[str, Array], pose: Array, coefficients: Array) -> Signals:
+        flume, water = self._flume, fields["alpha.water"]
+        discharges = self._overtopping.discharges(fields.get(WATER_FLUX))
+        signals = {
+            "run_up": self._overtopping.run_ups(water, coefficients),
+            "overtopping": discharges * (flume.device.tank.span / flume.thickness),
+        }
+        if not flume.device.probes:
+            return signals
+        if self._probes is None or flume.moves:
+            self._probes = Probes(self._mesh.moved(self._deformation.displacement(pose)), flume.device, pose)
+        velocity = fields.get("U", np.zeros((0, 3)))[:, ::2]
+        return signals | self._probes.read(
+            water, fields.get("p_rgh", water[:0]), velocity, flume.layout.sharp
+        )

@@ -1,0 +1,100 @@
+"""What the instruments read: tables of loads and probes, their records, a decay, and measurements."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from foamcouple._json import flat
+from foamcouple.analysis.instruments import LOADS
+from foamcouple.analysis.record import Record
+from foamcouple.analysis.results import ResultRow
+from foamcouple.model import Device
+from foamcouple.report.canvas import COLOURS, GREY, Picture, as_svg, legend, panels
+from foamcouple.report.tables import Cell, Table
+from foamcouple.report.wording import label, number, short, unit
+
+_OF_BODIES = (*LOADS, *(f"peak_{name}" for name in LOADS), "mean_force_x", "run_up", "overtopping")
+_OF_PROBES = (*(f"harmonics.{n}" for n in range(4)), "mean", "peak", "velocity_x", "velocity_z")
+MOST_PANELS = 8
+MOST_LINES = 300
+
+
+def loads(row: ResultRow) -> Table | None:
+    caption = (
+        "The water's load beyond the buoyancy at rest, for the whole span, with moments about the centre of "
+        "mass. The first three are first harmonics. Linear theory is in brackets. At a sharp edge, the mean "
+        "force hangs on the eddies, and is not validated."
+    )
+    return _table(row, "bodies", "body", _OF_BODIES, caption)
+
+
+def probes(row: ResultRow) -> Table | None:
+    caption = "Of the surface (m) or the pressure (Pa). Linear theory is in brackets."
+    return _table(row, "probes", "probe", _OF_PROBES, caption)
+
+
+def _table(row: Mapping[str, Any], kind: str, title: str, keys: Sequence[str], caption: str) -> Table | None:
+    own, linear = flat(row), flat(row["linear"])
+    keys = [key for key in keys if any(f"{kind}.{name}.{key}" in own for name in row.get(kind, ()))]
+    lines = [
+        [
+            Cell(name, kind="text"),
+            *(
+                Cell(number(own.get(column)), f"({number(linear[column])})" if linear.get(column) else "")
+                for column in (f"{kind}.{name}.{key}" for key in keys)
+            ),
+        ]
+        for name in row.get(kind, ())
+    ]
+    header = [Cell(title, kind="text"), *(Cell(label(key), unit(key)) for key in keys)]
+    return Table(header, lines, caption) if keys else None
+
+
+def records(record: Record, averaged: int) -> Picture | None:
+    """Of the probes, and of the loads on the first two bodies."""
+    last, signals = record.window(min(averaged, 3, record.periods)), {}
+    for probe in record.device.probes:
+        name, its_unit = ("elevation", "m") if probe.z is None else ("pressure", "Pa")
+        signals[f"{short(probe.name, 24)} {name} ({its_unit})"] = f"probes.{probe.name}.{name}"
+    for body in record.device.bodies[:2]:
+        for name in LOADS:
+            signals[f"{short(body.name, 24)} {label(name)} ({unit(name)})"] = f"bodies.{body.name}.{name}"
+    if not (titles := list(signals)[: MOST_PANELS + 1]):
+        return None
+    figure, plots = panels(len(titles), 3, height=1.3)
+    for title, axes in zip(titles, plots, strict=True):
+        axes.plot(last["time"], last[signals[title]], color=COLOURS[0])
+        axes.set(title=title, xlabel="time (s)")
+    return as_svg(figure, "Probes and loads", "Over the last periods. Loads include the buoyancy.")
+
+
+def decay_picture(row: ResultRow, record: Record) -> Picture | None:
+    if not (curve := row.get("linear", {}).get("curve")):
+        return None
+    names = list(curve["positions"])[:MOST_PANELS]
+    figure, plots = panels(len(names), 1, height=2.2)
+    for name, axes in zip(names, plots, strict=True):
+        lines = axes.plot(record["time"], record[f"bodies.{name}.position"], color=COLOURS[0])
+        lines += axes.plot(curve["time"], curve["positions"][name], color=GREY, ls="--")
+        axes.set(title=f"{short(name)} (m or rad)", xlabel="time (s)", xlim=(0, record["time"][-1]))
+        legend(axes, lines, ["CFD", "linear theory"])
+    return as_svg(figure, "The decay", "The results of both come from their peaks, by the same fit.")
+
+
+def differences(rows: Sequence[ResultRow], *devices: Device) -> Table:
+    lines = []
+    for index, row in enumerate(rows, start=1):
+        own, linear = flat(row), flat(row.get("linear", {}))
+        for name, value in row.get("measured", {}).items():
+            gap = row["difference"].get(name)
+            share = f"{gap / abs(value):+.1%}" if gap is not None and value else "–"
+            figures = (number(x, 4) for x in (value, own.get(name), linear.get(name)))
+            quantity = Cell(label(name), unit(name, *devices), "text")
+            lines.append([Cell(str(index)), quantity, *map(Cell, (*figures, number(gap, 2), share))])
+    header = ("measured", "CFD", "linear", "CFD - measured", "of measured")
+    caption = (
+        "Each run beside the measurements within 1 % of its frequency and swept values; repeats are averaged."
+    )
+    caption += " results.csv has the rest." * (len(lines) > MOST_LINES)
+    return Table(
+        [Cell("run"), Cell("quantity", kind="text"), *map(Cell, header)], lines[:MOST_LINES], caption
+    )

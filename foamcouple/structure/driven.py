@@ -1,0 +1,50 @@
+"""A rig that drives the joints along a given path, whatever the water does."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.coupling.interfaces import Motion
+from foamcouple.model import Device
+from foamcouple.structure.linkage import Linkage
+
+Path = Callable[[float], Array]
+"""The joints' positions, rates and accelerations (3, joints) at a time."""
+
+
+class DrivenStructure:
+    """A `Structure` whose `pto_force` is what the rig exerts along each joint."""
+
+    def __init__(self, device: Device, added_mass: Array, dt: float, path: Path) -> None:
+        self._device, self._dt, self._path, self._step = device, dt, path, 0
+        self._linkage, self._inertia = Linkage(device), np.diag(device.inertias.ravel()) + added_mass
+
+    def start(self, position: Array, rate: Array, load: Array) -> Motion:
+        return self._motion(load)
+
+    def advance(self, load: Array) -> Motion:
+        self._step += 1
+        return self._motion(load)
+
+    def _motion(self, load: Array) -> Motion:
+        device, (position, rate, acceleration) = self._device, self._path(self._step * self._dt)
+        pose, jacobian, bias = self._linkage.move(position, rate)
+        bodies, applied = jacobian @ acceleration + bias, load + device.weights + device.mooring_loads(pose)
+        along, reaction = self._linkage.transmit(pose, self._inertia @ bodies - applied.ravel())
+        velocity = (jacobian @ rate).reshape(-1, 3)
+        return Motion(
+            pose, velocity, bodies.reshape(-1, 3), position, rate, along - device.preloads, reaction
+        )
+
+    def state(self) -> dict[str, Array]:
+        return {"step": np.array(self._step)}
+
+    def resume(self, state: Mapping[str, Array]) -> None:
+        self._step = int(state["step"])
+
+    def check(self) -> None:
+        """There is no program that could have died."""
+
+    def close(self) -> None:
+        """There is no program to stop."""
