@@ -27,8 +27,8 @@ from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.outcome import load_record
 from foamcouple.runs.planning import plan_run
 
-REFERENCE_PERIODS = 16
-REFERENCE = {"mesh.refinement": 2.5, "run.steps_per_period": 240, "run.periods": REFERENCE_PERIODS}
+REFERENCE_PERIODS = 12
+REFERENCE = {"mesh.refinement": 3, "run.steps_per_period": 288, "run.periods": REFERENCE_PERIODS}
 KEPT = Path(__file__).resolve().parent.parent / "build/reference"
 PEERS = {
     "box": [Settings(1, 1.0), Settings(1, 0.7), Settings(1, 0.55), Settings(1, 0.4), Settings(3, 0.6)],

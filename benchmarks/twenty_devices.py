@@ -87,7 +87,8 @@ def measure(name: str, today: Release, old: Release, options: argparse.Namespace
 def main(options: argparse.Namespace) -> None:
     options.out.mkdir(parents=True, exist_ok=True)
     today, old = releases(options.out)
-    unit = old.run(options.out / "0.3.2/cases/hinged.toml", options.out / "default")["seconds"]
+    example = options.out / "0.3.2/cases/hinged.toml"
+    unit = min(old.run(example, options.out / name)["seconds"] for name in ("default", "default-again"))
     with ThreadPoolExecutor(options.jobs) as pool:
         table = pd.DataFrame(
             pool.map(lambda name: measure(name, today, old, options), options.devices or DEVICES)

@@ -1,4 +1,5 @@
 """Redoes the studies of docs/validation.md, and rewrites their tables and figures under docs/.
+It fails if a figure is past its bound in validation_bounds.py.
 
     python benchmarks/validation.py [STUDY ...] [--jobs N]
 
@@ -15,6 +16,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+from validation_bounds import missed_bounds
 from validation_figures import draw_figures
 
 from foamcouple.analysis.doppler import drift_speed, encounter_frequency
@@ -25,12 +27,24 @@ from foamcouple.runs.outcome import load_record
 from foamcouple.studies.campaign import Campaign
 
 ROOT = Path(__file__).resolve().parent.parent
+LABORATORIES = ("sundsdal_fixed", "sundsdal_decay", "sundsdal_floating", "luth", "vugts", "ikeda")
 STUDIES = {
+    **{
+        name.replace("_", "-"): f"run cases/laboratories/{name}.toml --measured cases/laboratories/{name}.csv"
+        for name in LABORATORIES
+    },
+    "round-decay": "run cases/cylinder.toml --experiment decay",
+    "round-forced": "run cases/cylinder.toml --experiment forced",
+    "empty-steep": "run cases/empty.toml --set waves.omega=5.712 --sweep waves.height=0.04,0.08,0.1225,0.188",
+    "empty-shallow": "run cases/empty.toml --set tank.depth=0.4 --set waves.omega=2.1 "
+    "--sweep waves.height=0.04,0.08,0.12",
+    "empty-long": "run cases/empty.toml --set waves.omega=5.712 --set waves.height=0.1225 "
+    "--set run.periods=200",
     "empty": "run cases/empty.toml",
     "box": "run cases/box.toml",
+    "box-start": "run cases/box.toml --set waves.omega=4.08 --sweep run.start=rest,linear",
     "barrier": "run cases/barrier.toml --sweep waves.height=0.005,0.01,0.02,0.04",
     "hinged": "run cases/hinged.toml --set waves.omega=3,4,5,6",
-    "hinged-long": "run cases/hinged.toml --set waves.height=0.05 --set run.periods=20",
     "box-steep": "run cases/box.toml --set waves.height=0.12",
     "box-heights": "run cases/box.toml --set waves.omega=4.08 "
     "--sweep waves.height=0.0075,0.015,0.03,0.06,0.12",
@@ -53,6 +67,7 @@ STUDIES = {
     "flap-steep": "run cases/flap.toml --set waves.period=12 --set waves.height=2 "
     "--set body.flap.damping=2e5",
     "remeshing": "run cases/hinged.toml --set waves.height=0.08 --sweep mesh.remesh_strain=1.15,3",
+    "free-box-sharp": "run cases/free_box.toml --set run.periods=7",
     "free-box": "run cases/free_box.toml --set run.periods=12 --sweep mesh.refinement=0.7,1,1.5",
     "free-box-rows": "run cases/free_box.toml --set run.periods=12 --sweep mesh.cells_per_height=4,16",
     "free-box-corners": "run cases/free_box.toml --set run.periods=12 --set mesh.corner_size=0.0015 "
@@ -67,6 +82,8 @@ NEEDS = {"mbdyn": "mbdyn", "waves2foam": "waveFoam"}
 COLUMNS = re.compile(
     r"sweep\..*|omega|height|Hi|loss|beach_reflection|periods|settled|error"
     r"|(linear\.)?(Kt|Kr|eta|bodies\.\w+\.(rao|surge|pitch|drift))|bodies\.\w+\.damping"
+    r"|dissipation|empty_flume\.loss|measured\..*|drag_coefficient"
+    r"|(linear\.)?(natural_period|damping_ratio|added_mass|(fluid|radiation)_damping|probes\.\w+\.harmonics\.[012])"
     r"|Kt_single_gauge|Kr_two_point|higher_harmonics"
     r"|run\.(cells|steps_per_period|remeshes|remesh_volume_error)"
     r"|uncertainty\..*\.(U|U_G|U_T|U_I|convergence|order|bounded|gap_exceeds_U)"
@@ -79,7 +96,8 @@ def redo(name: str, out: Path, jobs: int) -> bool:
     status = subprocess.run([*command, "--jobs", str(jobs)], cwd=ROOT, check=False).returncode
     if status in (0, 1):
         table = pd.read_csv(out / name / "results.csv").dropna(axis="columns", how="all")
-        table = table[[column for column in table if COLUMNS.fullmatch(column)]]
+        measured = {column.removeprefix("measured.") for column in table if column.startswith("measured.")}
+        table = table[[c for c in table if COLUMNS.fullmatch(c) or c.removeprefix("linear.") in measured]]
         if name.startswith("free-box"):
             table = table.join(last_five_periods(out / name))
         table.to_csv(ROOT / "docs/results" / f"{name}.csv", index=False, float_format="%.4g")
@@ -122,4 +140,5 @@ if __name__ == "__main__":
         elif not redo(study, arguments.out.resolve(), arguments.jobs):
             failed.append(study)
     draw_figures(ROOT / "docs")
-    sys.exit(f"Runs failed in: {', '.join(failed)}" if failed else 0)
+    faults = [f"{study}: a run failed" for study in failed] + missed_bounds(ROOT / "docs/results")
+    sys.exit("\n".join(faults) or 0)

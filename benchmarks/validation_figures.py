@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from validation_laboratories import laboratory_figures
 
 import foamcouple
 from foamcouple._resources import resource
@@ -30,7 +31,7 @@ def draw_figures(docs: Path) -> None:
         ),
         "heights": _against_height({"Wei's box, 4.08 rad/s": table("box-heights"), **columns}),
     }
-    for name, figure in figures.items():
+    for name, figure in (figures | laboratory_figures(table)).items():
         figure.savefig(docs / "figures" / f"{name}.png", dpi=90)
 
 
