@@ -92,6 +92,7 @@ def test_workers_follow_a_killed_command(bench, tmp_path):
     bench.assert_clean()
 
 
+@pytest.mark.slow
 def test_a_killed_worker_costs_only_its_own_run(bench, tmp_path):
     process = bench.start(tiny(tmp_path, "--jobs", 2, "--set", "waves.omega=4,4.5,5"))
 

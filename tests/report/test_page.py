@@ -136,6 +136,7 @@ def swept(tmp_path_factory, foamcouple, cases, openfoam):
     return out, done.json
 
 
+@pytest.mark.slow
 def test_a_large_sweep_lists_every_run_and_draws_few(swept):
     page = Page(swept[0])
     assert len(page.table(0)) == 200

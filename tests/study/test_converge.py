@@ -101,6 +101,7 @@ def test_another_tolerance_or_a_plain_run_reuses_the_runs(study, foamcouple, cas
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_a_study_that_lacks_a_run_gives_no_numbers_until_it_is_resumed(study, foamcouple, cases, tmp_path):
     out = shutil.copytree(study[0], tmp_path / "out")
     (before,) = study[1]["rows"]

@@ -24,6 +24,7 @@ def first_round(tmp_path_factory, optimise, openfoam):
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_the_search_starts_at_the_linear_optimum_and_reports_its_best_run(first_round, cases):
     row, found = first_round[1], first_round[1]["optimisation"]
     (linear,) = solve(load_case(cases / "hinged.toml", dict.fromkeys(KEYS, "optimal")))
@@ -37,6 +38,7 @@ def test_the_search_starts_at_the_linear_optimum_and_reports_its_best_run(first_
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_the_page_has_the_contours_and_the_doubts(first_round):
     page = Page(first_round[0])
     labels = page.labels("The PTO's setting")
@@ -49,6 +51,7 @@ def test_the_page_has_the_contours_and_the_doubts(first_round):
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_a_search_cut_short_says_so_and_goes_on_where_it_stopped(first_round, optimise, foamcouple, tmp_path):
     out, before = shutil.copytree(first_round[0], tmp_path / "out"), first_round[1]["optimisation"]
     assert not before["converged"]
@@ -62,6 +65,7 @@ def test_a_search_cut_short_says_so_and_goes_on_where_it_stopped(first_round, op
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_a_failed_trial_ends_the_search_with_its_error(optimise, openfoam, tmp_path):
     broken = "openfoam.fvSchemes.ddtSchemes.default=noSuchScheme"
     (row,) = optimise(tmp_path, "--pto", "floater", "--set", broken, "--json", status=1).json["rows"]
