@@ -94,6 +94,11 @@ def scales(record: Record, row: ResultRow) -> dict[str, float]:
     }
 
 
+def periods_judged(sharp: bool) -> int:
+    """The most of the latest periods that `settled_results` reads."""
+    return LONGEST_MEAN if sharp else COMPARED
+
+
 def settled_results(
     record: Record, least_periods: int, periods: int, tolerance: float, analyse: Analysis = performance
 ) -> ResultRow:

@@ -1,15 +1,13 @@
 """A campaign's results as a table on the terminal."""
 
 from foamcouple.analysis.results import ResultRow
-from foamcouple.analysis.settling import jointed, ratios
+from foamcouple.analysis.settling import RATIOS, jointed, ratios
 from foamcouple.cli.common import print_table
 from foamcouple.report import studies
 from foamcouple.report.instruments import differences
 from foamcouple.report.tables import Table, headline, is_of_waves
 from foamcouple.report.wording import run_name
 from foamcouple.studies.results import Results
-
-_RATIOS = ("Kt", "Kr", "eta")
 
 
 def print_results(results: Results) -> None:
@@ -32,7 +30,7 @@ def print_results(results: Results) -> None:
 def _print_waves(rows: list[ResultRow]) -> None:
     swept = list(dict.fromkeys(key for row in rows for key in row.get("sweep", ())))
     bodies = list(dict.fromkeys(name for row in rows for name in jointed(row)))
-    header = [*swept, "omega", "Hi", *(f"{name} (linear)" for name in _RATIOS), "loss"]
+    header = [*swept, "omega", "Hi", *(f"{name} (linear)" for name in RATIOS), "loss"]
     header += [f"RAO {name} (linear)" for name in bodies] + ["settled"]
     print_table(
         header, ([*(row.get("sweep", {}).get(key) for key in swept), *_cells(row, bodies)] for row in rows)

@@ -7,7 +7,7 @@ import numpy as np
 
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import OF_EMPTY_FLUME, ResultRow
-from foamcouple.analysis.settling import COMPARED, LONGEST_MEAN, creep, settled_results
+from foamcouple.analysis.settling import COMPARED, creep, periods_judged, settled_results
 from foamcouple.errors import InputError
 from foamcouple.experiments.experiment import Experiment, Setup
 from foamcouple.experiments.metadata import RunMetadata
@@ -64,7 +64,7 @@ class Regular(Experiment):
         return _settled(record, metadata)["settled"]
 
     def memory(self, metadata: RunMetadata) -> int:
-        return LONGEST_MEAN if metadata.surface == "sharp" else COMPARED
+        return periods_judged(metadata.surface == "sharp")
 
     def results(self, single: Case, record: Record, metadata: RunMetadata) -> ResultRow:
         row = _settled(record, metadata)

@@ -124,9 +124,8 @@ def run_warnings(device: Device, row: ResultRow, metadata: RunMetadata) -> list[
             "you use them.",
         ),
     ]
-    borrowed = [f"Linear theory: {text}" for text in linear.get("warnings", ())]
     found = [message for applies, message in checks if applies]
-    return found + solver_warnings(device, row, metadata, row["height"]) + borrowed
+    return found + solver_warnings(device, row, metadata, row["height"])
 
 
 def solver_warnings(device: Device, row: ResultRow, metadata: RunMetadata, height: float) -> list[str]:
@@ -181,4 +180,5 @@ def solver_warnings(device: Device, row: ResultRow, metadata: RunMetadata, heigh
             "This is a draft run, for trying things out. Publish standard or fine runs.",
         ),
     ]
-    return [message for applies, message in checks if applies]
+    borrowed = [f"Linear theory: {text}" for text in metadata.linear.get("warnings", ())]
+    return [message for applies, message in checks if applies] + borrowed

@@ -5,10 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from foamcouple._types import Array
-from foamcouple.analysis.results import ResultRow
 from foamcouple.errors import InputError
-from foamcouple.experiments.metadata import RunMetadata
-from foamcouple.experiments.regular.trust import solver_warnings
 from foamcouple.linear.refinement import converge
 from foamcouple.linear.still_water import Radiation, travel
 from foamcouple.model import Case, Device, Wave, geometry
@@ -89,8 +86,3 @@ def basin(
     layout = lay_out(single, device, wave, sizing)
     drive = AtRest(wave, start, len(device.chambers), layout.sharp)
     return Flume(single, device, wave, layout, linear, drive), sizing
-
-
-def warnings_of(device: Device, row: ResultRow, metadata: RunMetadata, wave: Wave) -> list[str]:
-    borrowed = [f"Linear theory: {text}" for text in metadata.linear.get("warnings", ())]
-    return solver_warnings(device, row, metadata, wave.height) + borrowed

@@ -13,7 +13,8 @@ from foamcouple.analysis.settling import quantities
 from foamcouple.coupling.channels import joint_keys
 from foamcouple.experiments.experiment import Experiment, Setup
 from foamcouple.experiments.metadata import RunMetadata
-from foamcouple.experiments.still_water.basin import basin, check_basin, radiation, scale_of, warnings_of
+from foamcouple.experiments.regular.trust import solver_warnings
+from foamcouple.experiments.still_water.basin import basin, check_basin, radiation, scale_of
 from foamcouple.experiments.still_water.trust import decay_warnings
 from foamcouple.linear.still_water import by_motion, decay_rows, decay_settings, natural_frequencies
 from foamcouple.model import GRAVITY, Case, Device, Wave
@@ -68,7 +69,9 @@ class Decay(Experiment):
         row["unsettled"] = {name: abs(value - before[name]) for name, value in quantities(row).items()}
         row["linear"], row["run"] = metadata.linear, metadata.summary()
         fewest = min(len(found) for found, _ in peaks.values())
-        row["warnings"] = decay_warnings(fewest) + warnings_of(single.device, row, metadata, record.wave)
+        row["warnings"] = decay_warnings(fewest) + solver_warnings(
+            single.device, row, metadata, record.wave.height
+        )
         return row
 
     def no_results(self, single: Case, error: str) -> ResultRow:

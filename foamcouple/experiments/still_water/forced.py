@@ -17,12 +17,13 @@ from foamcouple.analysis.harmonics import harmonics, separate
 from foamcouple.analysis.instruments import LOADS, body_readings, probe_readings
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow
-from foamcouple.analysis.settling import COMPARED, LONGEST_MEAN, settled_results
+from foamcouple.analysis.settling import periods_judged, settled_results
 from foamcouple.coupling.channels import joint_keys
 from foamcouple.experiments.experiment import Experiment, Setup
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.experiments.regular.experiment import one_wave
-from foamcouple.experiments.still_water.basin import basin, check_basin, radiation, scale_of, warnings_of
+from foamcouple.experiments.regular.trust import solver_warnings
+from foamcouple.experiments.still_water.basin import basin, check_basin, radiation, scale_of
 from foamcouple.experiments.still_water.trust import forced_warnings
 from foamcouple.linear.still_water import by_motion, forced_rows
 from foamcouple.model import Case, Device, Wave
@@ -60,12 +61,14 @@ class Forced(Experiment):
         return _settled(record, metadata)["settled"]
 
     def memory(self, metadata: RunMetadata) -> int:
-        return LONGEST_MEAN if metadata.surface == "sharp" else COMPARED
+        return periods_judged(metadata.surface == "sharp")
 
     def results(self, single: Case, record: Record, metadata: RunMetadata) -> ResultRow:
         row = _settled(record, metadata)
         row["linear"], row["run"] = metadata.linear, metadata.summary()
-        row["warnings"] = forced_warnings(row) + warnings_of(single.device, row, metadata, record.wave)
+        row["warnings"] = forced_warnings(row) + solver_warnings(
+            single.device, row, metadata, record.wave.height
+        )
         return row
 
     def no_results(self, single: Case, error: str) -> ResultRow:
