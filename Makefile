@@ -31,9 +31,10 @@ pictures: .venv/installed
 validate: .venv/installed-dev
 	$(BIN)/python benchmarks/validation.py --jobs $(JOBS)
 
-bench: .venv/installed
+bench: .venv/installed-dev
 	$(BIN)/python benchmarks/twenty_devices.py --jobs $(JOBS)
 	$(BIN)/python benchmarks/time_to_answer.py
+	$(BIN)/python benchmarks/refusals.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv || { echo "On Debian: apt-get install python3-venv"; exit 1; }

@@ -137,11 +137,14 @@ class Device:
         ]
         return replace(self, joints=tuple(joints), chambers=tuple(chambers))
 
-    def kinematics(self, q: Array) -> tuple[Array, Array]:
-        """The poses (bodies, 3) at joint positions `q`, and their derivatives (bodies, 3, joints)."""
+    def kinematics(self, q: Array, of: int | None = None) -> tuple[Array, Array]:
+        """The poses (bodies, 3) at joint positions `q`, and their derivatives (bodies, 3, joints).
+        Both are left at zero for the bodies that are not `of` that joint, if one is named."""
         poses = np.zeros((len(self.bodies), 3))
         jacobian = np.zeros((len(self.bodies), 3, len(self.joints)))
         for index, (body, chain) in enumerate(zip(self.bodies, self.chains, strict=True)):
+            if of is not None and of not in chain:
+                continue
             shift, angle, pivots = np.zeros(2), 0.0, {}
             for j in chain:
                 joint = self.joints[j]
@@ -225,7 +228,7 @@ class Device:
         steady = self.weights + self.buoyancy(np.zeros((len(self.bodies), 3)))
 
         def force(q: Array) -> Array:
-            poses, jacobian = self.kinematics(q)
+            poses, jacobian = self.kinematics(q, of=int(np.flatnonzero(q)[0]))
             return np.einsum("bcj,bc->j", jacobian, steady + self.mooring_loads(poses))
 
         step = 1e-5
