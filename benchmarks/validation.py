@@ -76,12 +76,17 @@ STUDIES = {
     "free-box-steep": "run cases/free_box.toml --set run.periods=8 --set waves.height=0.1 "
     "--set gauges.lee=3.2,3.4,3.6,3.8,4 --sweep body.box.centre=[0,0],[0,-0.007]",
     "mbdyn": "run cases/hinged.toml --set waves.omega=3,4,5,6 --structure mbdyn",
+    "forces": "run benchmarks/cases/forces.toml --allow-python --sweep run.structure=builtin,mbdyn",
+    "brake": "run benchmarks/cases/brake.toml",
+    "latched": "run cases/latching.toml --allow-python",
+    "unlatched": "optimise benchmarks/cases/unlatched.toml",
     "waves2foam": "run cases/box.toml --waves waves2foam",
 }
-NEEDS = {"mbdyn": "mbdyn", "waves2foam": "waveFoam"}
+NEEDS = {"mbdyn": "mbdyn", "forces": "mbdyn", "waves2foam": "waveFoam"}
 COLUMNS = re.compile(
     r"sweep\..*|omega|height|Hi|loss|beach_reflection|periods|settled|error"
     r"|(linear\.)?(Kt|Kr|eta|bodies\.\w+\.(rao|surge|pitch|drift))|bodies\.\w+\.damping"
+    r"|bodies\.float\.(power|peak_position|moorings\.1\.peak_tension)"
     r"|dissipation|empty_flume\.loss|measured\..*|drag_coefficient"
     r"|(linear\.)?(natural_period|damping_ratio|added_mass|(fluid|radiation)_damping|probes\.\w+\.harmonics\.[012])"
     r"|Kt_single_gauge|Kr_two_point|higher_harmonics"

@@ -187,6 +187,7 @@ def optimise(
         case: A `Case`, or the path of a case file.
         out: As for `run`, and so are `ranks`, `jobs`, `runtime`, `slurm` and `image`.
         pto: The bodies or chambers to tune; by default those marked "optimal", or else all in use.
+            A name such as "box.friction" tunes that number of the joint.
         factor: The first trials lie this factor from the linear optimum.
         tolerance: The search stops when no more than this is to be gained in eta, or in Kt.
         max_runs: The most runs for each wave.

@@ -25,3 +25,7 @@ class RunError(FoamcoupleError):
 
 class StepTooLongError(RunError):
     """It diverged in a way that a shorter time step may cure."""
+
+
+class ControllerError(RunError):
+    """A user's controller failed."""

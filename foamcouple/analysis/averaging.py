@@ -50,7 +50,11 @@ def mean_of(rows: Sequence[Any]) -> Any:
     peak is the highest."""
     first = rows[0]
     if isinstance(first, Mapping):
-        entries = {key: [row[key] for row in rows] for key in first}
-        is_peak = {key: key.startswith("peak") and isinstance(first[key], float) for key in first}
-        return {key: max(values) if is_peak[key] else mean_of(values) for key, values in entries.items()}
+        return {key: _mean_of_entry(key, [row[key] for row in rows]) for key in first}
     return first if all(row == first for row in rows) else np.mean(rows, axis=0).tolist()
+
+
+def _mean_of_entry(key: str, values: list[Any]) -> Any:
+    if isinstance(values[0], float) and key.startswith(("peak", "least")):
+        return max(values) if key.startswith("peak") else min(values)
+    return mean_of(values)

@@ -8,6 +8,7 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.analysis.doppler import drift_speed, encounter_frequency, reflection_detuning
 from foamcouple.analysis.energy import energy_budget, leaving
+from foamcouple.analysis.forces.readings import add_force_readings, useful_power
 from foamcouple.analysis.harmonics import Separation, harmonics, separate
 from foamcouple.analysis.instruments import body_readings, probe_readings
 from foamcouple.analysis.record import Record
@@ -34,6 +35,7 @@ def performance(record: Record) -> ResultRow:
         part["eta"] = part["power"] / incident
     for name, readings in body_readings(record).items():
         bodies.setdefault(name, cast(BodyResult, dict(NO_JOINT))).update(cast(BodyResult, readings))
+    add_force_readings(bodies, record)
     transmission, reflection = abs(lee.forward) / amplitude if lee else 0.0, abs(weather.backward) / amplitude
     efficiency = sum((part["eta"] for part in parts), 0.0)
     back, on = leaving(record, "weather", weather), leaving(record, "lee", lee) if lee else None
@@ -80,7 +82,7 @@ def _separate(record: Record, group: str) -> Separation:
 def _bodies(record: Record, amplitude: float) -> dict[str, BodyResult]:
     device = record.device
     bodies: dict[str, BodyResult] = {}
-    for joint, key in zip(device.joints, joint_keys(device), strict=True):
+    for j, (joint, key) in enumerate(zip(device.joints, joint_keys(device), strict=True)):
         body, rate = device.bodies[joint.body], record[f"{key}.rate"]
         entry = bodies.setdefault(body.name, {"power": 0.0})
         speed = drift_speed(record, joint.body)
@@ -93,8 +95,8 @@ def _bodies(record: Record, amplitude: float) -> dict[str, BodyResult]:
         if body.joint != "free" or joint.kind == "heave":
             entry["rao"], entry["damping"] = rao, joint.damping
         force = record[f"{key}.pto_force"]
-        power = float(-(force + joint.stiffness * record[f"{key}.position"]) @ rate) / len(rate)
-        if body.joint == "free" and (joint.damping or joint.stiffness):
+        power = float(useful_power(record, j).mean())
+        if body.joint == "free" and (joint.damping or joint.stiffness or joint.has()):
             own = {"damping": joint.damping, "power": power, "pto_force": float(np.ptp(force)) / 2}
             entry.update({f"{joint.kind}_{name}": value for name, value in own.items()})  # type: ignore[typeddict-item]
             entry["power"] += power

@@ -105,6 +105,19 @@ class BodyResult(TypedDict, total=False):
     mean_force_x: float
     run_up: float
     overtopping: float
+    friction_power: float
+    input_power: float
+    bearing_power: float
+    stop_power: float
+    wasted_power: float
+    peak_position: float
+    peak_pto_force: float
+    peak_stop_force: float
+    del_pto_force: float
+    del_stop_force: float
+    del_reaction_x: float
+    del_reaction_z: float
+    moorings: dict[str, dict[str, float]]
 
 
 class ChamberResult(TypedDict, total=False):

@@ -22,10 +22,17 @@ SweepOption = Annotated[
     list[str] | None,
     typer.Option("--sweep", metavar="KEY=A,B,C", help="Repeat for each value of a case key."),
 ]
+PythonOption = Annotated[
+    bool, typer.Option("--allow-python", help="Run the case's controllers, which are Python code.")
+]
 
 
 def read_case(
-    path: Path, sets: list[str] | None, sweeps: list[str] | None = None, options: Mapping[str, Any] = {}
+    path: Path,
+    sets: list[str] | None,
+    sweeps: list[str] | None = None,
+    options: Mapping[str, Any] = {},
+    allow_python: bool = False,
 ) -> "Case":
     """The case with --set and --sweep applied, and then those `options` (dotted keys) that were given."""
     from foamcouple.model import load_case
@@ -34,7 +41,7 @@ def read_case(
     values = parse_assignments(sets or [])
     values |= {f"sweep.{key}": value for key, value in parse_assignments(sweeps or []).items()}
     values |= {key: value for key, value in options.items() if value is not None}
-    return load_case(path, values)
+    return load_case(path, values, allow_python=allow_python)
 
 
 def say(message: str) -> None:

@@ -12,6 +12,7 @@ import typer
 from foamcouple.cli.common import (
     CaseArgument,
     JsonOption,
+    PythonOption,
     SetOption,
     SweepOption,
     print_json,
@@ -46,6 +47,7 @@ def linear(
     ] = "auto",
     sets: SetOption = None,
     sweeps: SweepOption = None,
+    allow_python: PythonOption = False,
     experiment: ExperimentOption = None,
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write every column of the rows.")] = None,
     plot: Annotated[
@@ -58,7 +60,7 @@ def linear(
     from foamcouple.report.linear_plots import check_format, plot_rows
     from foamcouple.report.spreadsheet import write_csv
 
-    case = read_case(path, sets, sweeps, {"run.experiment": experiment and experiment.value})
+    case = read_case(path, sets, sweeps, {"run.experiment": experiment and experiment.value}, allow_python)
     _check_outputs(path, {"--csv": csv, "--plot": plot})
     if plot:
         check_format(plot)

@@ -9,6 +9,7 @@ import typer
 from foamcouple.cli.common import (
     CaseArgument,
     JsonOption,
+    PythonOption,
     SetOption,
     SweepOption,
     print_json,
@@ -81,6 +82,7 @@ def build(
     out: OutOption,
     sets: SetOption = None,
     sweeps: SweepOption = None,
+    allow_python: PythonOption = False,
     quality: QualityOption = None,
     structure: StructureOption = None,
     waves: WavesOption = None,
@@ -92,7 +94,7 @@ def build(
     from foamcouple.studies import building
 
     built = building.build(
-        read_case(case, sets, sweeps, run_keys(quality, structure, waves, experiment)), out
+        read_case(case, sets, sweeps, run_keys(quality, structure, waves, experiment), allow_python), out
     )
     for warning in dict.fromkeys(text for row in built for text in row["warnings"]):
         say(f"warning: {warning}")
@@ -111,6 +113,7 @@ def run(
     out: OutOption,
     sets: SetOption = None,
     sweeps: SweepOption = None,
+    allow_python: PythonOption = False,
     quality: QualityOption = None,
     structure: StructureOption = None,
     waves: WavesOption = None,
@@ -128,7 +131,7 @@ def run(
     from foamcouple.studies.execution import Resources, execute
     from foamcouple.studies.measured import read_for, store
 
-    given = read_case(case, sets, sweeps, run_keys(quality, structure, waves, experiment))
+    given = read_case(case, sets, sweeps, run_keys(quality, structure, waves, experiment), allow_python)
     lines = read_for(measured, given)
     with Campaign.claim(out, given) as campaign:
         store(campaign.path, lines)

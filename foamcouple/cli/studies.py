@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from foamcouple.cli import run
-from foamcouple.cli.common import CaseArgument, JsonOption, SetOption, SweepOption, read_case
+from foamcouple.cli.common import CaseArgument, JsonOption, PythonOption, SetOption, SweepOption, read_case
 from foamcouple.cli.progress import Meter
 
 
@@ -24,6 +24,7 @@ def converge(
     ] = 0.02,
     sets: SetOption = None,
     sweeps: SweepOption = None,
+    allow_python: PythonOption = False,
     quality: run.QualityOption = None,
     structure: run.StructureOption = None,
     waves: run.WavesOption = None,
@@ -42,7 +43,7 @@ def converge(
     from foamcouple.studies.measured import read_for, store
 
     resources = Resources(ranks, jobs, runtime, slurm, image)
-    given = read_case(case, sets, sweeps, run.run_keys(quality, structure, waves, experiment))
+    given = read_case(case, sets, sweeps, run.run_keys(quality, structure, waves, experiment), allow_python)
     lines = read_for(measured, given)
     with claim_convergence(out, given, ratio, tolerance) as campaign:
         store(campaign.path, lines)
@@ -56,13 +57,17 @@ def optimise(
     out: run.OutOption,
     pto: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help='A body or chamber to tune.  [default: those marked "optimal"]'),
+        typer.Option(
+            metavar="NAME",
+            help='A body or chamber to tune, or NAME.friction and the like.  [default: those "optimal"]',
+        ),
     ] = None,
     factor: Annotated[float, typer.Option(help="The first trials lie this factor from the start.")] = 2.0,
     tolerance: Annotated[float, typer.Option(help="Stop when no more than this is to be gained.")] = 0.001,
     max_runs: Annotated[int, typer.Option(metavar="N", help="The most runs for each wave.")] = 10,
     sets: SetOption = None,
     sweeps: SweepOption = None,
+    allow_python: PythonOption = False,
     quality: run.QualityOption = None,
     structure: run.StructureOption = None,
     waves: run.WavesOption = None,
@@ -81,7 +86,9 @@ def optimise(
         Goal(pto or (), factor, tolerance, max_runs),
         Resources(ranks, jobs, runtime, slurm, image),
     )
-    study = Optimisation(read_case(case, sets, sweeps, run.run_keys(quality, structure, waves)), goal)
+    study = Optimisation(
+        read_case(case, sets, sweeps, run.run_keys(quality, structure, waves), allow_python), goal
+    )
     with study.claim(out) as campaign:
         with Meter() as meter:
             campaign = study.carry_out(campaign, resources, meter)

@@ -3,14 +3,21 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from operator import attrgetter
+from types import SimpleNamespace
 
 import numpy as np
 
 from foamcouple._types import Array
-from foamcouple.coupling.interfaces import Instant
+from foamcouple.coupling.interfaces import Instant, Signals
 from foamcouple.model import Device
 
 Source = Callable[[Instant], Array]
+FORCES = {
+    "friction_force": ("friction", "controller"),
+    "bearing_force": ("bearing_friction", "bearing_damping"),
+    "stop_force": ("stops",),
+}
+"""What is recorded of a joint that has any of these laws. The first is a part of its `pto_force`."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +32,15 @@ class Channel:
 def channels(device: Device, gauges: Mapping[str, Sized]) -> list[Channel]:
     """All that a run of this device records. `gauges` are the wave gauges' positions, by group."""
     time = Channel("time", "s", lambda instant: np.array(instant.time))
-    return [time, *_gauges(gauges), *_chambers(device), *_joints(device), *_bodies(device), *_probes(device)]
+    parts = (
+        _gauges(gauges),
+        _chambers(device),
+        _joints(device),
+        _bodies(device),
+        _probes(device),
+        _laws(device),
+    )
+    return [time, *(channel for part in parts for channel in part)]
 
 
 def tabulate(chosen: Sequence[Channel], instants: Sequence[Instant]) -> Array:
@@ -40,6 +55,21 @@ def tabulate(chosen: Sequence[Channel], instants: Sequence[Instant]) -> Array:
 def joint_keys(device: Device) -> list[str]:
     """`bodies.NAME` for each joint, with `.surge`, `.heave` or `.pitch` after it for a free body."""
     return [f"bodies.{device.pto_name(joint)}" for joint in device.joints]
+
+
+def line_keys(device: Device) -> list[str]:
+    return [f"bodies.{device.bodies[body].name}.moorings.{number}" for body, number, _ in device.lines]
+
+
+def probe_values(device: Device, signals: Signals) -> dict[str, float]:
+    """Each probe's readings under their names in the record, and its first also under its own name."""
+    now = SimpleNamespace(signals=signals)
+    values = {
+        channel.name.removeprefix("probes."): float(channel.source(now).flat[channel.index])  # type: ignore[arg-type]
+        for channel in _probes(device)
+        if channel.name.startswith("probes.")
+    }
+    return {name.partition(".")[0]: value for name, value in reversed(values.items())} | values
 
 
 def _signal(kind: str) -> Source:
@@ -88,3 +118,11 @@ def _probes(device: Device) -> Iterator[Channel]:
             (("pressure", "Pa"), ("velocity_x", "m/s"), ("velocity_z", "m/s"))
         ):
             yield Channel(f"probes.{probe.name}.{name}", unit, _signal("points"), 3 * index + part)
+
+
+def _laws(device: Device) -> Iterator[Channel]:
+    for index, (joint, key) in enumerate(zip(device.joints, joint_keys(device), strict=True)):
+        for name in (name for name, laws in FORCES.items() if joint.has(*laws)):
+            yield Channel(f"{key}.{name}", "N m" if joint.kind == "pitch" else "N", _signal(name), index)
+    for index, key in enumerate(line_keys(device)):
+        yield Channel(f"{key}.tension", "N", _signal("tension"), index)

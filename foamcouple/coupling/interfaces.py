@@ -1,7 +1,7 @@
 """What the time loop asks of a structure and of a fluid. Arrays are in the spaces of `model.device`."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from foamcouple._types import Array
@@ -23,10 +23,12 @@ class Motion:
     rate: Array
     pto_force: Array
     """What each joint's PTO (damper, spring, or the user's own law) does to its body, without the
-    preload. The absorbed power is the mean of -pto_force * rate."""
+    preload, the bearings or the stops. The absorbed power is the mean of -pto_force * rate."""
     reaction: Array
     """(bodies, 3): the force and the moment about the pivot that each body's joint constraint exerts
     on it, in the ground's axes."""
+    signals: Signals = field(default_factory=dict)
+    """The forces of brakes, bearings and stops, by joint, and each mooring's `tension`."""
 
 
 class Structure(Protocol):
@@ -37,10 +39,10 @@ class Structure(Protocol):
     device and the time step, when the solver is made.
     """
 
-    def start(self, position: Array, rate: Array, load: Array) -> Motion:
-        """Begin at t = 0 from these joint positions and rates."""
+    def start(self, position: Array, rate: Array, load: Array, sensed: Signals) -> Motion:
+        """Begin at t = 0 from these joint positions and rates. `sensed` is for any controllers."""
 
-    def advance(self, load: Array) -> Motion:
+    def advance(self, load: Array, sensed: Signals) -> Motion:
         """Go one step on, to the instant at which `load` acts."""
 
     def state(self) -> dict[str, Array]:

@@ -24,7 +24,7 @@ class Coupler:
     def start(self, pose: Array, position: Array, rate: Array) -> Instant:
         """Begin at t = 0, from the bodies' `pose` and the joints' `position` and `rate`."""
         reading = self._fluid.start(pose)
-        motion = self._structure.start(position, rate, reading.load)
+        motion = self._structure.start(position, rate, reading.load, reading.signals)
         ahead = self._predict(motion)
         # The starting flow already has the first step's velocity, so it feels no acceleration.
         self._poses = np.array([2 * pose - ahead, pose, ahead])
@@ -37,7 +37,7 @@ class Coupler:
             reading = self._fluid.advance(ahead, self._structure.check)
             added_mass_correction = self._added_stiffness.dot((ahead - now - now + before).ravel())
             load = reading.load + added_mass_correction.reshape(-1, 3)
-            motion = self._structure.advance(load)
+            motion = self._structure.advance(load, reading.signals)
             before, now, ahead = now, ahead, self._predict(motion)
             self.step += 1
             instants.append(self._instant(reading, motion, load))
@@ -49,7 +49,7 @@ class Coupler:
 
     def _instant(self, reading: Reading, motion: Motion, load: Array) -> Instant:
         inertial = self._added_mass.dot(motion.acceleration.ravel()).reshape(-1, 3)
-        signals = reading.signals | self._fluid.follow(motion)
+        signals = reading.signals | self._fluid.follow(motion) | motion.signals
         return Instant(self.step * self._dt, motion, load - inertial, signals)
 
     def state(self) -> dict[str, Array]:

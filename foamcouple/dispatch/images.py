@@ -82,7 +82,12 @@ def simulate_inside(run: RunFolder, contents: Contents, ranks: int, waiting: Cal
     remove_tethers(run.path)
     inner = contents.openfoam.to_data()
     try:
-        _ask(contents.image, run.path, ["run", json.dumps(inner), str(ranks)], waiting)
+        _ask(
+            contents.image,
+            run.path,
+            ["run", json.dumps(inner), str(ranks), *["python"] * run.allows_python],
+            waiting,
+        )
     except RunError as error:
         raise RunError(str(error).replace(MOUNT, str(run.path))) from None
 
@@ -134,10 +139,10 @@ def _examine() -> Row:
     return {"source": source_digest(), "openfoam": openfoam.to_data(), "lacks": lacks}
 
 
-def _run(openfoam: str, ranks: str) -> Row:
+def _run(openfoam: str, ranks: str, python: str = "") -> Row:
     from foamcouple.runs.simulation import simulate
 
-    simulate(RunFolder(Path(MOUNT)), OpenFoam.from_data(json.loads(openfoam)), int(ranks))
+    simulate(RunFolder(Path(MOUNT), bool(python)), OpenFoam.from_data(json.loads(openfoam)), int(ranks))
     return {}
 
 

@@ -6,14 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from foamcouple._types import Array, Row
-from foamcouple.linear import pto
 from foamcouple.linear.bem.field import Field
 from foamcouple.linear.bem.solver import whole_mesh
 from foamcouple.linear.coefficients import moving_bodies, port_map
 from foamcouple.linear.instruments.probes import read_field
+from foamcouple.linear.laws.equivalent import in_regular_waves
 from foamcouple.linear.methods import choose
 from foamcouple.linear.refinement import converge
-from foamcouple.linear.response import System
 from foamcouple.linear.rows import add_readings, make_rows
 from foamcouple.model import Device, Wave
 from foamcouple.model.casefile.linear_settings import LinearSettings
@@ -64,13 +63,11 @@ def linear_flow(device: Device, wave: Wave, options: LinearSettings = DEFAULTS) 
     omega, joints = np.array([wave.omega]), len(device.joints)
     solution = converge(device, omega, "bem", options.tolerance)
     grid = whole_mesh(device, wave.omega, options.tolerance)
-    hydro = solution.hydro
-    system = System.of(device, hydro)
-    settings = pto.resolve(device, system, wave.amplitude, options)
-    unknowns = system.respond(settings)
+    response = in_regular_waves(device, solution.hydro, wave.amplitude, options)
+    system, settings, unknowns = response.system, response.settings, response.unknowns
     reflection, transmission = system.waves(unknowns)[0, :, 0].tolist()
     flow = Field(grid, wave.omega, port_map(device) @ unknowns[0])
-    row = make_rows(device, solution, settings, wave.height, options)[0]
+    row = make_rows(device, solution, response, wave.height, options)[0]
     return LinearFlow(
         row=add_readings(row, read_field(device, flow, unknowns[0], wave.amplitude)),
         damping=settings[0, :joints],

@@ -8,6 +8,8 @@ from foamcouple._types import Array, Row
 from foamcouple.errors import InputError
 from foamcouple.linear import pto
 from foamcouple.linear.climate import REGULAR, linearise, search
+from foamcouple.linear.laws.equivalent import Equivalent, Response
+from foamcouple.linear.laws.waves import Waves
 from foamcouple.linear.optimise import Objective, merit, natural_scale
 from foamcouple.linear.regular import at_point, labelled, solution_of
 from foamcouple.linear.response import System, given_settings, names
@@ -49,7 +51,14 @@ def _one_strategy(case: Case, method: str) -> Row:
             "omega = {from = 3, to = 6, count = 61}, or fewer levels."
         )
     solution = solution_of(case, method)
-    system = System.of(device, solution.hydro)
+    equivalent = Equivalent(device, solution.hydro, Waves.regular(solution.hydro.omega, height / 2))
+    if equivalent.is_needed:
+        raise InputError(
+            "linear.levels takes only dampers, turbines, orifices and springs. Remove it, or the joints' "
+            "other "
+            "laws, the mooring lines and any calibration."
+        )
+    system = equivalent.system
     ideal = pto.resolve(device, system, height / 2, options)
     losses = pto.orifices(device) * REGULAR * height / np.sqrt(8)
     score = partial(_merits, losses, options.objective)
@@ -59,10 +68,11 @@ def _one_strategy(case: Case, method: str) -> Row:
         levels = _peak_and_mean(ideal, merit(system, ideal, options.objective), count, chosen)
     merits = np.array([score(system, level) for level in levels])
     picks = merits.argmax(axis=0)
-    rows = make_rows(device, solution, linearise(system, levels[picks], losses), height, options)
-    for row, pick, best in zip(
-        rows, picks.tolist(), make_rows(device, solution, ideal, height, options), strict=True
-    ):
+    rows, bests = (
+        make_rows(device, solution, Response.plain(solution.hydro, system, settings), height, options)
+        for settings in (linearise(system, levels[picks], losses), ideal)
+    )
+    for row, pick, best in zip(rows, picks.tolist(), bests, strict=True):
         row |= {"level": pick, "ideal_eta": best["eta"], "ideal_Kt": best["Kt"]}
     lost = [row["ideal_eta"] - row["eta"] for row in rows]
     joints, owners = len(device.joints), names(device)

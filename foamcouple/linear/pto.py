@@ -44,12 +44,13 @@ def misfits(
             key, value, unit, most = f"chamber.{name}.turbine", given[index], "m³/s per Pa", 200
         else:
             unit = "N m s/rad" if device.joints[index].kind == "pitch" else "N s/m"
-            key, value, most = device.damping_key(device.joints[index]), given[index], 200
+            key, value, most = device.key_of(device.joints[index]), given[index], 200
         if np.isnan(value) and (settings[:, index] == options.limit.get(name)).all():
             key, value = f"linear.limit.{name}", options.limit[name]
         is_rig = index < joints and device.bodies[device.joints[index].body].joint == "free"
         if (
             not is_rig
+            and not (index < joints and device.joints[index].has())
             and 0 < value < np.inf
             and (ratios[:, index].max() < 1 / most or ratios[:, index].min() > most)
         ):

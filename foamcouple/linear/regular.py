@@ -10,14 +10,13 @@ from threadpoolctl import ThreadpoolController
 
 from foamcouple._types import Row
 from foamcouple.errors import InputError
-from foamcouple.linear import pto
 from foamcouple.linear.bem.field import Field
 from foamcouple.linear.bem.solver import whole_mesh
 from foamcouple.linear.coefficients import port_map
 from foamcouple.linear.instruments.probes import read_field
+from foamcouple.linear.laws.equivalent import in_regular_waves
 from foamcouple.linear.methods import in_channel
 from foamcouple.linear.refinement import Solution, converge
-from foamcouple.linear.response import System
 from foamcouple.linear.rows import add_readings, make_rows
 from foamcouple.linear.still_water import decay_rows, forced_rows
 from foamcouple.linear.workload import each_point
@@ -54,12 +53,11 @@ def solve(case: Case, method: str = "auto") -> list[Row]:
 def _wave_rows(point: Case, method: str) -> list[Row]:
     device, options, height = point.device, point.spec.linear, point.spec.waves.height
     solution = solution_of(point, method)
-    system = System.of(device, solution.hydro)
-    settings = pto.resolve(device, system, height / 2, options)
-    rows = make_rows(device, solution, settings, height, options)
+    response = in_regular_waves(device, solution.hydro, height / 2, options)
+    rows = make_rows(device, solution, response, height, options)
     if not device.probes or in_channel(device):
         return rows
-    for index, unknowns in enumerate(system.respond(settings)):
+    for index, unknowns in enumerate(response.unknowns):
         omega = rows[index]["omega"]
         flow = Field(whole_mesh(device, omega, options.tolerance), omega, port_map(device) @ unknowns)
         rows[index] = add_readings(rows[index], read_field(device, flow, unknowns, height / 2))

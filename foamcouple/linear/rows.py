@@ -5,23 +5,22 @@ import numpy as np
 from foamcouple._types import Array, Row
 from foamcouple.linear.air import dry_areas
 from foamcouple.linear.coefficients import moving_bodies, port_map
-from foamcouple.linear.instruments.loads import body_loads, drift_force
+from foamcouple.linear.instruments.loads import body_loads, drift_force, line_tensions, slack_warnings
+from foamcouple.linear.laws.equivalent import Response
 from foamcouple.linear.methods import assumptions
 from foamcouple.linear.pto import misfits
 from foamcouple.linear.refinement import Solution
-from foamcouple.linear.response import System, absorbed
 from foamcouple.model import Device, Wave, wavenumber
 from foamcouple.model.casefile.linear_settings import LinearSettings
 from foamcouple.model.device import NO_JOINT
 
 
 def make_rows(
-    device: Device, solution: Solution, settings: Array, height: float, options: LinearSettings
+    device: Device, solution: Solution, response: Response, height: float, options: LinearSettings
 ) -> list[Row]:
-    hydro, system = solution.hydro, System.of(device, solution.hydro)
+    hydro, system, settings, unknowns = response.hydro, response.system, response.settings, response.unknowns
     omega, joints, amplitude = hydro.omega, len(device.joints), height / 2
-    unknowns = system.respond(settings)
-    power = absorbed(settings, unknowns)
+    power = response.power()
     heights = system.heights(unknowns)
     ports = port_map(device)
     impedance = ports.T @ hydro.impedance @ ports
@@ -67,8 +66,9 @@ def make_rows(
             entry[joint.kind] = np.abs(motion[:, j])
         if body.joint != "free" or joint.kind == "heave":
             entry |= {"rao": np.abs(motion[:, j]), "damping": settings[:, j]}
-        entry |= {key: entry.get(key, 0.0) + value for key, value in share(j).items()}
-        if body.joint == "free" and joint.damping:
+        parts = share(j) | {key: value * amplitude**2 for key, value in response.parts(device, j).items()}
+        entry |= {key: entry.get(key, 0.0) + value for key, value in parts.items()}
+        if body.joint == "free" and (joint.damping or joint.has()):
             entry |= {f"{joint.kind}_damping": settings[:, j], f"{joint.kind}_power": share(j)["power"]}
         if body.joint == "hinge":
             force = np.abs(reactions[:, j]) * amplitude
@@ -78,6 +78,10 @@ def make_rows(
     for name, loads in body_loads(device, hydro, unknowns, amplitude).items():
         fixed = {key: np.full(len(omega), value) for key, value in NO_JOINT.items()}
         columns["bodies"].setdefault(name, fixed).update(loads)
+    at_rest, swings = line_tensions(device, motion * amplitude)
+    for (index, number, _), mean, swing in zip(device.lines, at_rest, np.abs(swings.T), strict=True):
+        lines = columns["bodies"].setdefault(device.bodies[index].name, {}).setdefault("moorings", {})
+        lines[str(number)] = {"tension": swing, "peak_tension": mean + swing, "least_tension": mean - swing}
     if columns["bodies"] and (drift := drift_force(device, hydro, heights, amplitude)) is not None:
         columns["bodies"][device.bodies[0].name]["mean_force_x"] = drift
     for index, chamber in enumerate(device.chambers, start=joints):
@@ -99,10 +103,12 @@ def make_rows(
         }
     rows = _split(columns, len(omega))
     assumed = [*device.warnings, *misfits(device, system, settings, options), *assumptions(device)]
-    for row in rows:
+    assumed += response.warnings
+    for row, swing in zip(rows, np.abs(swings), strict=True):
         wave = Wave(row["omega"], height, device.tank.depth)
         row["method"] = method_name(solution)
         row["warnings"] = assumed + shortfall(row["truncation_error"], options.tolerance) + _breaking(wave)
+        row["warnings"] += slack_warnings(device, at_rest - swing)
     return rows
 
 

@@ -17,6 +17,8 @@ from foamcouple.linear.bem.field import Field
 from foamcouple.linear.bem.solver import whole_mesh
 from foamcouple.linear.coefficients import Coefficients, port_map
 from foamcouple.linear.flow import infinite_frequency
+from foamcouple.linear.laws.describing import laws_of
+from foamcouple.linear.laws.waves import Waves
 from foamcouple.linear.methods import assumptions
 from foamcouple.linear.refinement import converge
 from foamcouple.linear.response import System
@@ -67,12 +69,23 @@ def decay_settings(case: Case) -> Array:
     return pto.resolve(device, system, size / 2, case.spec.linear)[0]
 
 
+def _resistances(case: Case) -> Array:
+    """The dampers that stand for the joints' other laws, in a swing of half the release."""
+    device, omega = case.device, natural_frequencies(case.device)[:1]
+    settings, extra = decay_settings(case), np.zeros(len(device.joints) + len(device.chambers))
+    for law in laws_of(device, Waves.regular(omega, 1.0)):
+        if law.joint is not None and (offset := device.joints[law.joint].offset):
+            size = np.array([abs(offset) / math.sqrt(8)])
+            extra[law.joint] += law.impedance(omega * size, size, settings[[law.joint]])[0].real
+    return extra
+
+
 def decay_rows(case: Case, method: str = "auto") -> list[Row]:
     device, scales = case.device, natural_frequencies(case.device)
     omega = np.unique(np.concatenate([np.arange(1, SAMPLES + 1) * 3 * w / SAMPLES for w in scales]).round(3))
     tolerance = max(case.spec.linear.tolerance, 1e-3)
     solution = converge(device, omega[omega > 0], method, tolerance)
-    time, positions = _released(device, solution.hydro, decay_settings(case), scales)
+    time, positions = _released(device, solution.hydro, decay_settings(case) + _resistances(case), scales)
     found = {
         j: fit_decay(peaks_of(time, positions[:, j])[0], device.stiffness_matrix[j, j])
         for j, joint in enumerate(device.joints)

@@ -64,6 +64,7 @@ def each_point(case: Case, task: str) -> Iterator[tuple[dict[str, Any], Case]]:
     progress, spent = _progress.get() or Progress(), np.zeros(2)
     progress.points, progress.task = count, task
     for index, (labels, point) in enumerate(case.points()):
+        point.device.check_python()
         progress.point = index
         spent += cost(point, 1, len(point.waves))  # in case a later point is far larger than the first
         _check(spent, count, rows)
@@ -97,6 +98,10 @@ def cost(case: Case, points: int, rows: int) -> tuple[float, float]:
     seconds = points * setup + rows * (2e-4 + each_wave + 1e-4 * search)
     if chosen and any(chamber.orifice for chamber in device.chambers):
         seconds += rows * 0.02 * search
+    if laws := sum(joint.has() for joint in device.joints) + len(device.lines):
+        seconds += (points * 0.02 + rows * 3e-4) * laws * (1 + 20 * search)
+    if any(joint.controller for joint in device.joints):
+        seconds += rows * 0.01
     if device.probes:
         seconds += rows * (2 * setup + 0.02 * len(device.probes))
     if case.spec.run.experiment == "decay":

@@ -8,8 +8,8 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.model import geometry
-from foamcouple.model.casefile.schema import MOTIONS, Air, BodySpec, Chamber, Tank
+from foamcouple.model import geometry, moorings
+from foamcouple.model.casefile.schema import LAWS, MOTIONS, Air, BodySpec, Chamber, Tank
 from foamcouple.model.cavities import enclosed_water
 from foamcouple.model.device import Body, Device, Joint
 from foamcouple.model.limits import MOST_CORNERS_IN_ALL
@@ -18,8 +18,10 @@ from foamcouple.model.outlines.snapping import tolerance_of
 from foamcouple.model.statics import check_balance
 from foamcouple.waves.regular import GRAVITY
 
-_OF_A_JOINT = ("damping", "stiffness", "offset", "amplitude")
+_OF_A_JOINT = ("damping", "stiffness", "offset", "amplitude", *LAWS)
 """The keys of a body that its joints take, in the order of their fields."""
+SHARP_EDGED = 0.62
+"""The discharge coefficient of an orifice in a thin plate."""
 
 
 def assemble(
@@ -69,7 +71,7 @@ def assemble(
             )
         )
     joints = tuple(joint for index, spec in enumerate(specs) for joint in _joints(spec, index))
-    device = Device(tank, air, tuple(bodies), joints, tuple(chambers))
+    device = Device(tank, air, tuple(bodies), joints, tuple(_with_orifice(c, tank, air) for c in chambers))
     device = replace(device, chambers=tuple(_fitted_chambers(device, tolerance)))
     if not held:
         _check_inertia(device)
@@ -117,7 +119,9 @@ def _masses(
             masses[index] = spec.density * tank.span * geometry.shape(outlines[index]).area
         else:
             family = [other for other, lineage in enumerate(lineages) if index in lineage]
-            spare = sum(displaced[other] - masses[other] - _pull(specs[other]) for other in family)
+            spare = sum(
+                displaced[other] - masses[other] - _pull(specs[other], tank.depth) for other in family
+            )
             grounded = all(specs[other].joint == "fixed" for other in lineages[index])
             if spare < -1e-9 * sum(displaced) and not grounded:
                 raise InputError(
@@ -129,11 +133,18 @@ def _masses(
     return masses
 
 
-def _pull(spec: BodySpec) -> float:
+def _pull(spec: BodySpec, depth: float) -> float:
     """The mass (kg) whose weight equals the downward pull of the body's moorings as drawn."""
-    lines = spec.mooring
-    down = sum(m.tension * (m.fairlead[1] - m.anchor[1]) / math.dist(m.fairlead, m.anchor) for m in lines)
-    return down / GRAVITY
+    return -sum(moorings.pull(line, complex(*line.fairlead), depth).imag for line in spec.mooring) / GRAVITY
+
+
+def _with_orifice(chamber: Chamber, tank: Tank, air: Air) -> Chamber:
+    """p = ½ ρ (q / (Cd a))² through an opening of area a."""
+    if chamber.opening_ratio is None:
+        return chamber
+    opening = chamber.opening_ratio * tank.span * (chamber.x[1] - chamber.x[0])
+    jet = (chamber.discharge_coefficient or SHARP_EDGED) * opening
+    return chamber.model_copy(update={"orifice": air.density / (2 * jet**2)})
 
 
 def _check_inertia(device: Device) -> None:

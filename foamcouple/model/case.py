@@ -23,7 +23,9 @@ from foamcouple.model.casefile.mbdyn_settings import MbdynSettings
 from foamcouple.model.casefile.messages import explain
 from foamcouple.model.casefile.schema import Air, BodySpec, Chamber, Probe, Tank, Waves
 from foamcouple.model.casefile.slurm_settings import SlurmSettings
+from foamcouple.model.controller import take_in_controllers
 from foamcouple.model.device import Device
+from foamcouple.model.force_slips import in_laws
 from foamcouple.model.instruments import check_motions, place_probes
 from foamcouple.model.limits import FREQUENCIES, check_counts
 from foamcouple.model.outlines.files import take_in
@@ -104,15 +106,20 @@ class Case:
     folder: Path
     _outline_files: Mapping[str, dict[str, Any]] = field(default_factory=dict, repr=False)
     _is_stored: bool = field(default=False, repr=False)
+    _attached: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """Fields of its device that no case file can set."""
 
     @classmethod
-    def from_data(cls, data: Mapping[str, Any], folder: Path = Path(), text: str = "") -> "Case":
+    def from_data(
+        cls, data: Mapping[str, Any], folder: Path = Path(), text: str = "", *, allow_python: bool = False
+    ) -> "Case":
         """Check a case that is given as nested dictionaries and lists.
 
         Args:
             data: The tables of a case file, as `tomllib` parses them. It is copied.
             folder: Where its relative paths start.
             text: The file that `data` was parsed from, if any, so that errors can name their lines.
+            allow_python: Whether its controllers may be run.
 
         Returns:
             The checked case.
@@ -125,17 +132,23 @@ class Case:
             >>> round(case.waves[0].length, 2)
             3.35
         """
-        return cls._checked(data, folder, text, {}, is_stored=False)
+        return cls._checked(data, folder, text, {}, False, {"allows_python": allow_python})
 
     @classmethod
-    def stored(cls, data: Mapping[str, Any], folder: Path) -> "Case":
+    def stored(cls, data: Mapping[str, Any], folder: Path, allow_python: bool = False) -> "Case":
         """The case of a run's folder. An earlier release may have accepted what is now refused as a slip,
         and its results must still open, so here that is a warning."""
-        return cls._checked(data, folder, "", {}, is_stored=True)
+        return cls._checked(data, folder, "", {}, True, {"allows_python": allow_python})
 
     @classmethod
     def _checked(
-        cls, data: Mapping[str, Any], folder: Path, text: str, files: Mapping[str, Any], is_stored: bool
+        cls,
+        data: Mapping[str, Any],
+        folder: Path,
+        text: str,
+        files: Mapping[str, Any],
+        is_stored: bool,
+        attached: Mapping[str, Any],
     ) -> "Case":
         if not is_stored:
             for key, value in data.items():
@@ -143,11 +156,12 @@ class Case:
             check_counts(data)
         data = copy.deepcopy(dict(data))
         files = {**files, **take_in(data, folder)}
+        take_in_controllers(data, folder)
         try:
             spec = CaseFile.model_validate(_in_still_water(data))
         except ValidationError as error:
             raise InputError(explain(error, CaseFile, data, text)) from None
-        case = cls(data, spec, folder.resolve(), files, is_stored)
+        case = cls(data, spec, folder.resolve(), files, is_stored, attached)
         _ = case.device
         return case
 
@@ -176,8 +190,11 @@ class Case:
         if spec.sea:
             self._judge(plausibility.in_sea(spec.sea, spec.tank.depth))
         warnings += self._judge(plausibility.in_device(device, spec.body, waves))
+        warnings += self._judge(in_laws(device))
         warnings += self._judge(plausibility.in_cfd_settings(spec.mesh, spec.run, spec.gauges, device, waves))
-        return replace(device, warnings=tuple(warnings), probes=place_probes(device, spec.probe))
+        return replace(
+            device, warnings=tuple(warnings), probes=place_probes(device, spec.probe), **self._attached
+        )
 
     def _judge(self, slips: Iterable[plausibility.Slip]) -> list[str]:
         slips = list(slips)
@@ -228,7 +245,7 @@ class Case:
                 if not isinstance(body.get("outline"), dict):
                     set_key(data, f"body.{match[1]}.outline", files.get(match[1], {}))
             set_key(data, key, value)
-        return Case._checked(data, self.folder, "", files, self._is_stored)
+        return Case._checked(data, self.folder, "", files, self._is_stored, self._attached)
 
     def points(self) -> Iterator[tuple[dict[str, Any], "Case"]]:
         """Each variant at each combination of the swept keys.

@@ -13,8 +13,10 @@ from typing import Literal
 import numpy as np
 
 from foamcouple._types import Array
-from foamcouple.model import geometry
-from foamcouple.model.casefile.schema import Air, Chamber, Mooring, Tank
+from foamcouple.errors import InputError
+from foamcouple.model import geometry, moorings
+from foamcouple.model.casefile.elements import ControllerSpec, Mooring, Stops
+from foamcouple.model.casefile.schema import LAWS, Air, Chamber, Tank
 from foamcouple.waves.regular import GRAVITY
 
 NO_JOINT = {"joint": "fixed", "rao": 0.0, "power": 0.0, "eta": 0.0, "damping": math.inf}
@@ -69,6 +71,22 @@ class Joint:
     """Where a decay test releases it from."""
     amplitude: float = 0.0
     """That of a forced test."""
+    friction: float = 0.0
+    quadratic_damping: float = 0.0
+    force_limit: float | None = None
+    bearing_friction: float = 0.0
+    bearing_damping: float = 0.0
+    stops: Stops | None = None
+    controller: ControllerSpec | None = None
+
+    def has(self, *laws: str) -> bool:
+        """Whether it can move and has any of these `LAWS`, or by default any at all."""
+        return self.damping != math.inf and any(getattr(self, law) for law in laws or LAWS)
+
+    @property
+    def plain_damping(self) -> float:
+        """That which acts as a linear damper. Under a limit it is a part of the limited force."""
+        return 0.0 if self.has("force_limit") else float(self.damping)
 
 
 @dataclass(frozen=True)
@@ -92,6 +110,8 @@ class Device:
     warnings: tuple[str, ...] = ()
     """What is unlikely in the case that it comes from. Every result repeats these."""
     probes: tuple[Sensor, ...] = ()
+    allows_python: bool = False
+    """Whether the user has allowed its controllers to run."""
 
     @cached_property
     def hairline(self) -> float:
@@ -118,9 +138,22 @@ class Device:
         body = self.bodies[joint.body]
         return f"{body.name}.{joint.kind}" if body.joint == "free" else body.name
 
-    def damping_key(self, joint: Joint) -> str:
+    def key_of(self, joint: Joint, law: str = "damping") -> str:
         name, dot, motion = self.pto_name(joint).partition(".")
-        return f"body.{name}.damping{dot}{motion}"
+        return f"body.{name}.{law}{dot}{motion}"
+
+    def check_python(self) -> None:
+        controlled = [joint for joint in self.joints if joint.has("controller")]
+        if controlled and not self.allows_python:
+            raise InputError(
+                f"{self.key_of(controlled[0], 'controller')} is Python code, which can do anything that you "
+                "can. Read it, and then add --allow-python, or give load_case allow_python=True."
+            )
+
+    @cached_property
+    def lines(self) -> list[tuple[int, int, Mooring]]:
+        """Every mooring, after its body and its number on that body, from 1."""
+        return [(b, n, line) for b, body in enumerate(self.bodies) for n, line in enumerate(body.moorings, 1)]
 
     @cached_property
     def piercing(self) -> list[int]:
@@ -194,15 +227,19 @@ class Device:
 
     def mooring_loads(self, poses: Array) -> Array:
         loads = np.zeros((len(self.bodies), 3))
-        for body, pose, load in zip(self.bodies, poses, loads, strict=True):
-            for line in body.moorings:
-                drawn, anchor = np.array(line.fairlead), np.array(line.anchor)
-                fairlead = body.place(drawn, pose)
-                length = np.hypot(*(anchor - fairlead))
-                tension = line.tension + line.stiffness * (length - np.hypot(*(anchor - drawn)))
-                force = tension * (anchor - fairlead) / length
-                load += *force, geometry.moment(fairlead - body.centre - pose[:2], force)
+        for index, _, line in self.lines:
+            body, pose = self.bodies[index], poses[index]
+            fairlead = body.place(np.array(line.fairlead), pose)
+            pull = moorings.pull(line, complex(*fairlead), self.tank.depth)
+            force = np.array([pull.real, pull.imag])
+            loads[index] += *force, geometry.moment(fairlead - body.centre - pose[:2], force)
         return loads
+
+    def tensions(self, poses: Array) -> Array:
+        """Of each of `lines`, by statics."""
+        places = [self.bodies[b].place(np.array(line.fairlead), poses[b]) for b, _, line in self.lines]
+        pairs = zip(self.lines, places, strict=True)
+        return np.array([moorings.tension(line, complex(*at), self.tank.depth) for (*_, line), at in pairs])
 
     @cached_property
     def preloads(self) -> Array:

@@ -17,12 +17,15 @@ MOST_ITEMS = 120_000
 """Lines and list items, which set the time that parsing takes."""
 
 
-def load_case(path: str | Path, values: Mapping[str, Any] | None = None) -> Case:
+def load_case(
+    path: str | Path, values: Mapping[str, Any] | None = None, *, allow_python: bool = False
+) -> Case:
     """Read and check a case file.
 
     Args:
         path: The TOML file. The paths in it, such as an outline's file, start in its folder.
         values: New values by dotted key, as `--set` gives them on the command line.
+        allow_python: Whether its controllers may be run. They are Python code, so read them first.
 
     Returns:
         The checked case, for `solve_linear`, `run` and the other calls.
@@ -53,7 +56,7 @@ def load_case(path: str | Path, values: Mapping[str, Any] | None = None) -> Case
             check_nesting(value, key)
         for key, value in (values or {}).items():
             set_key(data, key, value)
-        return Case.from_data(data, path.parent, text)
+        return Case.from_data(data, path.parent, text, allow_python=allow_python)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 from foamcouple._types import Array
 from foamcouple.model import Body, Device, Wave
 from foamcouple.model.cavities import cavity
+from foamcouple.model.moorings import shape
 from foamcouple.report.canvas import AIR, COLOURS, FIXED, GROUND, INK, MOVING, SURFACE, WATER, View
 
 _HALF_ARROW = np.array([(0, 10), (3.2, 5.5), (0.7, 5.5), (0.7, -5.5), (3.2, -5.5)])
@@ -22,10 +23,11 @@ _MARKS: dict[str, dict[str, Any]] = {
     "centre of mass": {"marker": "o", "ms": 4, "mew": 0, "mfc": COLOURS[1]},
 }
 _MOORING: dict[str, Any] = {"color": COLOURS[2], "lw": 1.2, "marker": "s", "ms": 3.5}
+_STOPS: dict[str, Any] = {"color": COLOURS[1], "lw": 0.8, "ls": "--"}
 
 
-def device_view(device: Device, wave: Wave, shape: float) -> View:
-    """Round all its parts and the surface, `shape` times as wide as high. A far bed is left out."""
+def device_view(device: Device, wave: Wave, aspect: float) -> View:
+    """Round all its parts and the surface, `aspect` times as wide as high. A far bed is left out."""
     points = [np.array([point]) for body in device.bodies for point in (body.pivot, body.centre)]
     points += [np.array([line.fairlead, line.anchor]) for body in device.bodies for line in body.moorings]
     points += [body.outline for body in device.bodies] or [np.array([(0.0, -wave.depth)])]
@@ -34,12 +36,12 @@ def device_view(device: Device, wave: Wave, shape: float) -> View:
         right = device.tank.back_wall
         left = left if device.bodies else right
     bottom, top = min(bottom, -wave.height), max(top, wave.height)
-    if top + wave.depth < 1.6 * max(top - bottom, (right - left) / shape):
+    if top + wave.depth < 1.6 * max(top - bottom, (right - left) / aspect):
         bottom = min(bottom, -wave.depth)
-    height = 1.2 * max(top - bottom, (right - left) / shape)
+    height = 1.2 * max(top - bottom, (right - left) / aspect)
     x, z = (left + right) / 2, (bottom + top) / 2
     z = max(z, 0.42 * height - wave.depth)  # little of the ground
-    return View(x - shape * height / 2, x + shape * height / 2, z - height / 2, z + height / 2)
+    return View(x - aspect * height / 2, x + aspect * height / 2, z - height / 2, z + height / 2)
 
 
 def draw_device(axes: Axes, device: Device, wave: Wave, view: View, marks: bool = True) -> None:
@@ -67,9 +69,14 @@ def draw_device(axes: Axes, device: Device, wave: Wave, view: View, marks: bool 
         else:
             axes.fill(*body.outline.T, facecolor=face, edgecolor=INK, lw=0.8, zorder=3)
         for line in body.moorings:
-            axes.plot(*np.transpose([line.fairlead, line.anchor]), zorder=4, **_MOORING)
+            axes.plot(*shape(line, depth).T, zorder=4, markevery=[0, -1], **_MOORING)
         if marks:
             _mark_joint(axes, body)
+    for j, joint in enumerate(device.joints):
+        for at in joint.stops.at if joint.stops and marks else ():
+            body, poses = device.bodies[joint.body], device.kinematics(at * np.eye(len(device.joints))[j])[0]
+            outline = body.place(body.outline, poses[joint.body])
+            axes.plot(*np.vstack([outline, outline[:1]]).T, zorder=4, **_STOPS)
 
 
 def _mark_joint(axes: Axes, body: Body) -> None:
@@ -102,5 +109,6 @@ def symbols(device: Device) -> dict[str, Any]:
         ("free", "free" in joints, (mark("heave"), mark("free"))),
         ("centre of mass", device.joints, mark("centre of mass")),
         ("mooring", any(body.moorings for body in bodies), Line2D([], [], **_MOORING)),
+        ("at a stop", any(joint.stops for joint in device.joints), Line2D([], [], **_STOPS)),
     ]
     return {name: handle for name, is_drawn, handle in entries if is_drawn}

@@ -11,7 +11,7 @@ from foamcouple.analysis.results import (
     ResultRow,
 )
 from foamcouple.model import Device
-from foamcouple.report import flow, instruments, series, studies, study_plots, tables
+from foamcouple.report import flow, forces, instruments, series, studies, study_plots, tables
 from foamcouple.report.canvas import Picture, styled
 from foamcouple.report.curves import curves_picture
 from foamcouple.report.tables import Table
@@ -124,6 +124,7 @@ def _details(folder: Path, title: str, row: ResultRow) -> Section:
     run = RunFolder(folder / row["folder"])
     record, frames = load_record(run), load_frames(run)
     assert record is not None, "a row with results has a record"
+    analysed = record.window(row.get("averaged_periods", record.periods))
     return Section(
         title,
         [
@@ -138,6 +139,9 @@ def _details(folder: Path, title: str, row: ResultRow) -> Section:
             flow.animation(frames),
             flow.vorticity_picture(frames, record.wave.omega),
             series.pto_loads(record),
+            forces.strokes(analysed),
+            forces.tensions(analysed),
+            forces.cycles(analysed, run.case().spec.run.fatigue_exponent),
             instruments.records(record, row.get("averaged_periods", 3)),
             series.trajectories(record),
             f"Its record and its OpenFOAM case are in `{row['folder']}`.",

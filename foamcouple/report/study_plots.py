@@ -12,7 +12,7 @@ from foamcouple.report.canvas import COLOURS, GREY, INK, Picture, as_svg, logari
 from foamcouple.report.curves import MOST_PANELS
 from foamcouple.report.wording import label, result_name, short, with_unit
 from foamcouple.studies.convergence import MESHES, STEPS
-from foamcouple.studies.optimisation_search import Search
+from foamcouple.studies.optimisation_search import search_for
 
 
 def convergence_picture(row: ResultRow, device: Device) -> Picture:
@@ -41,7 +41,7 @@ def convergence_picture(row: ResultRow, device: Device) -> Picture:
 
 def optimum_picture(row: ResultRow, single: Case) -> Picture:
     found = row["optimisation"]
-    search = Search(single, list(found["best"]), found["factor"])
+    search = search_for(single, list(found["best"]), found["factor"])
     surface, aim = search.surface(found["trials"]), label(search.objective)
     names = [short(with_unit(result_name(key), single.device)) for key in search.keys]
     if len(names) == 1:

@@ -21,6 +21,7 @@ _OF_STILL_WATER = (
     *("natural_period", "damping_ratio", "linear_damping", "added_mass", "fluid_damping"),
     *("radiation_damping", "quadratic_damping", "drag_coefficient"),
 )
+_POWERS = ("friction_power", "input_power", "bearing_power", "stop_power")
 _LOADS = ("pto_force", "reaction_x", "reaction_z", "reaction_moment")
 
 
@@ -129,7 +130,11 @@ def parts(row: ResultRow, device: Device) -> Table | None:
         if "power" in part and "joint" not in part
     }
     by_motion = [f"{motion}_{name}" for motion in MOTIONS for name in ("damping", "power", "pto_force")]
-    keys = [key for key in (*_OF_PARTS, *by_motion, *_LOADS) if any(key in part for part in entries.values())]
+    keys = [
+        key
+        for key in (*_OF_PARTS, *by_motion, *_POWERS, *_LOADS)
+        if any(key in part for part in entries.values())
+    ]
     lines = [
         [
             Cell(owner.partition(".")[2], kind="text"),

@@ -28,7 +28,8 @@ _UNITS = {
     "surge": "m/m",
     "pitch": "rad/m",
     "drift": "m a period",
-    "power": "W",
+    **{f"{kind}power": "W" for kind in ("", "friction_", "input_", "bearing_", "stop_", "wasted_")},
+    **{f"{kind}tension": "N" for kind in ("", "mean_", "peak_", "least_")},
     "pressure": "Pa",
     "pressure_rao": "Pa/m",
     "flux": "m³/s",
@@ -45,24 +46,34 @@ _UNITS = {
 }
 _JOINT_UNITS = {
     "rao": ("m/m", "rad/m"),
-    "pto_force": ("N", "N m"),
+    **dict.fromkeys(("pto_force", "stop_force", "friction", "force_limit", "bearing_friction"), ("N", "N m")),
+    "stops_stiffness": ("N/m", "N m/rad"),
     "added_mass": ("kg", "kg m²"),
     "quadratic_damping": ("N s²/m²", "N m s²/rad²"),
-    **{f"{kind}damping": ("N s/m", "N m s/rad") for kind in ("", "linear_", "fluid_", "radiation_")},
+    **{
+        f"{kind}damping": ("N s/m", "N m s/rad")
+        for kind in ("", "linear_", "fluid_", "radiation_", "bearing_", "stops_")
+    },
 }
 
 
 def label(name: str) -> str:
     """For a result's dotted name, such as "floater RAO" for bodies.floater.rao."""
     *owner, last = re.sub(r"harmonics\.(\d)$", lambda n: f"harmonic {int(n[1]) + 1}", name).split(".")
-    return " ".join([*owner[1:], _SYMBOLS.get(last, last.replace("_", " "))])
+    return " ".join(
+        [
+            *("mooring" if n > 0 and word == "moorings" else word for n, word in enumerate(owner[1:])),
+            _SYMBOLS.get(last, last.replace("_", " ")),
+        ]
+    )
 
 
 def result_name(key: str) -> str:
     """The result that repeats a case key: bodies.floater.damping for body.floater.damping."""
     section, _, rest = key.partition(".")
-    rest = re.sub(r"\.damping\.(\w+)$", r".\1_damping", rest)
-    return f"{'bodies' if section == 'body' else 'chambers'}.{rest}"
+    name, *words = rest.split(".")
+    words.sort(key=lambda word: word not in MOTIONS)
+    return f"{'bodies' if section == 'body' else 'chambers'}.{name}.{'_'.join(words)}"
 
 
 def unit(name: str, *devices: Device) -> str:
@@ -73,7 +84,11 @@ def unit(name: str, *devices: Device) -> str:
         return _JOINT_UNITS[rest][motion == "pitch"] if rest in _JOINT_UNITS else _UNITS.get(rest, "")
     if last not in _JOINT_UNITS:
         return _UNITS.get(last, "")
-    if not owner or last not in ("rao", "pto_force", "damping"):  # Of the joint that is released or driven.
+    if owner[2:] and owner[-1] in MOTIONS:
+        return _JOINT_UNITS[last][owner[-1] == "pitch"]
+    is_tested = any(joint.offset or joint.amplitude for device in devices for joint in device.joints)
+    if not owner or (is_tested and last not in ("rao", "pto_force", "damping")):
+        # Of the joint that is released or driven.
         chosen = [next((j for j in d.joints if j.offset or j.amplitude), None) for d in devices]
         return " or ".join(dict.fromkeys(_JOINT_UNITS[last][j.kind == "pitch"] for j in chosen if j))
     joints = [body.joint for device in devices for body in device.bodies if body.name == owner[-1]]

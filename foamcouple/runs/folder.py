@@ -6,7 +6,7 @@ import io
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
@@ -42,6 +42,8 @@ def write_document(path: Path, content: Mapping[str, Any]) -> None:
 @dataclass(frozen=True)
 class RunFolder:
     path: Path
+    allows_python: bool = field(default=False, compare=False)
+    """Whether the command that is at work on it may run its controllers. That is never stored."""
 
     def define(self, data: Mapping[str, Any]) -> None:
         """`data` is a case with one wave and no sweep. Its relative paths start in this folder."""
@@ -58,7 +60,7 @@ class RunFolder:
         return read_document(self.path / "run.json")["case"]
 
     def case(self) -> Case:
-        return Case.stored(self.data(), self.path)
+        return Case.stored(self.data(), self.path, self.allows_python)
 
     def status(self) -> dict[str, Any]:
         """`state` is queued, running, interrupted, done or failed. Progress and any `error` come with it."""

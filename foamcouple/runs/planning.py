@@ -111,6 +111,10 @@ def check_programs(single: Case, openfoam: OpenFoam) -> None:
         from foamcouple.structure import find_mbdyn
 
         find_mbdyn()
+    if any(line.moordyn for *_, line in single.device.lines):
+        from foamcouple.structure.forces.moordyn_lines import find_moordyn
+
+        find_moordyn()
 
 
 def plan_run(single: Case) -> Plan:

@@ -1,9 +1,13 @@
 """Which programs made a result. A run may be resumed, or a campaign finished, with other ones."""
 
+import contextlib
+import hashlib
 from collections.abc import Iterable
+from importlib.metadata import PackageNotFoundError, version
 
 from foamcouple.analysis.results import ResultRow
 from foamcouple.errors import InputError
+from foamcouple.model import Device
 from foamcouple.runs.folder import RunFolder
 
 Versions = dict[str, str]
@@ -17,6 +21,16 @@ def merged(*several: Versions) -> Versions:
         for name, text in versions.items():
             found.setdefault(name, []).extend(text.split(SEPARATOR))
     return {name: SEPARATOR.join(dict.fromkeys(texts)) for name, texts in found.items()}
+
+
+def versions_of_forces(device: Device) -> Versions:
+    """A controller's version is a digest of its code."""
+    code = "".join(joint.controller.source or "" for joint in device.joints if joint.controller)
+    found = {"controller": hashlib.sha256(code.encode()).hexdigest()[:10]} if code else {}
+    if any(line.moordyn for *_, line in device.lines):
+        with contextlib.suppress(PackageNotFoundError):
+            found["moordyn"] = version("moordyn")
+    return found
 
 
 def versions_of(runs: Iterable[RunFolder]) -> Versions:

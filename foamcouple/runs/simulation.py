@@ -27,7 +27,7 @@ from foamcouple.runs.blank import run_blank
 from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.outcome import make_record
 from foamcouple.runs.planning import Plan, plan_run
-from foamcouple.runs.provenance import Versions, merged
+from foamcouple.runs.provenance import merged, versions_of_forces
 from foamcouple.runs.retries import case_to_run, diverged_steps, may_retry, set_aside
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.structure.driven import DrivenStructure
@@ -88,7 +88,7 @@ class Simulation:
         self._flume, self.steps_per_period = self._plan.flume, self._plan.flume.steps_per_period
         self._channels = channels(self._flume.device, self._flume.gauges)
         self._metadata = _initial_metadata(self._plan, diverged_steps(run))
-        self._versions: Versions = {}
+        self._versions = versions_of_forces(self._flume.device)
         self._recent: Array = np.empty((0, len(self._channels)))
         self._has_answer = False
         self._reported = -math.inf

@@ -5,17 +5,19 @@ is solved for and an error in the added mass is fed back as weakly as it can be.
 """
 
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
 from scipy.linalg.lapack import dgesv
 
 from foamcouple._types import Array
-from foamcouple.coupling.interfaces import Motion
+from foamcouple.coupling.interfaces import Motion, Signals
 from foamcouple.errors import InputError, RunError, StepTooLongError
 from foamcouple.model import Device
-from foamcouple.structure.forces import force_elements
+from foamcouple.structure.forces import blank_signals, force_elements
 from foamcouple.structure.forces.element import Equations
+from foamcouple.structure.forces.laws import record, settle
 from foamcouple.structure.linkage import Linkage
 
 
@@ -30,20 +32,22 @@ class BuiltinStructure:
         self._locked = np.isinf([float(joint.damping) for joint in device.joints])
         self._loose = np.flatnonzero(~self._locked)
         self._position, self._rate, self._acceleration = np.zeros((3, len(device.joints)))
+        self._forces = np.zeros(0)
+        """The struts' latest."""
         _check_inertia(device, added_mass, dt)
 
-    def start(self, position: Array, rate: Array, load: Array) -> Motion:
+    def start(self, position: Array, rate: Array, load: Array, sensed: Signals | None = None) -> Motion:
         self._position, self._acceleration = np.array(position, dtype=float), np.zeros(len(position))
         self._rate = starting_rate(self._device, self._added_mass, self._dt, self._position, rate, load)
-        return self._solve(load, self._rate, is_start=True)
+        return self._solve(load, self._rate, sensed or {}, is_start=True)
 
-    def advance(self, load: Array) -> Motion:
+    def advance(self, load: Array, sensed: Signals | None = None) -> Motion:
         half_kick = self._dt / 2 * self._acceleration
         self._rate = self._rate + half_kick
         self._position = self._position + self._dt * self._rate
-        return self._solve(load, self._rate + half_kick, is_start=False)
+        return self._solve(load, self._rate + half_kick, sensed or {}, is_start=False)
 
-    def _solve(self, load: Array, estimated_rate: Array, is_start: bool) -> Motion:
+    def _solve(self, load: Array, estimated_rate: Array, sensed: Signals, is_start: bool) -> Motion:
         """Solve the instant's `Equations` for the joints' acceleration, and complete their rate."""
         pose, jacobian, bias = self._linkage.move(self._position, estimated_rate)
         count = len(estimated_rate)
@@ -56,10 +60,12 @@ class BuiltinStructure:
             pose=pose,
             velocity=(jacobian @ estimated_rate).reshape(-1, 3),
             jacobian=jacobian,
+            sensed=sensed,
             inertia=self._inertia,
             applied=load.ravel() + self._weights,
             pto=np.zeros(count),
             gain=np.zeros((count, count)),
+            signals=blank_signals(self._device),
         )
         for element in self._elements:
             element.contribute(equations)
@@ -71,6 +77,8 @@ class BuiltinStructure:
         else:
             loose, joints = self._loose, np.zeros(count)
             joints[loose] = _acceleration(matrix[loose][:, loose], force[loose])
+        if equations.struts:
+            joints = self._with_struts(equations, matrix, joints)
         bodies = jacobian.dot(joints) + bias
         if not abs(sum(bodies.tolist())) < 1e100:
             raise StepTooLongError("The bodies' motion has diverged. Raise run.steps_per_period.")
@@ -88,7 +96,20 @@ class BuiltinStructure:
             rate=self._rate,
             pto_force=np.where(self._locked, along - self._preloads, equations.pto - equations.gain @ joints),
             reaction=reaction,
+            signals=equations.signals,
         )
+
+    def _with_struts(self, equations: Equations, matrix: Array, free: Array) -> Array:
+        struts, signals, mobility = equations.struts, equations.signals, np.zeros_like(matrix)
+        block = np.ix_(self._loose, self._loose)
+        mobility[block] = np.linalg.inv(matrix[block])
+        self._forces = forces = settle(struts, free, mobility, np.resize(self._forces, len(struts)))
+        record(equations, struts, forces)
+        equations.pto += signals["generator_force"] + signals["friction_force"]
+        for strut, force in zip(struts, forces, strict=True):
+            if strut.body_row is not None:
+                equations.applied += force * strut.body_row
+        return free + mobility @ (forces @ [strut.row for strut in struts])
 
     def state(self) -> dict[str, Array]:
         state = {"position": self._position, "rate": self._rate, "acceleration": self._acceleration}
@@ -106,7 +127,8 @@ class BuiltinStructure:
         """There is no program that could have died."""
 
     def close(self) -> None:
-        """There is no program to stop."""
+        for element in self._elements:
+            element.close()
 
 
 def _acceleration(inertia: Array, force: Array) -> Array:
@@ -123,7 +145,7 @@ def starting_rate(
     device: Device, added_mass: Array, dt: float, position: Array, rate: Array, load: Array
 ) -> Array:
     """`rate`, but a damper that forgets it within a step starts at the rate that its load sustains."""
-    damping = np.array([float(joint.damping) for joint in device.joints])
+    damping = np.array([joint.plain_damping for joint in device.joints])
     rate = np.where(np.isinf(damping), 0.0, rate)
     modes = device.modes.reshape(len(added_mass), len(rate))
     stiff = np.isfinite(damping) & (
@@ -131,8 +153,12 @@ def starting_rate(
     )
     if not stiff.any():
         return rate
-    joints = (replace(j, damping=np.inf) if s else j for j, s in zip(device.joints, stiff, strict=True))
-    held = BuiltinStructure(replace(device, joints=tuple(joints)), added_mass, dt).start(position, rate, load)
+    joints = (
+        replace(joint, damping=np.inf if is_stiff else joint.damping, controller=None)
+        for joint, is_stiff in zip(device.joints, stiff, strict=True)
+    )
+    with closing(BuiltinStructure(replace(device, joints=tuple(joints)), added_mass, dt)) as structure:
+        held = structure.start(position, rate, load)
     spring = position * [joint.stiffness for joint in device.joints]
     return np.divide(-held.pto_force - spring, damping, out=rate, where=stiff)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from foamcouple._types import Array
-from foamcouple.coupling.interfaces import Motion
+from foamcouple.coupling.interfaces import Motion, Signals
 from foamcouple.model import Device
 from foamcouple.structure.linkage import Linkage
 
@@ -20,10 +20,10 @@ class DrivenStructure:
         self._device, self._dt, self._path, self._step = device, dt, path, 0
         self._linkage, self._inertia = Linkage(device), np.diag(device.inertias.ravel()) + added_mass
 
-    def start(self, position: Array, rate: Array, load: Array) -> Motion:
+    def start(self, position: Array, rate: Array, load: Array, sensed: Signals) -> Motion:
         return self._motion(load)
 
-    def advance(self, load: Array) -> Motion:
+    def advance(self, load: Array, sensed: Signals) -> Motion:
         self._step += 1
         return self._motion(load)
 
@@ -33,9 +33,8 @@ class DrivenStructure:
         bodies, applied = jacobian @ acceleration + bias, load + device.weights + device.mooring_loads(pose)
         along, reaction = self._linkage.transmit(pose, self._inertia @ bodies - applied.ravel())
         velocity = (jacobian @ rate).reshape(-1, 3)
-        return Motion(
-            pose, velocity, bodies.reshape(-1, 3), position, rate, along - device.preloads, reaction
-        )
+        force, signals = along - device.preloads, {"tension": device.tensions(pose)}
+        return Motion(pose, velocity, bodies.reshape(-1, 3), position, rate, force, reaction, signals)
 
     def state(self) -> dict[str, Array]:
         return {"step": np.array(self._step)}

@@ -18,6 +18,7 @@ from foamcouple._types import Labels, Row
 from foamcouple.errors import InputError
 from foamcouple.experiments import experiment_of
 from foamcouple.model import Case
+from foamcouple.model.controller import FAILURE, controller_tables
 from foamcouple.model.limits import size_of
 from foamcouple.openfoam.io.casefiles import dictionaries
 from foamcouple.runs.folder import RunFolder, read_document, write_document
@@ -32,7 +33,7 @@ _NO_EFFECT_ON_THE_FLOW = {
     "linear": True,
     "sea": True,
     "mesh": {"max_cells"},
-    "run": {"periods", "max_periods", "tolerance"},
+    "run": {"periods", "max_periods", "tolerance", "fatigue_exponent"},
 }
 
 
@@ -72,6 +73,8 @@ class Campaign:
     ) -> Iterator["Campaign"]:
         """Check the case's runs (or these `runs`), lock the folder and write their definitions into it."""
         singles = single_runs(case) if runs is None else runs
+        for _, single in singles:
+            single.device.check_python()
         _check_size(len(singles), sum(_steps(single) for _, single in singles))
         for labels, single in {_flume_key(single): (labels, single) for labels, single in singles}.values():
             _check(labels, single, check_runnable)
@@ -92,7 +95,11 @@ class Campaign:
             if (self.path / MANIFEST).exists()
             else set()
         )
-        entries = [Entry(labels, RunFolder(self.path / "runs" / _name(single))) for labels, single in singles]
+        entries = [
+            Entry(labels, RunFolder(self.path / "runs" / _name(single), single.device.allows_python))
+            for labels, single in singles
+        ]
+        _take_over(before - {entry.run for entry in entries}, entries, [single for _, single in singles])
         listed = [{"name": entry.run.path.name, "labels": entry.labels} for entry in entries]
         defaults = folder_defaults(self.path)
         write_document(
@@ -111,6 +118,22 @@ class Campaign:
             study or {},
             sum((run.path / "record.csv").exists() for run in left),
         )
+
+
+def _take_over(earlier: set[RunFolder], entries: Sequence[Entry], singles: Sequence[Case]) -> None:
+    """A run that its controller ended goes on under the mended one, though that gives it a new name."""
+
+    def but_for_code(data: Mapping[str, Any]) -> str:
+        data = plain(data)
+        for table in controller_tables(data).values():
+            table.pop("source", None)
+        data["run"] = {k: v for k, v in data.get("run", {}).items() if k not in ("periods", "max_periods")}
+        return json.dumps(data, sort_keys=True)
+
+    ended = {but_for_code(r.data()): r for r in earlier if r.status().get("error", "").startswith(FAILURE)}
+    for entry, single in zip(entries, singles, strict=True) if ended else ():
+        if not entry.run.path.exists() and (run := ended.pop(but_for_code(single.data), None)):
+            run.path.rename(entry.run.path)
 
 
 def folder_defaults(path: Path) -> dict[str, Any]:

@@ -13,6 +13,7 @@ import numpy as np
 from foamcouple._json import flat
 from foamcouple._types import Row
 from foamcouple.analysis.results import BodyResult, ChamberResult, ResultRow
+from foamcouple.coupling.channels import line_keys
 from foamcouple.errors import InputError
 from foamcouple.model import GRAVITY, Case, Wave
 from foamcouple.model.casefile.schema import MOTIONS
@@ -80,12 +81,17 @@ def _result_names(case: Case) -> set[str]:
     own |= top | {f"{motion}_{name}" for motion in MOTIONS for name in own | top}
     probes = [*(f"harmonics.{n}" for n in range(4)), "mean", "peak", "velocity_x", "velocity_z"]
     parts = (("bodies", device.bodies, own), ("chambers", device.chambers, ChamberResult.__annotations__))
-    return top | {
-        f"{kind}.{part.name}.{name}"
-        for kind, those, names in (*parts, ("probes", device.probes, probes))
-        for part in those
-        for name in names
-    }
+    lines = {f"{key}.{kind}tension" for key in line_keys(device) for kind in ("", "mean_", "peak_", "least_")}
+    return (
+        top
+        | lines
+        | {
+            f"{kind}.{part.name}.{name}"
+            for kind, those, names in (*parts, ("probes", device.probes, probes))
+            for part in those
+            for name in names
+        }
+    )
 
 
 def _with_frequencies(line: Measurement, case: Case, path: Path) -> Measurement:

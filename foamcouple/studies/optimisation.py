@@ -18,7 +18,7 @@ from foamcouple.runs.rows import run_row
 from foamcouple.studies.campaign import Campaign, single_runs
 from foamcouple.studies.execution import Resources, execute
 from foamcouple.studies.optimisation_rows import trial_of
-from foamcouple.studies.optimisation_search import Search, pto_keys
+from foamcouple.studies.optimisation_search import Search, pto_keys, search_for
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Optimisation:
         self._waves: list[Row] = []
         for labels, single in single_runs(case):
             with at_point(labels):
-                search = Search(single, pto_keys(single, goal.ptos), goal.factor)
+                search = search_for(single, pto_keys(single, goal.ptos), goal.factor)
                 self._check(labels, search)
                 self._searches.append((labels, search))
                 self._waves.append({"labels": labels, "keys": search.keys, "runs": []})

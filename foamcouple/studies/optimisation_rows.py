@@ -5,7 +5,7 @@ from foamcouple.analysis.settling import ratios
 from foamcouple.runs.provenance import mixed_builds
 from foamcouple.runs.rows import labelled, run_row, without_result
 from foamcouple.studies.campaign import Campaign
-from foamcouple.studies.optimisation_search import Search
+from foamcouple.studies.optimisation_search import Search, search_for
 
 
 def trial_of(search: Search, row: ResultRow) -> Trial:
@@ -30,7 +30,7 @@ def optimisation_rows(campaign: Campaign) -> list[ResultRow]:
             row = without_result(failed, f"The trial at {where} has no result, which ends the search. ")
         else:
             row = _best_row(
-                Search(entries[0].run.case(), wave["keys"], study["factor"]), tried, study["tolerance"]
+                search_for(entries[0].run.case(), wave["keys"], study["factor"]), tried, study["tolerance"]
             )
         del row["sweep"]
         rows.append(labelled(wave["labels"], row))

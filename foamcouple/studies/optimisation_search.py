@@ -13,10 +13,14 @@ from foamcouple.analysis.results import (
 )
 from foamcouple.errors import InputError
 from foamcouple.linear import pto
+from foamcouple.linear.coefficients import Coefficients
+from foamcouple.linear.laws.equivalent import Equivalent, in_regular_waves
+from foamcouple.linear.laws.waves import Waves
 from foamcouple.linear.optimise import merit, natural_scale
 from foamcouple.linear.regular import solution_of
 from foamcouple.linear.response import System
 from foamcouple.model import Case
+from foamcouple.model.casefile.schema import LAWS
 
 REACH = 32
 """A linear optimum that is free or locked starts this far below or above the PTO's matched setting."""
@@ -28,7 +32,7 @@ def pto_keys(single: Case, wanted: Sequence[str]) -> list[str]:
         raise InputError("run.experiment: only a regular wave has a best PTO. Remove that key to optimise.")
     device = single.device
     known: dict[str, tuple[str, object]] = {
-        device.pto_name(joint): (device.damping_key(joint), spec.of_motion("damping", joint.kind))
+        device.pto_name(joint): (device.key_of(joint), spec.of_motion("damping", joint.kind))
         for joint in device.joints
         for spec in [single.spec.body[joint.body]]
         if spec.joint != "free" or spec.of_motion("damping", joint.kind)
@@ -36,6 +40,14 @@ def pto_keys(single: Case, wanted: Sequence[str]) -> list[str]:
     known |= {
         c.name: (f"chamber.{c.name}.turbine", c.turbine) for c in single.spec.chamber if c.turbine is not None
     }
+    laws = _laws_in_use(single)
+    known |= {
+        name: (name if name.startswith("body.") else f"body.{name}", 0)
+        for name in wanted
+        if f"body.{name.removeprefix('body.')}" in laws
+    }
+    if laws and not wanted and not any(value for _, value in known.values()):
+        return laws[:1]
     if not known:
         raise InputError(
             'The case has no PTO to optimise. Give a body joint = "heave" or "hinge", or a chamber a turbine.'
@@ -43,7 +55,8 @@ def pto_keys(single: Case, wanted: Sequence[str]) -> list[str]:
     for name in wanted:
         if name not in known:
             raise InputError(
-                f"--pto: no damper or turbine is named {name!r}. Use one of: {', '.join(known)}."
+                f"--pto: no damper or turbine is named {name!r}. Use one of: "
+                f"{', '.join([*known, *(key.removeprefix('body.') for key in laws)])}."
             )
     chosen = (
         list(dict.fromkeys(wanted))
@@ -55,7 +68,24 @@ def pto_keys(single: Case, wanted: Sequence[str]) -> list[str]:
         raise InputError(
             f"--pto: CFD refines one or two PTOs, not {len(chosen)}. Name one or two of {', '.join(chosen)}."
         )
-    return [known[name][0] for name in chosen]
+    keys = [known[name][0] for name in chosen]
+    if len(keys) > 1 and set(keys) & set(laws):
+        raise InputError(f"--pto: {min(set(keys) & set(laws))} is tuned alone. Name it alone, or use --vary.")
+    return keys
+
+
+def _laws_in_use(single: Case) -> list[str]:
+    """The keys of the joints' other numbers that the case gives."""
+    device, keys = single.device, []
+    for joint in device.joints:
+        keys += [device.key_of(joint, law) for law in LAWS[:5] if joint.has(law)]
+        parts = [part for part in ("stiffness", "damping") if joint.stops and getattr(joint.stops, part)]
+        keys += [f"{device.key_of(joint, 'stops')}.{part}" for part in parts]
+    return keys
+
+
+def search_for(single: Case, keys: Sequence[str], factor: float) -> "Search":
+    return (LawSearch if keys[0] in _laws_in_use(single) else Search)(single, keys, factor)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,29 +135,47 @@ class Search:
         """`sign` times the objective by linear theory. An orifice keeps its equivalent turbine."""
         settings = np.tile(self._settings, (len(trials), 1))
         settings[:, self._columns] = trials
-        system = self._system[np.zeros(len(trials), dtype=int)]
-        found = merit(system, settings, self.single.spec.linear.objective)
+        rows, objective = np.zeros(len(trials), dtype=int), self.single.spec.linear.objective
+        if Equivalent(self._free.device, self._hydro, self._waves(1)).is_needed:
+            equivalent = Equivalent(self._free.device, self._hydro[rows], self._waves(len(rows)))
+            found = equivalent.merit(equivalent.respond(settings), objective)
+        else:
+            found = merit(self._system[rows], settings, objective)
         return found if self.sign > 0 else -np.sqrt(-found)
 
     @cached_property
     def _free(self) -> Case:
-        return self.single.with_values(dict.fromkeys(self.keys, "optimal"))
+        """Without its controllers, so that a report, which may not run them, retraces the same search."""
+        return Case.stored(self.single.data, self.single.folder).with_values(self._freed)
+
+    @property
+    def _freed(self) -> dict[str, str]:
+        return dict.fromkeys(self.keys, "optimal")
 
     @cached_property
     def _system(self) -> System:
-        return System.of(self._free.device, solution_of(self._free, "auto").hydro)
+        return System.of(self._free.device, self._hydro)
+
+    @cached_property
+    def _hydro(self) -> Coefficients:
+        return solution_of(self._free, "auto").hydro
+
+    def _waves(self, count: int) -> Waves:
+        return Waves.regular(np.repeat(self._hydro.omega, count), self.single.waves[0].amplitude)
 
     @cached_property
     def _settings(self) -> Array:
         free = self._free
-        return pto.resolve(free.device, self._system, free.waves[0].amplitude, free.spec.linear)[0]
+        return in_regular_waves(free.device, self._hydro, free.waves[0].amplitude, free.spec.linear).settings[
+            0
+        ]
 
     @cached_property
     def _all_keys(self) -> list[str]:
         """The case key of each of linear theory's settings."""
         device = self.single.device
         return [
-            *map(device.damping_key, device.joints),
+            *map(device.key_of, device.joints),
             *(f"chamber.{c.name}.turbine" for c in device.chambers),
         ]
 
@@ -147,3 +195,52 @@ class Search:
         if not upper.all():
             raise InputError("linear.limit: a limit of zero leaves nothing to optimise. Raise or remove it.")
         return upper
+
+
+class LawSearch(Search):
+    """For one of a joint's other numbers. Linear theory is tabulated over the decades round its own scale."""
+
+    @cached_property
+    def linear_optimum(self) -> Array:
+        """Where a wide range is as good, as for a limit that is never reached, the end at which it falls."""
+        values, merits = self._table
+        good = np.flatnonzero(merits >= merits.max() - 1e-6)
+        return values[[good[-1] if good[0] == 0 and len(good) > 1 else good[0]]]
+
+    def first_trials(self) -> Array:
+        return first_trials(self.linear_optimum, self.factor, self._upper)
+
+    def linear(self, trials: Array) -> Array:
+        values, merits = self._table
+        return np.interp(np.log(trials[:, 0]), np.log(values), merits)
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array]:
+        device, key, wave = self._free.device, self.keys[0], self.single.waves[0]
+        j, law = next(
+            (j, law)
+            for j, joint in enumerate(device.joints)
+            for law in LAWS
+            if f"{key}.".startswith(f"{device.key_of(joint, law)}.")
+        )
+        force, impedance = (
+            wave.amplitude * abs(self._system.excitation[0, j]),
+            natural_scale(self._system)[0, j],
+        )
+        scale = {"quadratic_damping": impedance**2 / force, "bearing_damping": impedance}.get(law, force)
+        scale = impedance * (wave.omega if key.endswith("stiffness") else 1) * 10 if law == "stops" else scale
+        values, merits = scale * np.geomspace(1e-2, 1e2, 81), []
+        for value in values.tolist():
+            changed = Equivalent(self._free.with_values({key: value}).device, self._hydro, self._waves(1))
+            merits.append(
+                changed.merit(changed.respond(self._settings[None]), self.single.spec.linear.objective)[0]
+            )
+        return values, np.array(merits) if self.sign > 0 else -np.sqrt(-np.array(merits))
+
+    @property
+    def _freed(self) -> dict[str, str]:
+        return {}
+
+    @cached_property
+    def _upper(self) -> Array:
+        return np.array([np.inf])

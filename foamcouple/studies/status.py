@@ -26,7 +26,7 @@ def _describe(entry: Entry, job: Job | None) -> Row:
     if job is not None and state not in ("done", "failed"):
         state = "queued" if job.state == "PENDING" else "running"
     try:
-        omega = run.data()["waves"]["omega"]
+        omega = run.data().get("waves", {}).get("omega")
     except (InputError, FileNotFoundError):  # A command is still writing the runs' definitions.
         omega = None
     running = state == "running"

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from foamcouple.analysis.forces.fatigue import add_fatigue
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import OF_EMPTY_FLUME, ResultRow
 from foamcouple.analysis.settling import COMPARED, creep, periods_judged, settled_results
@@ -14,9 +15,10 @@ from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.experiments.regular.corrections import corrections, drifted
 from foamcouple.experiments.regular.drive import SteadyDrive, StokesDrive
 from foamcouple.experiments.regular.empty_flume import empty_flume
-from foamcouple.experiments.regular.sizing import estimate_sizes
+from foamcouple.experiments.regular.sizing import estimate_sizes, without_controllers
 from foamcouple.experiments.regular.trust import (
     drift_warnings,
+    force_warnings,
     run_warnings,
     smearing_warnings,
     wave_warnings,
@@ -46,7 +48,7 @@ class Regular(Experiment):
 
     def set_up(self, single: Case) -> Setup:
         wave, from_rest = self.scale(single), single.spec.run.start == "rest"
-        flow = linear_flow(single.device, wave, single.spec.linear)
+        flow = linear_flow(without_controllers(single.device), wave, single.spec.linear)
         device = single.device.with_ptos(flow.damping.tolist(), flow.turbine.tolist())
         linear, sizing = _linear_solution(device, wave, flow), estimate_sizes(device, wave, flow)
         layout = lay_out(single, device, wave, sizing)
@@ -58,7 +60,9 @@ class Regular(Experiment):
         least = flume.crossing_periods + (COMPARED - 1) * from_rest
         if layout.sharp:
             least += PRESETS[single.spec.run.quality].forming_periods if device.bodies else 2
-        return Setup(flume, sizing, flow.row, least)
+        is_controlled = any(joint.controller for joint in device.joints)
+        row = linear_flow(device, wave, single.spec.linear).row if is_controlled else flow.row
+        return Setup(flume, sizing, row, least)
 
     def has_answer(self, record: Record, metadata: RunMetadata) -> bool:
         return _settled(record, metadata)["settled"]
@@ -69,6 +73,8 @@ class Regular(Experiment):
     def results(self, single: Case, record: Record, metadata: RunMetadata) -> ResultRow:
         row = _settled(record, metadata)
         row["creep"] = creep(record, metadata.least_periods + 3 * (not record.sharp))
+        analysed = record.window(row["averaged_periods"])
+        add_fatigue(row, analysed, single.spec.run.fatigue_exponent)
         row["linear"], row["run"] = metadata.linear, metadata.summary()
         own: dict[str, float] = {name: row[name] for name in OF_EMPTY_FLUME}
         if empty := metadata.blank if single.device.bodies else own:
@@ -77,6 +83,7 @@ class Regular(Experiment):
             corrections(single.device, metadata.versions["foamcouple"], drifted(record))
             + wave_warnings(record.wave, record.sharp)
             + drift_warnings(record.window(1))
+            + force_warnings(analysed, metadata)
             + run_warnings(single.device, row, metadata)
             + ([] if record.sharp else smearing_warnings(single, row))
         )

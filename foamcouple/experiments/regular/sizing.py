@@ -1,5 +1,7 @@
 """What linear theory foresees of a run, for sizing its tank and its mesh."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
@@ -10,8 +12,15 @@ from foamcouple.openfoam.meshing.layout import SizingEstimates
 NEAR_FIELD = 0.007
 """Gauges begin where evanescent modes have fallen to this part of the incident amplitude. Any further
 off costs cells and periods, and lets the mesh damp the waves on their way."""
+CONTROL = 1.0
+"""The part by which a controller is allowed to add to the motion."""
 SHEDDING = 12.0
 """The Ursell number over a body from which the waves behind it hold strong free harmonics."""
+
+
+def without_controllers(device: Device) -> Device:
+    """A flume is sized without them, so that a run can go on when one has been mended."""
+    return replace(device, allows_python=False) if device.allows_python else device
 
 
 def estimate_sizes(device: Device, wave: Wave, flow: LinearFlow) -> SizingEstimates:
@@ -25,6 +34,8 @@ def estimate_sizes(device: Device, wave: Wave, flow: LinearFlow) -> SizingEstima
         if len(x):
             rise = motion[1] - motion[2] * (x - body.centre[0])
             surface = max(surface, float(np.abs(flow.elevation(x) - rise).max()))
+    if any(joint.controller for joint in device.joints):
+        surface, travel = surface + CONTROL * travel, (1 + CONTROL) * travel
     crest = wave.amplitude * (surface + wave.bound_harmonic * wave.amplitude)
     return SizingEstimates(
         surface=crest,

@@ -3,11 +3,14 @@
 import math
 
 from foamcouple.analysis.doppler import drift_speed, reflection_detuning
+from foamcouple.analysis.forces.readings import FEWEST_STEPS, steps_in_contact
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow
 from foamcouple.analysis.settling import is_a_mean, ratios
+from foamcouple.coupling.channels import joint_keys, line_keys
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.model import Case, Device, Wave
+from foamcouple.model.force_slips import pushing
 from foamcouple.openfoam.meshing.headroom import deck_limits
 from foamcouple.openfoam.meshing.layout import cells_per_height
 from foamcouple.openfoam.method import why_smeared
@@ -66,6 +69,29 @@ def drift_warnings(record: Record) -> list[str]:
         f"A body drifts {part:.1%} of a wavelength in each period (above 2.5 %), so its reflection has "
         "another frequency than the rest. Kr misses part of it. Give it a mooring, or lower waves.height."
     ]
+
+
+def force_warnings(record: Record, metadata: RunMetadata) -> list[str]:
+    device, found = record.device, []
+    contacts = [f"{key}.stop_force" for key in joint_keys(device)]
+    for (body, number, line), key in zip(device.lines, line_keys(device), strict=True):
+        name = f"{key}.tension"
+        if line.stiffness is None:
+            contacts.append(name)
+        elif name in record.names and record[name].min() < -1e-9 * line.stiffness:
+            found.append(pushing(device, body, number))
+    for name in contacts:
+        if name in record.names and (steps := steps_in_contact(record[name])) < FEWEST_STEPS:
+            found.append(
+                f"The highest peak of {name} lasts {steps} steps (below {FEWEST_STEPS}). Its height is not "
+                "resolved, and the impact loses energy that it should not. Raise run.steps_per_period."
+            )
+    if ";" in metadata.versions.get("controller", ""):
+        found.append(
+            "The controller's code was changed during this run, and the record holds both. If that matters, "
+            "delete the run's folder and give the same command again."
+        )
+    return found
 
 
 def run_warnings(device: Device, row: ResultRow, metadata: RunMetadata) -> list[str]:
@@ -180,5 +206,7 @@ def solver_warnings(device: Device, row: ResultRow, metadata: RunMetadata, heigh
             "This is a draft run, for trying things out. Publish standard or fine runs.",
         ),
     ]
-    borrowed = [f"Linear theory: {text}" for text in metadata.linear.get("warnings", ())]
+    # The run's own record says what the moorings do.
+    own = [text for text in metadata.linear.get("warnings", ()) if not text.startswith("Mooring")]
+    borrowed = [f"Linear theory: {text}" for text in own]
     return [message for applies, message in checks if applies] + borrowed

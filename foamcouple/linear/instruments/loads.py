@@ -11,6 +11,7 @@ from foamcouple.linear.coefficients import Coefficients, moving_bodies, port_map
 from foamcouple.linear.methods import in_channel
 from foamcouple.linear.refinement import converge
 from foamcouple.model import Device, wavenumber
+from foamcouple.model.force_slips import pushing
 
 MOST_BODIES = 8
 """Of more, only those that move get their loads, as the others need a second solution."""
@@ -54,3 +55,26 @@ def drift_force(device: Device, hydro: Coefficients, heights: Array, amplitude: 
         return None
     momentum = hydro.incident_power * amplitude**2 * wavenumber(hydro.omega, tank.depth) / hydro.omega
     return momentum * (1 + heights[:, 0] ** 2 - heights[:, 1] ** 2)
+
+
+def line_tensions(device: Device, motion: Array) -> tuple[Array, Array]:
+    """Each mooring's tension at rest, and its change for the joints' `motion` (..., joints), by the
+    tangent."""
+    step, rest = 1e-6 * device.tank.depth, np.zeros((len(device.bodies), 3))
+    slopes = np.zeros((len(device.joints), len(device.lines)))
+    for j in range(len(device.joints) if device.lines else 0):
+        poses = step * device.modes[..., j]
+        slopes[j] = (device.tensions(poses) - device.tensions(-poses)) / (2 * step)
+    return device.tensions(rest), motion @ slopes
+
+
+def slack_warnings(device: Device, least: Array) -> list[str]:
+    """For each mooring's `least` tension."""
+    return [
+        pushing(device, body, number)
+        if line.stiffness is not None
+        else f"Mooring {number} of {device.bodies[body].name} goes slack, which linear theory cannot "
+        "follow. Take its tensions, and any snatch, from the CFD."
+        for (body, number, line), tension in zip(device.lines, least, strict=True)
+        if tension < -1e-9 * (line.stiffness or 1.0)
+    ]

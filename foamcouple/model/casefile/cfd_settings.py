@@ -56,6 +56,8 @@ class RunSettings(Section):
     """The number of wave periods after which a run that has not settled ends."""
     tolerance: Positive | None = None
     """The change in the results under which they count as settled. By default it follows `quality`."""
+    fatigue_exponent: Annotated[Positive, Field(ge=1, le=20)] = 3.0
+    """The slope m of the S-N curve for damage-equivalent loads: 3 for welded steel and chain."""
 
 
 class GaugeSettings(Section):

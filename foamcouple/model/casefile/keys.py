@@ -13,7 +13,7 @@ NAMED_LISTS = ("body", "chamber", "probe")
 _ALTERNATIVES = {
     "waves": [{"omega", "period", "kh"}],
     "body": [{"mass", "density"}, {"outline", "box", "wedge", "circle"}],
-    "chamber": [{"turbine", "orifice"}],
+    "chamber": [{"turbine", "orifice", "opening_ratio"}],
     "probe": [{"x", "at"}],
 }
 
@@ -99,10 +99,14 @@ def set_key(data: dict[str, Any], key: str, value: Any) -> None:
     if isinstance(table, dict):
         for other in _rivals(section, path[0]):
             table.pop(other, None)
+            if other == "opening_ratio":
+                table.pop("discharge_coefficient", None)
     try:
         for part in path[:-1]:
             table = table[int(part)] if isinstance(table, list) else table.setdefault(part, {})
         table[int(path[-1]) if isinstance(table, list) else path[-1]] = value
+        if "controller" in path and path[-1] == "file":
+            table.pop("source", None)
     except (AttributeError, IndexError, TypeError, ValueError):
         raise InputError(f"{key}: the case has no such table or list item. Check the key.") from None
 

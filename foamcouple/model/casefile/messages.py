@@ -18,7 +18,8 @@ def explain(error: ValidationError, schema: type[BaseModel], data: Mapping[str, 
     lines: dict[str, str] = {}
     written = tomllib.loads(text)
     for fault in faults:
-        location = fault["loc"]
+        tags = ("<one>", "<each>", "[key]")  # pydantic's own steps, which are no keys
+        location = fault["loc"] = tuple(part for part in fault["loc"] if part not in tags)
         key = _dotted(location, data)
         if fault["type"] == "too_short" and any(other.startswith(f"{key}.") for other in lines):
             continue

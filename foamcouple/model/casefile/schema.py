@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
+from foamcouple.model.casefile.elements import ControllerSpec, Mooring, Stops
 from foamcouple.model.casefile.fields import (
     Name,
     NotNegative,
@@ -31,6 +32,22 @@ def _check_number(value: Any) -> Any:
     raise ValueError(f"must be a number, without quotes or units, not {value!r}")
 
 
+def _check_size(value: Any) -> Any:
+    if _check_number(value) < 0:
+        raise ValueError(f"must not be negative, but is {value!r}")
+    return value
+
+
+def _check_limit(value: Any) -> Any:
+    if _check_number(value) <= 0:
+        raise ValueError(f"must be above zero, but is {value!r}; leave it out for no limit")
+    return value
+
+
+def _one_or_each(value: Any) -> str:
+    return "<each>" if isinstance(value, dict) and set(value) & set(MOTIONS) else "<one>"
+
+
 def _by_motion(check: Callable[[Any], Any]) -> BeforeValidator:
     """For one value, or a table of them."""
 
@@ -53,6 +70,20 @@ Setting = float | Literal["optimal", "locked"]
 PtoSetting = Annotated[Setting, BeforeValidator(_check_setting)]
 SettingByMotion = Annotated[Setting | dict[Kind, Setting], _by_motion(_check_setting)]
 NumberByMotion = Annotated[float | dict[Kind, float], _by_motion(_check_number)]
+SizeByMotion = Annotated[float | dict[Kind, float], _by_motion(_check_size)]
+LimitByMotion = Annotated[float | dict[Kind, float], _by_motion(_check_limit)]
+StopsByMotion = Annotated[
+    Annotated[Stops, Tag("<one>")] | Annotated[dict[Kind, Stops], Tag("<each>")], Discriminator(_one_or_each)
+]
+ControllerByMotion = Annotated[
+    Annotated[ControllerSpec, Tag("<one>")] | Annotated[dict[Kind, ControllerSpec], Tag("<each>")],
+    Discriminator(_one_or_each),
+]
+LAWS = (
+    *("friction", "quadratic_damping", "force_limit", "bearing_friction", "bearing_damping"),
+    *("stops", "controller"),
+)
+"""The keys of a joint's laws of force, beside its linear damper and spring."""
 
 
 class Tank(Section):
@@ -178,25 +209,6 @@ class Circle(Section):
         return tuple(arc(complex(self.x, self.z), self.radius, 0.0, math.tau)[:-1])
 
 
-class Mooring(Section):
-    """A straight linear spring from `fairlead` on the body to `anchor` on the ground."""
-
-    fairlead: Point
-    """The line's end on the body, [x, z] (m)."""
-    anchor: Point
-    """The line's fixed end, [x, z] (m)."""
-    stiffness: NotNegative
-    """The force for each metre of stretch (N/m)."""
-    tension: NotNegative = 0.0
-    """The force as drawn (N)."""
-
-    @model_validator(mode="after")
-    def _has_a_length(self) -> Self:
-        if self.fairlead == self.anchor:
-            raise ValueError("fairlead and anchor are the same point; move the anchor away")
-        return self
-
-
 class BodySpec(Section):
     """One rigid body, and the joint that carries it."""
 
@@ -222,6 +234,20 @@ class BodySpec(Section):
     """The power take-off (N s/m, or N m s/rad), "optimal" or "locked"; by motion on a free joint."""
     stiffness: NumberByMotion = 0.0
     """A spring on the joint (N/m, or N m/rad). A free joint takes a table by motion."""
+    friction: SizeByMotion = 0.0
+    """A brake that is part of the power take-off: a Coulomb force (N) or torque (N m), which sticks."""
+    quadratic_damping: SizeByMotion = 0.0
+    """A power take-off whose force is this times the rate squared (N s²/m², or N m s²/rad²)."""
+    force_limit: LimitByMotion | None = None
+    """The most that `damping`, `quadratic_damping` and a controller exert together (N, or N m)."""
+    bearing_friction: SizeByMotion = 0.0
+    """As `friction`, but what it takes is wasted."""
+    bearing_damping: SizeByMotion = 0.0
+    """As `damping`, but what it takes is wasted."""
+    stops: StopsByMotion | None = None
+    """The ends of the stroke. A free joint takes a table by motion, as in {surge = {at, stiffness}}."""
+    controller: ControllerByMotion | None = None
+    """Your Python function that adds to the PTO's force. It runs only with --allow-python."""
     offset: NumberByMotion = 0.0
     """Where a decay test releases it from (m or rad), or a table by motion."""
     amplitude: NumberByMotion = 0.0
@@ -253,9 +279,10 @@ class BodySpec(Section):
     def of_motion(self, key: str, motion: Kind) -> Any:
         """That motion's part of a key. A plain number is the only motion's, or else heave's."""
         value = getattr(self, key)
+        default = type(self).model_fields[key].default
         if isinstance(value, dict):
-            return value.get(motion, 0.0)
-        return value if self.motions == (motion,) or motion == "heave" else 0.0
+            return value.get(motion, default)
+        return value if self.motions == (motion,) or motion == "heave" else default
 
     @model_validator(mode="after")
     def _motions_fit_the_joint(self) -> Self:
@@ -263,7 +290,7 @@ class BodySpec(Section):
             raise ValueError(f'a {self.joint} joint takes no dofs; remove them, or set joint = "free"')
         if self.dofs and len(set(self.dofs)) < len(self.dofs):
             raise ValueError("dofs names a motion twice; remove one")
-        for key in ("damping", "stiffness", "offset", "amplitude"):
+        for key in ("damping", "stiffness", "offset", "amplitude", *LAWS):
             if not (value := getattr(self, key)):
                 continue
             if not self.motions:
@@ -277,10 +304,15 @@ class BodySpec(Section):
                         f"{key}.{held[0]} is given, but the joint moves only in "
                         f"{' and '.join(self.motions)}; remove it, or change joint or dofs"
                     )
-            elif len(self.motions) > 1 and (key in ("damping", "stiffness") or "heave" not in self.motions):
+            elif len(self.motions) > 1 and (
+                key not in ("offset", "amplitude") or "heave" not in self.motions
+            ):
                 raise ValueError(
                     f"a free joint takes its {key} by motion; write {key} = {{ {self.motions[0]} = ... }}"
                 )
+        for motion in self.motions:
+            if self.of_motion("force_limit", motion) and self.of_motion("damping", motion) == "locked":
+                raise ValueError("a locked joint has no force_limit; for a clutch that slips, give friction")
         return self
 
     @model_validator(mode="after")
@@ -312,13 +344,21 @@ class Chamber(Section):
     """The flux for each unit of pressure (m³/s per Pa), "optimal" or "locked"."""
     orifice: Positive | None = None
     """K in p = K q|q| (Pa s²/m⁶), in place of `turbine`."""
+    opening_ratio: Annotated[Positive, Field(lt=1)] | None = None
+    """An orifice's area over that of the chamber's water, in place of `turbine`."""
+    discharge_coefficient: Annotated[Positive, Field(le=1)] | None = None
+    """That orifice's. By default it is 0.62, as for a sharp edge."""
 
     @model_validator(mode="after")
     def _keys_fit_together(self) -> Self:
         if self.x[0] >= self.x[1]:
             raise ValueError("x must run from the weather wall to the lee wall; swap its two numbers")
-        if (self.turbine is None) == (self.orifice is None):
-            raise ValueError('give exactly one of turbine (m³/s per Pa, or "optimal") and orifice')
+        if sum(key is not None for key in (self.turbine, self.orifice, self.opening_ratio)) != 1:
+            raise ValueError(
+                'give exactly one of turbine (m³/s per Pa, or "optimal") and orifice, or an opening_ratio'
+            )
+        if self.discharge_coefficient and not self.opening_ratio:
+            raise ValueError("discharge_coefficient belongs to an opening_ratio; add that, or remove it")
         return self
 
 

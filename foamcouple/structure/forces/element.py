@@ -1,11 +1,12 @@
 """What both structural solvers ask of a law of force."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from foamcouple._types import Array
+from foamcouple.coupling.interfaces import Signals
 
 DAMPER_LEAN = 1 / 16
 SPRING_NOW, SPRING_BEFORE = 8 / 27, 1 / 27
@@ -20,12 +21,28 @@ spring (-1/2, three times) as small as they can be. A spring gains a damping rat
 
 
 @dataclass
+class Strut:
+    """A force along one coordinate that is no linear function of its acceleration (see `laws`)."""
+
+    row: Array
+    """The coordinate's rate for a unit rate of each joint."""
+    law: Callable[[float, float], float]
+    """The force, from the acceleration that there would be without it, and what a unit of it would add."""
+    readings: Callable[[float], list[tuple[str, int, float]]]
+    """For that force: the signals that it adds to, the place in each, and how much."""
+    body_row: Array | None = None
+    """Its load on the bodies (3 bodies,) for a unit force, unless it acts along a joint."""
+    in_mbdyn: Callable[[float], float] | None = None
+    """If MBDyn's model holds the law itself: what to read for its force, at a position."""
+
+
+@dataclass
 class Equations:
     """The built-in solver's equations of one instant, for the joints' unknown acceleration a:
 
-        Jᵀ inertia (J a + bias) = Jᵀ applied + preloads + pto - gain a
+        Jᵀ inertia (J a + bias) = Jᵀ applied + preloads + pto - gain a + the struts
 
-    J is the `jacobian`. Elements add to the last four fields.
+    J is the `jacobian`. Elements add to the fields from `inertia` on.
     """
 
     dt: float
@@ -39,6 +56,8 @@ class Equations:
     """(bodies, 3), as is `velocity`, which is estimated to second order."""
     velocity: Array
     jacobian: Array
+    sensed: Signals
+    """What the fluid's instruments read."""
     inertia: Array
     """(3 bodies, 3 bodies). It is shared: replace it, and do not change it in place."""
     applied: Array
@@ -46,28 +65,33 @@ class Equations:
     pto: Array
     """(joints,): forces along the joints, which are recorded as their `pto_force`."""
     gain: Array
+    signals: Signals
+    """What is recorded beside the motion: see `blank_signals`."""
+    struts: list[Strut] = field(default_factory=list)
 
 
 class ForceElement(ABC):
     """One law of force on joints or on bodies, with its state. Units are SI, for the whole span."""
 
-    template: ClassVar[str]
+    template: ClassVar[str] = ""
     """Its MBDyn counterpart, in mbdyn_models/forces. It makes one MBDyn joint of each of `mbdyn_items`."""
+    is_sent: ClassVar[bool] = False
+    """Whether MBDyn is sent what it contributes, with the water's load, but for the struts `in_mbdyn`."""
 
     @abstractmethod
     def contribute(self, equations: Equations) -> None:
-        """Add its force at the new instant, as a linear function of the unknown acceleration."""
+        """Add its force at the new instant, as a linear function of the acceleration or as struts."""
 
-    @abstractmethod
     def mbdyn_items(self, body: int) -> list[dict[str, Any]]:
         """The template's `item` for each of its parts that acts on this body."""
+        return []
 
-    @abstractmethod
-    def impedance(self, pose: Array, jacobian: Array, lead: float) -> Array:
-        """lead × damping + lead² × stiffness (joints, joints), which speeds the iteration with MBDyn."""
+    def impedance(self, pose: Array, jacobian: Array, lead: float) -> Array | float:
+        """lead × damping + lead² × stiffness (joints, joints) of those parts, which speeds the iteration."""
+        return 0.0
 
     def body_load(self, pose: Array, velocity: Array) -> Array | float:
-        """What it applies other than along a joint (3 bodies,), so that this is not taken for a PTO's."""
+        """What they apply other than along a joint (3 bodies,), so that this is not taken for a PTO's."""
         return 0.0
 
     def accept(self, acceleration: Array) -> None:  # noqa: B027
@@ -79,3 +103,6 @@ class ForceElement(ABC):
 
     def resume(self, state: Mapping[str, Array]) -> None:  # noqa: B027
         """Go on from `state`."""
+
+    def close(self) -> None:  # noqa: B027
+        """Let go of anything that it holds. Safe to call twice."""

@@ -19,7 +19,8 @@ class Moorings(ForceElement):
     template = "mooring"
 
     def __init__(self, device: Device) -> None:
-        lines = [(index, body, line) for index, body in enumerate(device.bodies) for line in body.moorings]
+        self._numbers = [n for n, (*_, line) in enumerate(device.lines) if line.stiffness is not None]
+        lines = [(b, device.bodies[b], line) for b, _, line in device.lines if line.stiffness is not None]
         self._lines, self.count = lines, len(lines)
         self.stiffness = np.array([line.stiffness for _, _, line in lines])
         self._pretension = np.array([line.tension for _, _, line in lines])
@@ -34,13 +35,16 @@ class Moorings(ForceElement):
         dt = equations.dt
         lean = (SPRING_NOW + SPRING_BEFORE * equations.is_start) * dt**2
         tension, self._gradient, self._bias = self.pull(equations.pose, equations.velocity)
+        self._tensions, self._lean = equations.signals["tension"], lean
         before = self._stretching * (not equations.is_start)
         tension += self.stiffness * (lean * self._bias + SPRING_BEFORE * dt**2 * before)
         equations.inertia = equations.inertia + self._gradient.T * (lean * self.stiffness) @ self._gradient
         equations.applied -= tension @ self._gradient
+        self._tensions[self._numbers] = tension
 
     def accept(self, acceleration: Array) -> None:
         self._stretching = self._gradient @ acceleration + self._bias
+        self._tensions[self._numbers] += self._lean * self.stiffness * (self._stretching - self._bias)
 
     def state(self) -> dict[str, Array]:
         return {"stretching": self._stretching.copy()}

@@ -20,7 +20,7 @@ class SpringDampers(ForceElement):
 
     def __init__(self, device: Device) -> None:
         self._device = device
-        damping = np.array([float(joint.damping) for joint in device.joints])
+        damping = np.array([joint.plain_damping for joint in device.joints])
         self._locked = np.isinf(damping)
         self._damping = np.where(self._locked, 0.0, damping)
         self._stiffness = np.array([joint.stiffness for joint in device.joints])

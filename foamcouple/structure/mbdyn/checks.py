@@ -8,6 +8,7 @@ import numpy as np
 
 from foamcouple.errors import InputError
 from foamcouple.model import Case, Device
+from foamcouple.structure.forces.joint_laws import JointLaws
 from foamcouple.structure.mbdyn import own_model
 
 _RECIPE = "Start from the model that `foamcouple build` writes."
@@ -60,6 +61,17 @@ def _check_own_model(case: Case, count: int) -> None:
             raise InputError(f'{key} lacks the line include: "{name}";. {_RECIPE}')
     if not re.search(r"\bgravity\s*:", text, re.IGNORECASE):
         raise InputError(f"{key} has no gravity, but the water's load includes buoyancy. {_RECIPE}")
+    device = case.device.with_ptos(
+        [0.0 if j.damping == "optimal" else j.damping for j in case.device.joints],
+        [0.0] * len(case.device.chambers),
+    )
+    for body, label in node_labels(case).items():
+        for item in JointLaws(device).mbdyn_items(body):
+            if (name := f'"{item["law"]}_{item["motion"]}_{label}"') not in text:
+                raise InputError(
+                    f"{key} lacks the {item['law']} of body.{device.bodies[body].name}: no joint uses the "
+                    f"table {name}. {_RECIPE}"
+                )
     kinds = re.findall(r"\bstructural\s*:[^,;]*,\s*(static|dynamic|modal)", text.lower())
     others = re.search(r"\b(abstract|electric|hydraulic|thermal)\s*nodes\s*:", text.lower())
     if others or sorted(kinds) != ["dynamic"] * count + ["static"]:

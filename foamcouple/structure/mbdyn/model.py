@@ -98,7 +98,7 @@ def _nodes(device: Device, labels: dict[int, int]) -> list[_Node]:
         values = {"MASS": body.mass, "INERTIA": body.inertia, "X": body.centre[0], "Z": body.centre[1]}
         if has_pto:
             joint, preload = device.joints[own[0]], preloads[0]
-            values |= {"DAMPING": float(joint.damping), "STIFFNESS": joint.stiffness, "PRELOAD": preload}
+            values |= {"DAMPING": joint.plain_damping, "STIFFNESS": joint.stiffness, "PRELOAD": preload}
         parent: int | str = "GROUND"
         origin: Array = np.zeros(2)
         if body.parent is not None and body.parent in labels:
@@ -138,9 +138,10 @@ def start_push(device: Device, dt: float) -> float:
 def _tolerance(device: Device, dt: float) -> float:
     """MBDyn's residual is absolute: keep it far below the weight, and above the stiffest part's round-off."""
     size = max((float(np.abs(body.outline).max()) for body in device.bodies), default=1.0)
-    moorings = sum(line.stiffness for body in device.bodies for line in body.moorings)
+    moorings = sum(line.stiffness or 0.0 for *_, line in device.lines)
     loose = [joint for joint in device.joints if joint.damping != math.inf]
     ptos = sum(float(joint.damping) + abs(joint.stiffness) for joint in loose)
+    ptos += sum(joint.stops.stiffness for joint in loose if joint.stops)
     return max(size, 1.0) * (1e-8 * float(np.abs(device.weights).sum()) + 1e-13 * (moorings + ptos + 1 / dt))
 
 

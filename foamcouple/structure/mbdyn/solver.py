@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from foamcouple._types import Array
-from foamcouple.coupling.interfaces import Motion
+from foamcouple.coupling.interfaces import Motion, Signals
 from foamcouple.errors import InputError
 from foamcouple.model import GRAVITY, Case, Device
 from foamcouple.structure.builtin import BuiltinStructure, starting_rate
@@ -21,6 +21,7 @@ from foamcouple.structure.linkage import Linkage
 from foamcouple.structure.mbdyn.checks import check_mbdyn_case
 from foamcouple.structure.mbdyn.model import MOST_ITERATIONS, NUDGE, RADIUS
 from foamcouple.structure.mbdyn.program import find_mbdyn
+from foamcouple.structure.mbdyn.sent import SentForces
 from foamcouple.structure.mbdyn.session import Session
 
 _BETA = (3 * (1 - RADIUS) ** 2 + 4 * (2 * RADIUS - 1)) / (4 - (1 - RADIUS) ** 2)
@@ -33,6 +34,7 @@ _TOLERANCE = 1e-5
 """On accelerations, as a part of the largest."""
 _HASTY_ITERATIONS = 8
 _MOST_STARTS = 30
+_MOST_REVISIONS = 12
 
 _Frame = tuple[Array, Array, Array]
 """As `Linkage.move` gives it."""
@@ -48,6 +50,7 @@ class MbdynStructure:
         self._device, self._added_mass, self._dt = device, added_mass, dt
         self._session = Session(case, device, dt, folder, find_mbdyn()[0])
         self._linkage, self._elements = Linkage(device), force_elements(device)
+        self._sent = SentForces(device, self._elements, dt)
         self._masses, self._weights = device.inertias.ravel(), device.weights.ravel()
         self._still = None if device.joints else BuiltinStructure(device, added_mass, dt)
         """When nothing can move there is nothing to ask MBDyn, and statics gives the reactions."""
@@ -56,6 +59,7 @@ class MbdynStructure:
         stiffness = np.array([joint.stiffness for joint in device.joints])
         self._own_model = case.spec.mbdyn.model is not None
         self._has_pto = (damping != 0) | (stiffness != 0) | self._own_model
+        self._has_pto |= np.array([joint.has() for joint in device.joints], dtype=bool)
         self._size = max((float(np.ptp(body.outline, axis=0).max()) for body in device.bodies), default=1.0)
         self._lengths = np.array([self._size if joint.kind == "pitch" else 1.0 for joint in device.joints])
         self._step, self._method = 0, _TRAPEZOID
@@ -63,7 +67,7 @@ class MbdynStructure:
         self._history = np.zeros((4, len(damping)))
         """The joints' rates at the last two instants, and dt times their accelerations."""
 
-    def start(self, position: Array, rate: Array, load: Array) -> Motion:
+    def start(self, position: Array, rate: Array, load: Array, sensed: Signals | None = None) -> Motion:
         if self._still:
             return self._still.start(position, rate, load)
         position = np.array(position, dtype=float)
@@ -71,15 +75,18 @@ class MbdynStructure:
             raise InputError("MBDyn holds a locked joint as drawn. Start it from a position of zero.")
         self._step = 0
         rate = starting_rate(self._device, self._added_mass, self._dt, position, rate, load)
+        self._sent.begin(position, rate, 0 * rate, sensed or {}, is_start=True)
         return self._begin(position, rate, load)
 
-    def advance(self, load: Array) -> Motion:
+    def advance(self, load: Array, sensed: Signals | None = None) -> Motion:
         if self._still:
             return self._still.advance(load)
         dt, (weights, lead), (rate, _, kick, _) = self._dt, self._method, self._history
         frame = self._linkage.move(self._position + dt * (rate + kick / 2), rate + kick)
         self._step, self._method = self._step + 1, _TWO_STEP
         base, scale = np.dot(weights, self._history), self._loose / (lead * dt)
+        before = base + (lead - 0.5) * kick
+        self._sent.begin(self._position + dt / 2 * (rate + before), before, kick / dt, sensed or {}, False)
 
         def exchange(force: Array) -> tuple[Array, Array]:
             nodes = self._session.iterate(force)
@@ -90,7 +97,10 @@ class MbdynStructure:
         return motion
 
     def state(self) -> dict[str, Array]:
-        return {
+        own = {name: value for element in self._sent.elements for name, value in element.state().items()}
+        return own | {
+            "sent_on_bodies": self._sent.on_bodies,
+            "sent_on_joints": self._sent.on_joints,
             "step": np.array(self._step),
             "position": self._position.copy(),
             "rate": self._history[0].copy(),
@@ -99,6 +109,9 @@ class MbdynStructure:
 
     def resume(self, state: Mapping[str, Array]) -> None:
         self._step = int(state["step"])
+        for element in self._sent.elements:
+            element.resume(state)
+            self._sent.on_bodies, self._sent.on_joints = state["sent_on_bodies"], state["sent_on_joints"]
         if not self._still:
             self._begin(np.array(state["position"]), np.array(state["rate"]), state["load"])
 
@@ -107,6 +120,8 @@ class MbdynStructure:
 
     def close(self) -> None:
         self._session.close()
+        for element in self._elements:
+            element.close()
 
     def _begin(self, position: Array, rate: Array, load: Array) -> Motion:
         """MBDyn answers only one load at its first instant, so each iteration here is a fresh start of it."""
@@ -132,9 +147,17 @@ class MbdynStructure:
         _, jacobian, bias = frame
         water = self._added_mass @ jacobian
         steady = load.ravel() - self._added_mass @ bias
-        nodes, assumed, found = self._agree(
-            lambda assumed: exchange(steady - water @ assumed), guess, self._relaxation(frame, water, lead)
-        )
+        (relaxation, mobility), assumed = self._relaxation(frame, water, lead), guess
+        for _ in range(_MOST_REVISIONS):
+            total = steady + self._sent.load(jacobian)
+            nodes, assumed, found = self._agree(
+                lambda assumed, total=total: exchange(total - water @ assumed),  # type: ignore[misc]
+                assumed,
+                relaxation,
+            )
+            size = np.abs(found * self._lengths).max() + 1e-3 * GRAVITY
+            if not self._sent.revise(found, mobility, 3 * _TOLERANCE * size / self._lengths):
+                break
         pose, velocity, momentum_rate = nodes[0], nodes[1], self._masses * nodes[2].ravel()
         position, rate = self._linkage.locate(pose, velocity)
         position, rate = position * self._loose, rate * self._loose
@@ -142,28 +165,27 @@ class MbdynStructure:
             self._check_pose(pose, self._linkage.move(position, rate)[0])
         self._position, self._load = position, np.array(load).ravel()
         self._history = np.array([rate, self._history[0], self._dt * found, self._history[2]])
-        applied = steady - water @ assumed + self._weights
+        applied = steady - water @ assumed + self._weights + self._sent.on_bodies
         for element in self._elements:
             applied += element.body_load(pose, velocity)
         # The nodes' accelerations are exact along the joints, but ring across them after a start.
         held, reaction = self._linkage.transmit(pose, self._masses * (jacobian @ found + bias) - applied)
         along = np.where(self._loose, self._linkage.transmit(pose, momentum_rate - applied)[0], held)
-        pto_force = (along - self._device.preloads) * self._has_pto
+        signals = self._sent.signals(position, pose)
+        along -= self._device.preloads + signals["stop_force"] + signals["bearing_force"]
         acceleration = (jacobian @ assumed + bias).reshape(-1, 3)
-        return Motion(pose, velocity, acceleration, position, rate, pto_force, reaction)
+        return Motion(pose, velocity, acceleration, position, rate, along * self._has_pto, reaction, signals)
 
-    def _relaxation(self, frame: _Frame, water: Array, lead: float) -> Array:
-        """The matrix that turns a misfit in acceleration into its correction, for the case's own elements."""
+    def _relaxation(self, frame: _Frame, water: Array, lead: float) -> tuple[Array, Array]:
+        """The matrices that turn a misfit in acceleration into its correction, and a force into an
+        acceleration, for the case's own elements."""
         pose, jacobian, _ = frame
         dry = jacobian.T * self._masses @ jacobian
         for element in self._elements:
             dry += element.impedance(pose, jacobian, lead)
-        wet = dry + jacobian.T @ water
-        if self._loose.all():
-            return np.linalg.solve(wet, dry)
-        block, relaxation = np.ix_(self._loose, self._loose), np.zeros_like(dry)
-        relaxation[block] = np.linalg.solve(wet[block], dry[block])
-        return relaxation
+        block, mobility = np.ix_(self._loose, self._loose), np.zeros_like(dry)
+        mobility[block] = np.linalg.inv((dry + jacobian.T @ water)[block])
+        return mobility @ dry * self._loose, mobility
 
     def _agree(self, respond: _Exchange, assumed: Array, relaxation: Array) -> tuple[Array, Array, Array]:
         """Iterate until the assumed acceleration is the one found, and MBDyn's own iteration is at rest.

@@ -1,0 +1,1 @@
+"""What the PTOs, the stops and the moorings bear, from a record."""

@@ -1,0 +1,100 @@
+"""A controller's describing function: the first harmonic of its force while its joint follows a sine."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.errors import ControllerError
+from foamcouple.linear.laws.waves import Waves
+from foamcouple.model import Device, Joint
+from foamcouple.model.controller import Controller, JointMotion
+
+STEPS, PERIODS = 32, 4
+SIZES = np.geomspace(1e-4, 1, 13)
+"""The travels that are tried (rad, or parts of the depth)."""
+
+
+class _Unfit(BaseException):
+    """No impedance stands for this controller. It passes through the user's own `except Exception`."""
+
+
+class _NoProbes(Mapping[str, Any]):
+    def __getitem__(self, name: str) -> Any:
+        raise _Unfit("it reads a probe")
+
+    def __iter__(self) -> Iterator[str]:
+        raise _Unfit("it reads a probe")
+
+    def __len__(self) -> int:
+        return 1
+
+
+def controller_impedance(device: Device, joint: Joint, waves: Waves) -> Callable[[Array], Array]:
+    """By frequency, for the size of the travel. It is zero for one that is left out."""
+    table = _table(device, joint, waves.omega)
+    if isinstance(table, str):
+        return np.zeros_like
+    sizes = np.log(SIZES * _unit(device, joint))
+
+    def impedance(travel: Array) -> Array:
+        place = np.broadcast_to(np.interp(np.log(travel), sizes, np.arange(len(sizes))), len(table))
+        low, rows = np.minimum(place.astype(int), len(sizes) - 2), np.arange(len(table))
+        return table[rows, low] + (place - low) * (table[rows, low + 1] - table[rows, low])
+
+    return impedance
+
+
+def left_out(device: Device, omega: Array) -> list[str]:
+    return [
+        f"{device.key_of(joint, 'controller')} is left out of linear theory, as {reason}. These are the "
+        "results without it; only the CFD has its effect."
+        for joint in device.joints
+        if joint.has("controller") and isinstance(reason := _table(device, joint, omega), str)
+    ]
+
+
+def _unit(device: Device, joint: Joint) -> float:
+    return 1.0 if joint.kind == "pitch" else device.tank.depth
+
+
+def _table(device: Device, joint: Joint, omega: Array) -> Array | str:
+    """(frequencies, `SIZES`), or why there is none."""
+    if joint.controller is None or not device.allows_python:
+        return "it may not be run"
+    return _tabulated(device, device.joints.index(joint), tuple(omega.tolist()))
+
+
+@lru_cache(maxsize=8)
+def _tabulated(device: Device, j: int, omegas: tuple[float, ...]) -> Array | str:
+    joint = device.joints[j]
+    assert joint.controller is not None
+    amplitudes, table = SIZES * _unit(device, joint) * math.sqrt(2), []
+    try:
+        controller = Controller(joint.controller, device.key_of(joint, "controller"))
+        for omega in omegas:
+            few = [_first_harmonic(controller, omega, amplitude) for amplitude in amplitudes[::6]]
+            is_linear = np.allclose(few, few[0], rtol=1e-9, atol=0)
+            table.append([few[0] if is_linear else _first_harmonic(controller, omega, a) for a in amplitudes])
+    except _Unfit as reason:
+        return str(reason)
+    except ControllerError as error:
+        return f"it fails on a sine ({str(error).rpartition('. Mend')[0]})"
+    return np.array(table)
+
+
+def _first_harmonic(controller: Controller, omega: float, amplitude: float) -> complex:
+    controller.state, total = {}, 0j
+    for step in range(STEPS * PERIODS):
+        time = step * math.tau / (STEPS * omega)
+        cos, sin = math.cos(omega * time), math.sin(omega * time)
+        motion = JointMotion(amplitude * sin, amplitude * omega * cos, -amplitude * omega**2 * sin)
+        command = controller(time, motion, _NoProbes())
+        if command.friction:
+            raise _Unfit("it holds the joint, whose motion is then no sine")
+        if step >= STEPS * (PERIODS - 1):
+            total += (command.damping * motion.rate - command.force) * complex(cos, sin)
+    return 2 * total / (STEPS * amplitude * omega)

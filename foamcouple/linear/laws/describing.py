@@ -1,0 +1,93 @@
+"""The equivalent impedance of each law of a device. The time factor is exp(-iωt), so a spring has i k / ω."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache, partial
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.linear.laws.controllers import controller_impedance
+from foamcouple.linear.laws.waves import Waves
+from foamcouple.model import Device, Joint, moorings
+from foamcouple.model.casefile.elements import Stops
+
+USEFUL = ("generator", "friction")
+WASTED = ("bearing", "stop")
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    kind: str
+    joint: int | None
+    row: Array
+    """The rate that it acts on, for a unit rate of each joint."""
+    impedance: Callable[[Array, Array, Array], Array]
+    """From the sizes of that rate and of the travel, and the joint's damping. It adds to that damping."""
+
+
+def laws_of(device: Device, waves: Waves) -> list[Law]:
+    rows = np.eye(len(device.joints))
+    return [
+        *(
+            Law(kind, j, rows[j], impedance)
+            for j, joint in enumerate(device.joints)
+            for kind, impedance in _of_joint(device, joint, waves)
+        ),
+        *(
+            Law("line", None, row, partial(_line, waves, shifts, excess))
+            for row, shifts, excess in _line_tables(device)
+        ),
+    ]
+
+
+def _of_joint(device: Device, joint: Joint, waves: Waves) -> Iterator[tuple[str, Callable[..., Array]]]:
+    if joint.has("quadratic_damping", "force_limit", "controller"):
+        yield "generator", partial(_generator, waves, joint, controller_impedance(device, joint, waves))
+    if joint.has("friction"):
+        yield "friction", lambda rate, *_: joint.friction * waves.moment(1) / rate
+    if joint.has("bearing_friction", "bearing_damping"):
+        yield (
+            "bearing",
+            lambda rate, *_: joint.bearing_friction * waves.moment(1) / rate + joint.bearing_damping,
+        )
+    if joint.stops and joint.has("stops"):
+        yield "stop", partial(_stops, waves, joint.stops)
+
+
+def _generator(
+    waves: Waves, joint: Joint, control: Callable[[Array], Array], rate: Array, travel: Array, damping: Array
+) -> Array:
+    """The limit cuts the force that the equivalent of all the rest would exert."""
+    whole = damping + joint.quadratic_damping * waves.moment(3) * rate + control(travel)
+    if joint.force_limit:
+        whole = whole * (1 - waves.beyond(joint.force_limit / np.maximum(np.abs(whole) * rate, 1e-200)))
+    return whole - damping
+
+
+def _stops(waves: Waves, stops: Stops, rate: Array, travel: Array, damping: Array) -> Array:
+    pressed = sum(waves.beyond(abs(at) / travel) for at in stops.at) / 2
+    return pressed * (stops.damping + 1j * stops.stiffness / waves.omega)
+
+
+def _line(waves: Waves, shifts: Array, excess: Array, rate: Array, travel: Array, damping: Array) -> Array:
+    return 1j * waves.slope(lambda shift: np.interp(shift, shifts, excess), travel) / waves.omega
+
+
+@lru_cache(maxsize=8)
+def _line_tables(device: Device) -> list[tuple[Array, Array, Array]]:
+    """For each line: its chord's row, and by how much its pull along that passes the tangent's at rest."""
+    tables = []
+    for index, _, line in device.lines:
+        place, body = complex(*line.fairlead), device.bodies[index]
+        outward = (place - complex(*line.anchor)) / math.dist(line.fairlead, line.anchor)
+        lever = ((place - complex(*body.centre)) * outward.conjugate()).imag
+        row = np.array([outward.real, outward.imag, lever]) @ device.modes[index]
+        if line.length and row.any():
+            shifts = np.geomspace(1e-5, 0.5 * math.dist(line.fairlead, line.anchor), 60)
+            shifts = np.concatenate([-shifts[::-1], shifts])
+            pulls = [moorings.pull(line, place + shift * outward, device.tank.depth) for shift in shifts]
+            along = -(np.array(pulls) / outward).real
+            tables.append((row, shifts, along - shifts * (along[60] - along[59]) / (2 * shifts[60])))
+    return tables

@@ -1,0 +1,184 @@
+"""A device's response with every law at its equivalent impedance, and the best PTO settings under them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from foamcouple._types import Array, Row
+from foamcouple.linear import pto
+from foamcouple.linear.coefficients import Coefficients
+from foamcouple.linear.laws.controllers import left_out
+from foamcouple.linear.laws.describing import USEFUL, WASTED, laws_of
+from foamcouple.linear.laws.waves import Waves
+from foamcouple.linear.optimise import Objective, natural_scale
+from foamcouple.linear.response import System, absorbed, given_settings
+from foamcouple.model import Device
+from foamcouple.model.casefile.linear_settings import LinearSettings
+
+MOST_TURNS = 400
+TOLERANCE = 1e-6
+"""On the logarithm of each motion's size."""
+STILL = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """Per unit wave amplitude, and frequency first. `hydro` and `system` have the laws folded in."""
+
+    hydro: Coefficients
+    system: System
+    settings: Array
+    unknowns: Array
+    resistances: dict[str, Array] = field(default_factory=dict)
+    """What each kind of law adds to the joints' settings."""
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def plain(cls, hydro: Coefficients, system: System, settings: Array) -> "Response":
+        return cls(hydro, system, settings, system.respond(settings))
+
+    def power(self, *kinds: str) -> Array:
+        """That of these kinds of law, or by default the useful power, for each unknown."""
+        own = np.zeros(self.settings.shape)
+        for kind in kinds or USEFUL:
+            own += self.resistances.get(kind, 0.0)
+        return absorbed(own if kinds else self.settings + own, self.unknowns)
+
+    def parts(self, device: Device, j: int) -> Row:
+        """The powers of a joint's laws under their names in the results."""
+        joint, found = device.joints[j], {}
+        kinds = {
+            "friction": ("friction",),
+            "bearing": ("bearing_friction", "bearing_damping"),
+            "stop": ("stops",),
+        }
+        for kind in (kind for kind, laws in kinds.items() if joint.has(*laws)):
+            found[f"{kind}_power"] = self.power(kind)[:, j]
+        if any(f"{kind}_power" in found for kind in WASTED):
+            found["wasted_power"] = self.power(*WASTED)[:, j]
+        return found
+
+
+class Equivalent:
+    """Each solution starts from the sizes of the one before."""
+
+    def __init__(self, device: Device, hydro: Coefficients, waves: Waves) -> None:
+        self._device, self._hydro, self._waves = device, hydro, waves
+        self.system, self.laws = System.of(device, hydro), laws_of(device, waves)
+        self._orifices = pto.orifices(device)
+        count, joints = len(self._orifices), len(device.joints)
+        rows = [np.pad(law.row, (0, count - joints)) for law in self.laws]
+        self._rows = np.array([*rows, *np.eye(count)[self._orifices > 0]]).reshape(
+            len(rows) + np.count_nonzero(self._orifices), count
+        )
+        self._sizes: Array | None = None
+
+    @property
+    def is_needed(self) -> bool:
+        return bool(self.laws)
+
+    def respond(self, settings: Array) -> Response:
+        """`settings` has a row for each row of the waves' sizes.
+
+        The sizes that the laws are taken at move towards those that result, each by a share that is halved
+        when it overshoots. That copes with a hard stop as with a brake that is about to stick.
+        """
+        if self._sizes is None:
+            self._sizes = self._measured(Response.plain(self._hydro, self.system, self._spread(settings)))
+        sizes = self._sizes
+        share, last = np.ones_like(sizes), np.zeros_like(sizes)
+        for _ in range(MOST_TURNS):
+            response = self._at(settings, np.exp(sizes))
+            miss = self._measured(response) - sizes
+            if (np.abs(miss * np.minimum(share, 1)) < TOLERANCE).all():
+                break
+            share = np.where(miss * last < 0, share / 2.5, np.minimum(share * 1.3, 30))
+            sizes, last = sizes + np.clip(share * miss, -1, 1), miss
+        self._sizes, warnings = sizes, left_out(self._device, self._waves.omega)
+        if (np.abs(miss) * (sizes > sizes.max() - 9) > 0.01).any():
+            warnings.append(
+                "Linear theory finds no steady motion with these stops, lines or controllers in some waves, "
+                "so its results there are rough. Use the CFD."
+            )
+        return replace(response, warnings=tuple(warnings))
+
+    def _spread(self, settings: Array) -> Array:
+        return np.broadcast_to(settings, self.system.excitation.shape).copy()
+
+    def _measured(self, response: Response) -> Array:
+        rates = response.unknowns @ self._rows.T
+        sizes = [self._waves.size(rates), self._waves.size(rates / self._waves.omega[:, None])]
+        return np.log(np.maximum(sizes, STILL))
+
+    def _at(self, settings: Array, sizes: Array) -> Response:
+        (rates, travels), system, count = sizes, self.system, len(self.laws)
+        impedance = system.impedance.copy()
+        resistances: dict[str, Array] = {}
+        for n, law in enumerate(self.laws):
+            damping = np.zeros(1) if law.joint is None else np.nan_to_num(settings[:, law.joint], posinf=0.0)
+            own = law.impedance(rates[:, n], travels[:, n], damping)
+            impedance += own[:, None, None] * np.outer(self._rows[n], self._rows[n])
+            if law.joint is not None:
+                resistances.setdefault(law.kind, np.zeros(system.excitation.shape))[:, law.joint] += own.real
+        every, where = self._spread(settings), self._orifices > 0
+        every[:, where] = (self._orifices[where] * self._waves.moment(3) * rates[:, count:]) ** -0.5
+        system = replace(system, impedance=impedance)
+        return Response(self._hydro, system, every, system.respond(every), resistances)
+
+    def merit(self, response: Response, objective: Objective) -> Array:
+        """eta, or -Kt², for each row of the waves."""
+        total, system = self._waves.total, response.system
+        if objective == "power":
+            return total(response.power()).sum(axis=1) / total(system.incident_power[:, None])[:, 0]
+        squares = system.heights(response.unknowns)[:, 1:] ** 2
+        return -(total(squares) / total(np.ones_like(squares)))[:, 0]
+
+    def best(self, settings: Array, options: LinearSettings) -> Response:
+        """With the "optimal" PTOs chosen anew, from these `settings`, one at a time."""
+        device, waves = self._device, self._waves
+        chosen, limits = np.flatnonzero(np.isnan(given_settings(device))), pto.limits(device, options)
+        scale = np.exp(waves.total(np.log(natural_scale(self.system))) / waves.total(np.ones((1, 1))))
+        settings = settings.copy()
+        for index in [*chosen] * (1 if len(chosen) == 1 else 3):
+            # Under a limit, a damper may be as firm as it likes, but is never locked.
+            is_limited = index < len(device.joints) and device.joints[index].force_limit
+            most = np.minimum(limits[index], scale[:, index] * (1e3 if is_limited else 1e6))
+
+            def merit(angles: Array, index: int = index) -> Array:
+                settings[:, index] = scale[:, index] * np.tan(angles)
+                return self.merit(self.respond(settings), options.objective)
+
+            tops = np.arctan(most / scale[:, index])
+            angles = _highest(merit, tops)
+            settings[:, index] = np.where(angles < tops, scale[:, index] * np.tan(angles), most)
+        return self.respond(settings)
+
+
+def _highest(function: Callable[[Array], Array], tops: Array) -> Array:
+    """Where each of its values is highest, from zero to `tops`: on a grid, and then by parabolas."""
+    places = np.linspace(0, 1, 9)[:, None] * tops
+    values, columns = np.array([function(place) for place in places]), np.arange(len(tops))
+    for _ in range(6):
+        order = np.argsort(places, axis=0)
+        places, values = places[order, columns], values[order, columns]
+        near = np.clip(values.argmax(axis=0), 1, len(places) - 2) + np.array([[-1], [0], [1]])
+        (a, b, c), (left, middle, right) = places[near, columns], values[near, columns]
+        low, high = (b - a) * (middle - right), (c - b) * (middle - left)
+        with np.errstate(all="ignore"):
+            vertex = b + ((c - b) * high - (b - a) * low) / (2 * (low + high))
+        is_new = (a < vertex) & (vertex < c) & (np.abs(vertex - b) > 1e-3 * (c - a)) & (low + high > 0)
+        towards = np.where((left > middle) | ((right <= middle) & (b - a > c - b)), a, c)
+        trial = np.where(is_new, vertex, (b + towards) / 2)
+        places, values = np.vstack([places, trial]), np.vstack([values, function(trial)])
+    return places[values.argmax(axis=0), columns]
+
+
+def in_regular_waves(
+    device: Device, hydro: Coefficients, amplitude: float, options: LinearSettings
+) -> Response:
+    equivalent = Equivalent(device, hydro, Waves.regular(hydro.omega, amplitude))
+    settings = pto.resolve(device, equivalent.system, amplitude, options)
+    if equivalent.is_needed:
+        return equivalent.best(settings, options)
+    return Response.plain(hydro, equivalent.system, settings)

@@ -1,0 +1,121 @@
+"""A user's Python function that sets a PTO's force (docs/forces.md). It runs only where that is allowed."""
+
+import copy
+import math
+import numbers
+import pickle
+import sys
+import traceback
+import types
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from foamcouple.errors import ControllerError, InputError
+from foamcouple.model.casefile.elements import ControllerSpec
+from foamcouple.model.casefile.text import decode
+
+LARGEST_FILE = 1_000_000
+FAILURE = "The controller"
+"""How the message of every `ControllerError` begins."""
+
+
+class JointMotion(NamedTuple):
+    position: float
+    rate: float
+    acceleration: float
+    """That of the step before."""
+
+
+class Command(NamedTuple):
+    """The force is `force` - `damping` × rate, with a brake that holds up to `friction`."""
+
+    force: float = 0.0
+    damping: float = 0.0
+    friction: float = 0.0
+
+
+class Controller:
+    def __init__(self, spec: ControllerSpec, key: str) -> None:
+        self._spec, self._name = spec, f"{key} ({spec.function} in {spec.file})"
+        self._parameters = copy.deepcopy(spec.parameters)
+        self.state: dict[str, Any] = {}
+        # A dataclass, and pickle, look their module up by its name.
+        self._module = module = types.ModuleType(f"foamcouple_{key.encode().hex()}")
+        sys.modules[module.__name__] = module
+        try:
+            exec(compile(spec.source or "", spec.file, "exec"), vars(module))
+        except (Exception, SystemExit) as error:
+            raise self._failure(f"cannot be loaded: {self._described(error)}") from None
+        if not callable(function := getattr(module, spec.function, None)):
+            raise self._failure("is not defined there. Name yours with the key `function`")
+        self._function = function
+
+    def __call__(self, time: float, motion: JointMotion, probes: Mapping[str, Any]) -> Command:
+        try:
+            answer = self._function(time, motion, probes, self.state, **self._parameters)
+        except (Exception, SystemExit) as error:
+            raise self._failure(f"raised {self._described(error)} at t = {time:.6g} s") from None
+        parts = answer if isinstance(answer, Mapping) else {"force": answer}
+        values = {name: _number(value) for name, value in parts.items()}
+        if set(values) <= set(Command._fields):
+            command = Command(**values)
+            if math.isfinite(command.force + command.damping) and command.damping >= 0 <= command.friction:
+                return command
+        raise self._failure(
+            f"returned {repr(answer)[:80]} at t = {time:.6g} s. It must return a finite force, or a dict of "
+            "force, damping and friction, of which the last two are not negative"
+        )
+
+    def saved(self) -> bytes:
+        sys.modules[self._module.__name__] = self._module
+        try:
+            return pickle.dumps(self.state)
+        except Exception as error:
+            raise self._failure(f"has a state that cannot be stored: {error}") from None
+
+    def restore(self, saved: bytes) -> None:
+        try:
+            self.state = pickle.loads(saved)
+        except Exception as error:
+            raise self._failure(f"cannot take up its stored state: {error}") from None
+
+    def _described(self, error: BaseException) -> str:
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == self._spec.file]
+        return f"{type(error).__name__}: {error}" + (f" (line {frames[-1].lineno})" if frames else "")
+
+    def _failure(self, what: str) -> ControllerError:
+        return ControllerError(
+            f"{FAILURE} {self._name} {what}. Mend it and give the same command again: a run goes on "
+            "from its last checkpoint."
+        )
+
+
+def _number(value: Any) -> float:
+    value = value.item() if getattr(value, "size", None) == 1 else value
+    return float(value) if isinstance(value, numbers.Real) else math.nan
+
+
+def controller_tables(data: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Those of a case that is not yet checked, by their key."""
+    bodies = data.get("body")
+    tables: dict[str, dict[str, Any]] = {}
+    for body in bodies if isinstance(bodies, list | tuple) else ():
+        if isinstance(body, dict) and isinstance(table := body.get("controller"), dict):
+            key = f"body.{body.get('name')}.controller"
+            inner = {f"{key}.{motion}": one for motion, one in table.items() if motion != "parameters"}
+            tables |= {name: one for name, one in (inner | {key: table}).items() if isinstance(one, dict)}
+    return tables
+
+
+def take_in_controllers(data: dict[str, Any], folder: Path) -> None:
+    """Give each controller its file's text, unless it has one. Nothing is run."""
+    for key, table in controller_tables(data).items():
+        if isinstance(table.get("file"), str) and "source" not in table:
+            path = folder / table["file"].replace("\\", "/")
+            if not path.is_file() or path.stat().st_size > LARGEST_FILE:
+                raise InputError(
+                    f"{key}.file: {path} is no file of at most 1 MB. Give its path from the case file's "
+                    "folder."
+                )
+            table["source"] = decode(path.read_bytes())

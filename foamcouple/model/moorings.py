@@ -1,0 +1,118 @@
+"""The static pull of a mooring. Points and forces are complex: x + iz.
+
+A line is an elastic catenary (Irvine 1981, chapter 1) over a bed with no friction. With w its weight for each
+metre, H the level part of its tension and V = H sinh θ the upright part, a piece that hangs free spans
+
+    Δx = H l / EA + H Δθ / w            Δz = Δ(T + V² / 2 EA) / w
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.model.casefile.elements import Mooring
+
+
+class Hang(NamedTuple):
+    level: float
+    """H (N)."""
+    at_fairlead: float
+    """The downward pull there (N), as is the next at the anchor. They differ from the weight by what lies on
+    the bed."""
+    at_anchor: float
+
+
+def pull(line: Mooring, fairlead: complex, depth: float) -> complex:
+    """Its force on the body (N)."""
+    span = complex(*line.anchor) - fairlead
+    if line.stiffness is not None:
+        return spring_tension(line, abs(span)) * span / abs(span)
+    level, down, _ = hang(line, fairlead, depth)
+    return complex(math.copysign(level, span.real), -down)
+
+
+def tension(line: Mooring, fairlead: complex, depth: float) -> float:
+    """At the fairlead (N). That of a spring is negative while it pushes."""
+    if line.stiffness is None:
+        return abs(pull(line, fairlead, depth))
+    return spring_tension(line, abs(complex(*line.anchor) - fairlead))
+
+
+def spring_tension(line: Mooring, length: float) -> float:
+    return line.tension + (line.stiffness or 0.0) * (length - math.dist(line.fairlead, line.anchor))
+
+
+def hang(line: Mooring, fairlead: complex, depth: float) -> Hang:
+    assert line.length and line.axial_stiffness, "a spring does not hang"
+    length, weight, stiffness = line.length, line.weight, line.axial_stiffness
+    x, z = abs(fairlead.real - line.anchor[0]), fairlead.imag - line.anchor[1]
+    if weight * length < 1e-13 * stiffness:
+        chord = math.hypot(x, z)
+        slope = stiffness * (1 / length - 1 / chord) if chord > length else 0.0
+        return Hang(slope * x, slope * z, -slope * z)
+    free = _hanging(x, z, length, weight, stiffness)
+    heights = max(fairlead.imag + depth, 0.0), max(line.anchor[1] + depth, 0.0)
+    sag = math.hypot(free.level, free.at_anchor) - free.level + free.at_anchor**2 / (2 * stiffness)
+    if min(free.at_fairlead, free.at_anchor) <= 0 or sag <= weight * heights[1]:
+        return free
+    return _resting(x, heights, length, weight, stiffness, free.level)
+
+
+def _hanging(x: float, z: float, length: float, weight: float, stiffness: float) -> Hang:
+    """Clear of the bed. With d = Δθ / 2 and e = w L / 2 EA, both spans reduce to one equation in d."""
+    from scipy.optimize import brentq
+
+    e = weight * length / (2 * stiffness)
+
+    def excess(log: float) -> float:
+        d = math.exp(log)
+        return math.log(math.hypot(z / (1 + e / math.tanh(d)), x * math.sinh(d) / (d + e)) / length + 1e-300)
+
+    d = math.exp(brentq(excess, -40, 5, xtol=1e-13) if excess(5) > 0 else 5)
+    middle = weight * z / (2 * (math.tanh(d) + e))
+    return Hang(
+        x / (length / stiffness + 2 * d / weight), *(weight * length / 2 + s * middle for s in (1, -1))
+    )
+
+
+def _resting(
+    x: float, heights: tuple[float, float], length: float, weight: float, stiffness: float, most: float
+) -> Hang:
+    """With its middle on the bed, and its ends at these heights over it. H is below `most`."""
+    from scipy.optimize import brentq
+
+    def lifted(level: float, height: float) -> float:
+        lift, soft = weight * height, 1 + level / stiffness
+        rise = 2 * lift / (soft + math.sqrt(soft * soft + 2 * lift / stiffness))  # T - H
+        return math.sqrt(rise * (rise + 2 * level))
+
+    def excess(level: float) -> float:
+        reach = length * (1 + level / stiffness) - x
+        for height in heights:
+            up = lifted(level, height)
+            reach += ((level * math.asinh(up / level) if level else 0.0) - up) / weight
+        return reach
+
+    level = 0.0
+    if excess(0.0) < 0:
+        level = most if excess(most) <= 0 else brentq(excess, 0.0, most, xtol=1e-14 * most)
+    return Hang(level, lifted(level, heights[0]), lifted(level, heights[1]))
+
+
+def shape(line: Mooring, depth: float, count: int = 400) -> Array:
+    """Points along it as drawn, from the fairlead."""
+    ends = np.array([line.fairlead, line.anchor])
+    if not (line.length and line.weight and line.axial_stiffness):
+        return ends
+    level, down, at_anchor = hang(line, complex(*line.fairlead), depth)
+    above = (np.arange(count) + 0.5) / count * line.length * line.weight
+    upright = down - above
+    if down + at_anchor < 0.999999 * line.length * line.weight:
+        upright = np.maximum(upright, 0) + np.minimum(above[::-1] - at_anchor, 0)
+    level = max(level, 1e-9 * line.weight * line.length)
+    steps = np.column_stack([np.full(count, level), -upright])
+    steps *= line.length / count * (1 / np.hypot(*steps.T) + 1 / line.axial_stiffness)[:, None]
+    steps[:, 0] *= (ends[1, 0] - ends[0, 0]) / steps[:, 0].sum()
+    return ends[0] + np.vstack([np.zeros(2), np.cumsum(steps, axis=0)])

@@ -1,0 +1,127 @@
+"""What acts along a joint beside its linear damper and spring: a generator, brakes, bearings and stops."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.coupling.channels import probe_values
+from foamcouple.model import GRAVITY, Device, Joint
+from foamcouple.model.controller import Command, Controller, JointMotion
+from foamcouple.structure.forces.element import Equations, ForceElement, Strut
+from foamcouple.structure.forces.laws import Curve, Passage, coulomb, damper, spring
+
+RATES = np.geomspace(1e-4, 30, 133)
+"""Those at which MBDyn's table holds a quadratic law, to 0.25 %."""
+
+
+class JointLaws(ForceElement):
+    template, is_sent = "joint_law", True
+
+    def __init__(self, device: Device) -> None:
+        self._device, self._rows, self._step = device, np.eye(len(device.joints)), 0
+        self._joints = {j: joint for j, joint in enumerate(device.joints) if joint.has()}
+        self._stops = {
+            j: Curve(*zip(*_stop_table(joint), strict=True))
+            for j, joint in self._joints.items()
+            if joint.stops
+        }
+
+    @cached_property
+    def _controllers(self) -> dict[int, Controller]:
+        self._device.check_python()
+        return {
+            j: Controller(joint.controller, self._device.key_of(joint, "controller"))
+            for j, joint in self._joints.items()
+            if joint.controller
+        }
+
+    def contribute(self, equations: Equations) -> None:
+        self._step = 0 if equations.is_start else self._step + 1
+        probes = probe_values(self._device, equations.sensed) if self._controllers else {}
+        for j, joint in self._joints.items():
+            now, command = Passage.of(equations, self._rows[j], float(equations.position[j])), Command()
+            if j in self._controllers:
+                motion = JointMotion(now.position, now.estimated_rate, now.last_acceleration)
+                command = self._controllers[j](self._step * equations.dt, motion, probes)
+            equations.struts += self._struts(j, joint, now, command)
+
+    def _struts(self, j: int, joint: Joint, now: Passage, command: Command) -> list[Strut]:
+        struts = []
+
+        def add(signal: str, law: Callable[[float, float], float], own: Any = None) -> None:
+            struts.append(Strut(self._rows[j], law, lambda force: [(signal, j, force)], in_mbdyn=own))
+
+        if joint.has("quadratic_damping", "force_limit", "controller"):
+            linear = float(joint.damping) - joint.plain_damping + command.damping
+            terms = command.force, linear, joint.quadratic_damping, joint.force_limit or math.inf
+            add(
+                "generator_force",
+                partial(damper, now, *terms),
+                (lambda _: 0.0) if (j, "generator") in self._in_mbdyn else None,
+            )
+        if joint.has("friction", "controller"):
+            add("friction_force", partial(coulomb, now, joint.friction + command.friction))
+        if joint.bearing_friction:
+            add("bearing_force", partial(coulomb, now, joint.bearing_friction))
+        if joint.bearing_damping:
+            add("bearing_force", partial(damper, now, 0.0, joint.bearing_damping, 0.0, math.inf))
+        if stops := joint.stops:
+            curve = self._stops[j]
+            law = partial(spring, now, curve, stops.damping / stops.stiffness)
+            add(
+                "stop_force",
+                law,
+                (lambda position: -curve(position)) if (j, "stops") in self._in_mbdyn else None,
+            )
+        return struts
+
+    @cached_property
+    def _in_mbdyn(self) -> list[tuple[int, str]]:
+        """The laws that are one table each, and so soft beside the dry inertia that its iteration holds."""
+        pace, found = math.sqrt(GRAVITY / self._device.tank.depth), []
+        for j, joint in self._joints.items():
+            inertia, linear = self._device.mass_matrix[j, j], float(joint.damping) - joint.plain_damping
+            steepest = math.sqrt(linear**2 + 4 * joint.quadratic_damping * (joint.force_limit or 0.0))
+            if joint.has("quadratic_damping", "force_limit") and not joint.controller:
+                found += [(j, "generator")] * bool(steepest < 10 * pace * inertia)
+            if joint.stops and not joint.stops.damping and joint.stops.stiffness < 200 * pace**2 * inertia:
+                found.append((j, "stops"))
+        return found
+
+    def mbdyn_items(self, body: int) -> list[dict[str, Any]]:
+        """Each is a table of the resistance against the position or the rate."""
+        chosen = [(self._joints[j], law) for j, law in self._in_mbdyn if self._joints[j].body == body]
+        tables = {"generator": _generator_table, "stops": _stop_table}
+        return [{"law": law, "motion": joint.kind, "table": tables[law](joint)} for joint, law in chosen]
+
+    def state(self) -> dict[str, Array]:
+        saved = {
+            f"controller{j}": np.frombuffer(one.saved(), np.uint8) for j, one in self._controllers.items()
+        }
+        return saved | {"instants": np.array(self._step)}
+
+    def resume(self, state: Mapping[str, Array]) -> None:
+        self._step = int(state["instants"])
+        for j, controller in self._controllers.items():
+            controller.restore(state[f"controller{j}"].tobytes())
+
+
+def _stop_table(joint: Joint) -> list[tuple[float, float]]:
+    assert joint.stops
+    (low, high), far = joint.stops.at, 100 * joint.stops.stiffness
+    return [(low - 100, -far), (low, 0.0), (high, 0.0), (high + 100, far)]
+
+
+def _generator_table(joint: Joint) -> list[tuple[float, float]]:
+    linear, quadratic = float(joint.damping) - joint.plain_damping, joint.quadratic_damping
+    rates, limit = RATES if quadratic else RATES[-1:], joint.force_limit or math.inf
+    if joint.force_limit and linear + quadratic:
+        knee = 2 * limit / (linear + math.sqrt(linear**2 + 4 * quadratic * limit))
+        rates = np.append(rates[rates < 0.99 * knee], [knee, knee + RATES[-1]])
+    rates = np.concatenate([-rates[::-1], rates])
+    forces = np.clip((linear + quadratic * np.abs(rates)) * rates, -limit, limit)
+    return list(zip(rates.tolist(), forces.tolist(), strict=True))

@@ -1,0 +1,67 @@
+"""Mooring lines that only pull, in the complex notation of `linkage`.
+
+A line may be very stiff along its chord, and may snap taut within a step, so that part of its pull is a
+strut. The rest is a share of its weight.
+"""
+
+import cmath
+from functools import partial
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.model import Body, Device
+from foamcouple.model.casefile.elements import Mooring
+from foamcouple.model.moorings import pull
+from foamcouple.structure.forces.element import Equations, ForceElement, Strut
+from foamcouple.structure.forces.laws import Passage, spring, tabulated
+
+
+class Lines(ForceElement):
+    is_sent = True
+
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._lines = {n: (b, line) for n, (b, _, line) in enumerate(device.lines) if is_static(line)}
+
+    def contribute(self, equations: Equations) -> None:
+        for number, (index, line) in self._lines.items():
+            self._add(equations, number, index, line)
+
+    def _add(self, equations: Equations, number: int, index: int, line: Mooring) -> None:
+        depth, (place, arm) = (
+            self._device.tank.depth,
+            fairlead(self._device.bodies[index], line, equations.pose[index]),
+        )
+        outward = cmath.rect(1.0, cmath.phase(place - complex(*line.anchor)))
+        body_row = load_of(outward, arm, index, equations.pose.size)
+        row = body_row @ equations.jacobian
+        now, pulls = Passage.of(equations, row, 0.0), {0.0: pull(line, place, depth) / outward}
+
+        def along(shift: float) -> float:
+            return -(pulls.get(shift) or pull(line, place + shift * outward, depth) / outward).real
+
+        reach = now.dt * (abs(now.rate) + now.dt * abs(now.last_acceleration)) + 1e-6 * abs(line.length or 0)
+        across = pulls[0.0].imag
+        equations.applied += load_of(1j * across * outward, arm, index, equations.pose.size)
+        law = partial(spring, now, tabulated(along, reach), 0.0)
+        equations.struts.append(
+            Strut(row, law, lambda force: [("tension", number, abs(complex(force, across)))], body_row)
+        )
+
+
+def is_static(line: Mooring) -> bool:
+    return line.stiffness is None and line.moordyn is None
+
+
+def fairlead(body: Body, line: Mooring, pose: Array) -> tuple[complex, complex]:
+    """Its place, and its arm from the centre of mass."""
+    (x, z, angle), centre = pose.tolist(), complex(*body.centre.tolist())
+    arm = (complex(*line.fairlead) - centre) * cmath.rect(1.0, -angle)
+    return centre + complex(x, z) + arm, arm
+
+
+def load_of(force: complex, arm: complex, body: int, size: int) -> Array:
+    load = np.zeros(size)
+    load[3 * body : 3 * body + 3] = force.real, force.imag, (arm * force.conjugate()).imag
+    return load
