@@ -35,6 +35,8 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/twenty_devices.py --jobs $(JOBS)
 	$(BIN)/python benchmarks/time_to_answer.py
 	$(BIN)/python benchmarks/refusals.py
+	$(BIN)/python benchmarks/force_elements.py
+	$(BIN)/python benchmarks/sea_length.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv || { echo "On Debian: apt-get install python3-venv"; exit 1; }

@@ -80,6 +80,22 @@ STUDIES = {
     "brake": "run benchmarks/cases/brake.toml",
     "latched": "run cases/latching.toml --allow-python",
     "unlatched": "optimise benchmarks/cases/unlatched.toml",
+    "sea-empty": "run benchmarks/cases/empty_sea.toml",
+    "sea-focus": "run cases/empty.toml --experiment sea --set sea.peak_period=1.6 "
+    "--sweep sea.focus.crest=0.03,0.07,0.11",
+    **{
+        f"sea-{name}": f"run cases/{case}.toml --experiment sea --set sea.significant_height={height} "
+        "--set sea.peak_period=1.6"
+        for name, case, height in (
+            ("box", "box", 0.02),
+            ("hinged", "hinged", 0.02),
+            ("owc", "owc_step", 0.01),
+        )
+    },
+    "sea-seeds": "run cases/sea.toml --sweep sea.seed=1,2,3,4,5",
+    "sea-curve": "run cases/box.toml --experiment sea --set sea.spectrum=flat --set sea.band=3,6 "
+    "--set sea.significant_height=0.03",
+    "box-curve": "run cases/box.toml --set waves.omega={from=3.1,to=5.9,count=20}",
     "waves2foam": "run cases/box.toml --waves waves2foam",
 }
 NEEDS = {"mbdyn": "mbdyn", "forces": "mbdyn", "waves2foam": "waveFoam"}
@@ -87,10 +103,11 @@ COLUMNS = re.compile(
     r"sweep\..*|omega|height|Hi|loss|beach_reflection|periods|settled|error"
     r"|(linear\.)?(Kt|Kr|eta|bodies\.\w+\.(rao|surge|pitch|drift))|bodies\.\w+\.damping"
     r"|bodies\.float\.(power|peak_position|moorings\.1\.peak_tension)"
+    r"|kh|crest|(linear\.|sample\.)?power|sampling_error\.(Kt|Kr|eta|power|.*rms_motion)|bodies\.\w+\.rms_motion"
     r"|dissipation|empty_flume\.loss|measured\..*|drag_coefficient"
     r"|(linear\.)?(natural_period|damping_ratio|added_mass|(fluid|radiation)_damping|probes\.\w+\.harmonics\.[012])"
     r"|Kt_single_gauge|Kr_two_point|higher_harmonics"
-    r"|run\.(cells|steps_per_period|remeshes|remesh_volume_error)"
+    r"|run\.(cells|steps_per_period|remeshes|remesh_volume_error|level_change)"
     r"|uncertainty\..*\.(U|U_G|U_T|U_I|convergence|order|bounded|gap_exceeds_U)"
 )
 
@@ -105,6 +122,8 @@ def redo(name: str, out: Path, jobs: int) -> bool:
         table = table[[c for c in table if COLUMNS.fullmatch(c) or c.removeprefix("linear.") in measured]]
         if name.startswith("free-box"):
             table = table.join(last_five_periods(out / name))
+        if name == "sea-curve":
+            table = pd.read_csv(out / name / "transfer.csv").assign(settled=table["settled"][0])
         table.to_csv(ROOT / "docs/results" / f"{name}.csv", index=False, float_format="%.4g")
     return status == 0
 

@@ -4,13 +4,9 @@ import math
 
 
 def latch(time, motion, probes, state, hold):
-    if time < state.get("release", 0.0):
-        return {"friction": math.inf}
-    # Only a swing that has got under way since the release can end.
-    direction = state.get("direction", 0.0)
-    if motion.rate * direction < 0:
-        state.update(release=time + hold, direction=0.0)
-        return {"friction": math.inf}
-    if motion.rate * motion.position > 0:
-        state["direction"] = motion.rate
-    return 0.0
+    # It is caught where it turns, once it has crossed the middle since the last time.
+    side = math.copysign(1, motion.position)
+    if side != state.get("side") and motion.rate * side < 0 <= state.get("rate", 0.0) * side:
+        state.update(side=side, release=time + hold)
+    state["rate"] = motion.rate
+    return {"friction": math.inf} if time < state.get("release", 0.0) else 0.0

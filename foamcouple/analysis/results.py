@@ -117,12 +117,16 @@ class BodyResult(TypedDict, total=False):
     del_stop_force: float
     del_reaction_x: float
     del_reaction_z: float
+    rms_motion: float
+    peak_motion: float
     moorings: dict[str, dict[str, float]]
 
 
 class ChamberResult(TypedDict, total=False):
     pressure: float
     pressure_rao: float
+    rms_pressure: float
+    peak_pressure: float
     flux: float
     power: float
     eta: float
@@ -185,6 +189,20 @@ class ResultRow(TypedDict, total=False):
     fluid_damping: float
     radiation_damping: float
     drag_coefficient: float
+    spectrum: str
+    """This and the rest down to `curve` come from a sea."""
+    significant_height: float
+    peak_period: float
+    duration: float
+    power: float
+    incident_power: float
+    reflected: float
+    transmitted: float
+    crest: float
+    incoherence: float
+    sample: dict[str, float]
+    sampling_error: dict[str, float]
+    curve: Row
     measured: dict[str, float]
     difference: dict[str, float]
     Kr_two_point: float

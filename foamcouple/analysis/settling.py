@@ -30,6 +30,10 @@ def ratios(row: Mapping[str, Any]) -> dict[str, float]:
     return {name: row[name] for name in RATIOS}
 
 
+def is_of_sea(row: Mapping[str, Any]) -> bool:
+    return "peak_period" in row
+
+
 def jointed(row: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
     """The results of the bodies that have a joint of their own."""
     return {name: body for name, body in row.get("bodies", {}).items() if body.get("joint") != "fixed"}
@@ -39,11 +43,16 @@ def quantities(row: Mapping[str, Any]) -> dict[str, float]:
     """The results that must settle and that get error bars, by their dotted names. Linear rows do too."""
     if "Kt" not in row:
         return {name: row[name] for name in OF_STILL_WATER if name in row}
-    values = ratios(row)
+    values, of_sea = ratios(row), is_of_sea(row)
+    motions = ("rms_motion", "rms_surge", "rms_pitch") if of_sea else ("rao", "surge", "pitch")
+    values |= {"power": row["power"]} if of_sea and (jointed(row) or row["chambers"]) else {}
     for name, body in jointed(row).items():
-        values |= {f"bodies.{name}.{key}": body[key] for key in ("rao", "surge", "pitch") if key in body}
+        values |= {f"bodies.{name}.{key}": body[key] for key in motions if key in body}
     for name, chamber in row["chambers"].items():
-        values[f"chambers.{name}.pressure_rao"] = 2 * chamber["pressure"] / row.get("Hi", row["height"])
+        if of_sea:
+            values[f"chambers.{name}.rms_pressure"] = chamber["rms_pressure"]
+        else:
+            values[f"chambers.{name}.pressure_rao"] = 2 * chamber["pressure"] / row.get("Hi", row["height"])
     return values
 
 

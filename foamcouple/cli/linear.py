@@ -69,6 +69,8 @@ def linear(
         results = {"rows": solve(case, method)}
         if first.sea and first.run.experiment == "regular":
             results["sea"] = sea_state(case, method)
+        elif first.run.experiment == "sea":
+            results["sea"] = results["rows"]
         if first.linear.levels and first.run.experiment == "regular":
             results["levels"] = level_strategy(case, method)
     rows = [*results["rows"], *results.get("sea", [])]
@@ -78,6 +80,7 @@ def linear(
         write_csv(csv, results["rows"])
     if plot:
         axis = "kh" if first.waves.kh else "period" if first.waves.period else "omega"
+        axis = "peak_period" if first.run.experiment == "sea" else axis
         plot_rows(plot, results["rows"], axis, case.spec.title or path.stem)
     if json:
         print_json(results)
@@ -123,9 +126,11 @@ def _print_results(results: "dict[str, list[Row]]") -> None:
     from foamcouple.report.linear_table import summary
 
     columns = (*WAVE_COLUMNS, *STILL_WATER_COLUMNS, ".rao", ".surge", ".pitch", ".pressure", *SETTINGS)
-    print_table(*summary(results["rows"], columns))
+    if results["rows"] is not results.get("sea"):
+        print_table(*summary(results["rows"], columns))
+        print(end="\n" * ("sea" in results))
     if "sea" in results:
-        print("\nIn the irregular sea, with constant settings:")
+        print("In the irregular sea, with constant settings:")
         print_table(*summary(results["sea"], (*SEA_COLUMNS, ".rms_motion", ".rms_pressure", *SETTINGS)))
     for result in results.get("levels", []):
         print(f"\nSwitching between levels loses at most {result['largest_eta_loss']:.3g} of eta:")

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 Quality = StrEnum("Quality", ["draft", "standard", "fine"])
 Structure = StrEnum("Structure", ["builtin", "mbdyn"])
 Waves = StrEnum("Waves", ["native", "waves2foam"])
-Experiment = StrEnum("Experiment", ["regular", "decay", "forced"])
+Experiment = StrEnum("Experiment", ["regular", "decay", "forced", "sea"])
 Runtime = StrEnum("Runtime", ["local", "docker", "podman", "apptainer"])
 
 OutOption = Annotated[

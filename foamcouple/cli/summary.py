@@ -1,7 +1,7 @@
 """A campaign's results as a table on the terminal."""
 
 from foamcouple.analysis.results import ResultRow
-from foamcouple.analysis.settling import RATIOS, jointed, ratios
+from foamcouple.analysis.settling import RATIOS, is_of_sea, jointed, ratios
 from foamcouple.cli.common import print_table
 from foamcouple.report import studies
 from foamcouple.report.instruments import differences
@@ -12,7 +12,7 @@ from foamcouple.studies.results import Results
 
 def print_results(results: Results) -> None:
     rows = results["rows"]
-    if all(map(is_of_waves, rows)):
+    if all(map(is_of_waves, rows)) and not any(map(is_of_sea, rows)):
         _print_waves(rows)
     else:
         _print(headline(rows, ()), notes=True)

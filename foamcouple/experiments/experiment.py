@@ -23,6 +23,8 @@ class Setup:
     """The run cannot have its answer sooner."""
     path: Callable[[float], Array] | None = None
     """If a rig drives the joints: their positions, rates and accelerations at a time."""
+    is_timed: bool = False
+    """Whether it has its answer after just the `least_periods`."""
 
 
 class Experiment(ABC):

@@ -11,7 +11,8 @@ from foamcouple.linear.climate import REGULAR, linearise, search
 from foamcouple.linear.laws.equivalent import Equivalent, Response
 from foamcouple.linear.laws.waves import Waves
 from foamcouple.linear.optimise import Objective, merit, natural_scale
-from foamcouple.linear.regular import at_point, labelled, solution_of
+from foamcouple.linear.points import at_point, labelled
+from foamcouple.linear.regular import solution_of
 from foamcouple.linear.response import System, given_settings, names
 from foamcouple.linear.rows import make_rows
 from foamcouple.linear.workload import each_point

@@ -1,32 +1,25 @@
 """A case in its regular waves."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
-from typing import Any
-
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from foamcouple._types import Row
-from foamcouple.errors import InputError
 from foamcouple.linear.bem.field import Field
 from foamcouple.linear.bem.solver import whole_mesh
 from foamcouple.linear.coefficients import port_map
 from foamcouple.linear.instruments.probes import read_field
 from foamcouple.linear.laws.equivalent import in_regular_waves
 from foamcouple.linear.methods import in_channel
+from foamcouple.linear.points import at_point, labelled
 from foamcouple.linear.refinement import Solution, converge
 from foamcouple.linear.rows import add_readings, make_rows
+from foamcouple.linear.sea import solve_sea
 from foamcouple.linear.still_water import decay_rows, forced_rows
 from foamcouple.linear.workload import each_point
 from foamcouple.model import Case
 
-_thread_pools = cache(ThreadpoolController)
-
 
 def solve(case: Case, method: str = "auto") -> list[Row]:
-    """Solve a case's regular waves, or its decay or forced test, by linear potential theory.
+    """Solve a case's regular waves, or its other experiment, by linear potential theory.
 
     Args:
         case: The device and its waves, with any sweep and variants.
@@ -45,9 +38,15 @@ def solve(case: Case, method: str = "auto") -> list[Row]:
     rows = []
     for labels, point in each_point(case, "regular waves"):
         with at_point(labels):
-            solver = {"decay": decay_rows, "forced": forced_rows}.get(point.spec.run.experiment, _wave_rows)
+            solver = {"decay": decay_rows, "forced": forced_rows, "sea": _sea_rows}.get(
+                point.spec.run.experiment, _wave_rows
+            )
             rows += [labelled(labels, row) for row in solver(point, method)]
     return rows
+
+
+def _sea_rows(point: Case, method: str) -> list[Row]:
+    return [solve_sea(point, method).row]
 
 
 def _wave_rows(point: Case, method: str) -> list[Row]:
@@ -67,20 +66,3 @@ def _wave_rows(point: Case, method: str) -> list[Row]:
 def solution_of(point: Case, method: str) -> Solution:
     omega = np.array([wave.omega for wave in point.waves])
     return converge(point.device, omega, method, point.spec.linear.tolerance)
-
-
-def labelled(labels: dict[str, Any], row: Row) -> Row:
-    return {"sweep": dict(labels), **row} if labels else row
-
-
-@contextmanager
-def at_point(labels: dict[str, Any]) -> Iterator[None]:
-    """Name the point of the sweep in an error, and keep to one thread: the matrices are small."""
-    try:
-        with _thread_pools().limit(limits=1):
-            yield
-    except InputError as error:
-        if not labels:
-            raise
-        where = ", ".join(f"{key} = {value}" for key, value in labels.items())
-        raise InputError(f"With {where}: {error}") from None

@@ -1,6 +1,6 @@
 """A device in a long-crested irregular sea, with constant PTO settings."""
 
-import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,15 +9,19 @@ from foamcouple.errors import InputError
 from foamcouple.linear import methods, pto
 from foamcouple.linear.climate import GAUSSIAN, Climate
 from foamcouple.linear.coefficients import Coefficients
+from foamcouple.linear.laws.equivalent import Equivalent, Response
+from foamcouple.linear.laws.waves import Waves
 from foamcouple.linear.optimise import natural_scale
+from foamcouple.linear.points import at_point, labelled
 from foamcouple.linear.refinement import converge
-from foamcouple.linear.regular import at_point, labelled
-from foamcouple.linear.response import System, absorbed, given_settings
+from foamcouple.linear.response import given_settings
 from foamcouple.linear.rows import method_name, shortfall
 from foamcouple.linear.workload import each_point
-from foamcouple.model import GRAVITY, Case, Device
-from foamcouple.model.casefile.linear_settings import Sea
+from foamcouple.model import Case, Device
+from foamcouple.model.casefile.linear_settings import LinearSettings
 from foamcouple.model.plausibility import in_sea
+from foamcouple.model.sea import scale_of, spectrum_of
+from foamcouple.waves.spectra import Spectrum
 
 BAND = (0.5, 5.0)
 """The frequencies solved, over the peak's. Shorter waves, under 0.2 % of the variance, act as the last."""
@@ -41,38 +45,29 @@ def sea_state(case: Case, method: str = "auto") -> list[Row]:
     rows = []
     for labels, point in each_point(case, "the sea"):
         with at_point(labels):
-            if point.spec.sea is None:
-                raise InputError("sea: the case has none. Add [sea] with significant_height and peak_period.")
-            rows.append(labelled(labels, _one_sea(point, point.spec.sea, method)))
+            rows.append(labelled(labels, solve_sea(point, method).row))
     return rows
 
 
-def spectrum(sea: Sea, omega: Array) -> Array:
-    """The variance density (m² s/rad) of Hasselmann et al. (1973), scaled so that 4 √m₀ is exactly the
-    significant height. With γ = 1 it is Pierson and Moskowitz's (1964) in its two-parameter form."""
-    gamma, peak = (sea.gamma or 3.3) if sea.spectrum == "jonswap" else 1.0, 2 * math.pi / sea.peak_period
-
-    def shapes(x: Array) -> tuple[Array, Array]:
-        enhancement = gamma ** np.exp(-((x - 1) ** 2) / (2 * np.where(x <= 1, 0.07, 0.09) ** 2))
-        return 5 * x**-5 * np.exp(-1.25 * x**-4), enhancement
-
-    x = np.linspace(0.4, 2.0, 1601)
-    plain, enhancement = shapes(x)
-    area = 1 + np.trapezoid(plain * (enhancement - 1), x)
-    return np.prod(shapes(omega / peak), axis=0) * sea.significant_height**2 / (16 * area * peak)
+@dataclass(frozen=True, eq=False)
+class SeaSolution:
+    row: Row
+    response: Response
+    """At the frequencies that were solved, with the constant settings."""
+    variance: Array
 
 
-def _one_sea(case: Case, sea: Sea, method: str) -> Row:
+def solve_sea(case: Case, method: str = "auto") -> SeaSolution:
     """Simpson's rule in log ω, on panels that are halved wherever a resonance needs it."""
-    device, options, peak = case.device, case.spec.linear, 2 * math.pi / sea.peak_period
-    if not 1e-6 <= peak * peak * device.tank.depth / GRAVITY <= 400:
-        raise InputError(
-            f"sea.peak_period = {sea.peak_period:g} s in {device.tank.depth:g} m of water lies outside "
-            "kh = 0.001 to 400. Check the units; for deep water, a depth of one peak wavelength is enough."
-        )
-    given, limits, losses = given_settings(device), pto.limits(device, options), pto.orifices(device)
-    chosen = np.flatnonzero(np.isnan(given))
-    new = peak * np.concatenate([np.geomspace(BAND[0], 1, 48, endpoint=False), np.geomspace(1, BAND[1], 113)])
+    device, options, sea = case.device, case.spec.linear, case.spec.sea
+    if sea is None:
+        raise InputError("sea: the case has none. Add [sea] with significant_height and peak_period.")
+    peak, spectrum = scale_of(sea, device.tank.depth), spectrum_of(sea, device.tank.depth)
+    new = peak.omega * np.concatenate(
+        [np.geomspace(BAND[0], 1, 48, endpoint=False), np.geomspace(1, BAND[1], 113)]
+    )
+    if spectrum.formula is None:
+        new = np.geomspace(0.95 * spectrum.quantile(1e-6), 1.05 * spectrum.quantile(0.999), 161)
     parts, errors = [], []
     for _ in range(12):
         solution = converge(device, new, method, options.tolerance)
@@ -80,67 +75,82 @@ def _one_sea(case: Case, sea: Sea, method: str) -> Row:
         errors.append(solution.error)
         hydro = Coefficients.joined(parts)
         order = np.argsort(hydro.omega)
-        omega, system = hydro.omega[order], System.of(device, hydro[order])
-        density = spectrum(sea, omega) * omega
-        climate = Climate(system, _variances(omega, density), losses * GAUSSIAN, options.objective)
-        settings = np.where(np.isnan(given) | (losses > 0), np.median(natural_scale(system), axis=0), given)
-        settings = climate.best(settings, chosen, limits) if len(chosen) else climate.held(settings)[0]
-        unknowns = system.respond(climate.held(settings))
-        misses = _panel_errors(omega, density, climate, unknowns, settings)
+        omega, variance = hydro.omega[order], variances(spectrum, hydro.omega[order])
+        response = in_sea_state(device, hydro[order], variance, options)
+        misses = _panel_errors(variance, response)
         rough = np.flatnonzero(misses > options.tolerance / len(misses))
         if misses.sum() <= options.tolerance or len(omega) > 4000:
             break
         halves = np.concatenate([2 * rough, 2 * rough + 1])
         new = np.sqrt(omega[halves] * omega[halves + 1])
-    error = float(climate.variance @ np.concatenate(errors)[order] / climate.variance.sum() + misses.sum())
-    return {
-        "spectrum": sea.spectrum,
-        "significant_height": sea.significant_height,
-        "peak_period": sea.peak_period,
-        **_totals(device, climate, omega, settings, unknowns),
+    error = float(variance @ np.concatenate(errors)[order] / variance.sum() + misses.sum())
+    around = np.abs(np.log(omega / peak.omega)) < 0.4
+    row = {
+        "spectrum": "record" if sea.record else "file" if sea.densities else sea.spectrum,
+        "significant_height": peak.height if sea.repeats else spectrum.significant_height,
+        "peak_period": sea.peak_period or peak.period,
+        **totals(device, variance, response),
         "frequencies": len(omega),
         "truncation_error": error,
         "method": method_name(solution),
         "warnings": [
             *device.warnings,
             *(slip.message for slip in in_sea(sea, device.tank.depth)),
-            *pto.misfits(device, system, settings[None], options, around=np.abs(np.log(omega / peak)) < 0.4),
+            *pto.misfits(device, response.system, response.settings[:1], options, around=around),
             *methods.assumptions(device),
+            *response.warnings,
             *shortfall(error / 2, options.tolerance),
         ],
     }
+    return SeaSolution(row, response, variance)
 
 
-def _variances(omega: Array, density: Array) -> Array:
-    """Each frequency's variance, from the `density` per unit log ω. Odd ones are the panels' middles."""
+def in_sea_state(device: Device, hydro: Coefficients, variance: Array, options: LinearSettings) -> Response:
+    """With each "optimal" PTO at its best constant setting."""
+    equivalent = Equivalent(device, hydro, Waves(hydro.omega, variance, is_sea=True))
+    system, given, losses = equivalent.system, given_settings(device), pto.orifices(device)
+    chosen, limits = np.flatnonzero(np.isnan(given)), pto.limits(device, options)
+    settings = np.where(np.isnan(given) | (losses > 0), np.median(natural_scale(system), axis=0), given)
+    if equivalent.is_needed:
+        return equivalent.best(settings[None], options)
+    climate = Climate(system, variance, losses * GAUSSIAN, options.objective)
+    settings = climate.best(settings, chosen, limits) if len(chosen) else climate.held(settings)[0]
+    return Response.plain(hydro, system, climate.held(settings))
+
+
+def variances(spectrum: Spectrum, omega: Array) -> Array:
+    """What falls to each frequency. Odd ones are the panels' middles."""
+    if spectrum.formula is None:
+        return spectrum.shared_out(omega)
     widths = np.diff(np.log(omega[::2]))
     weights = np.zeros(len(omega))
     weights[1::2] = 4 * widths / 6
     weights[:-1:2] += widths / 6
     weights[2::2] += widths / 6
     weights[-1] += 1 / 4  # the ω⁻⁵ tail
-    return weights * density
+    return weights * spectrum.formula(omega) * omega
 
 
-def _panel_errors(omega: Array, density: Array, climate: Climate, unknowns: Array, settings: Array) -> Array:
+def _panel_errors(variance: Array, response: Response) -> Array:
     """A bound on each panel's error: what the responses' curvature adds to the trapezoidal rule.
 
     The complex waves are watched as well as the powers, for they show a narrow resonance from afar.
     """
-    system = climate.system
-    eta = absorbed(settings, unknowns) / system.incident_power[:, None]
+    system, unknowns = response.system, response.unknowns
+    eta = response.power() / system.incident_power[:, None]
     plane = system.waves(unknowns)[..., 0] - system.scattered[..., 0]
     values = np.column_stack([system.heights(unknowns) ** 2, eta, np.abs(plane)])
     bend = np.abs(values[:-1:2] - 2 * values[1::2] + values[2::2]).max(axis=1)
-    share = density[1::2] * np.diff(np.log(omega[::2])) / climate.variance.sum()
+    share = 1.5 * variance[1::2] / variance.sum()
     # Simpson's rule takes up a gentle bend almost exactly.
     return share * bend * np.minimum(1 / 3, 3 * bend)
 
 
-def _totals(device: Device, climate: Climate, omega: Array, settings: Array, unknowns: Array) -> Row:
-    system, variance, joints = climate.system, climate.variance, len(device.joints)
+def totals(device: Device, variance: Array, response: Response) -> Row:
+    system, unknowns, settings = response.system, response.unknowns, response.settings[0]
+    omega, joints = response.hydro.omega, len(device.joints)
     incident = 2 * variance * system.incident_power
-    power = 2 * variance @ absorbed(settings, unknowns)
+    power = 2 * variance @ response.power()
     squares = system.heights(unknowns) ** 2
     reflection, transmission = np.sqrt(variance @ squares / variance.sum()).tolist()
     reflected, transmitted = (incident @ squares / incident.sum()).tolist()
@@ -155,8 +165,9 @@ def _totals(device: Device, climate: Climate, omega: Array, settings: Array, unk
             entry[f"rms_{joint.kind}"] = motion[j]
         if body.joint != "free" or joint.kind == "heave":
             entry |= {"rms_motion": motion[j], "damping": float(settings[j])}
-        entry |= {key: entry.get(key, 0.0) + value for key, value in shares[j].items()}
-        if body.joint == "free" and joint.damping:
+        parts = {key: float(2 * variance @ value) for key, value in response.parts(device, j).items()}
+        entry |= {key: entry.get(key, 0.0) + value for key, value in (shares[j] | parts).items()}
+        if body.joint == "free" and (joint.damping or joint.has()):
             entry |= {f"{joint.kind}_damping": float(settings[j]), f"{joint.kind}_power": shares[j]["power"]}
     return {
         "Kt": transmission,

@@ -18,10 +18,11 @@ from foamcouple.model.assembly import assemble
 from foamcouple.model.casefile.cfd_settings import GaugeSettings, MeshSettings, RunSettings
 from foamcouple.model.casefile.fields import Name, Section, expand_values
 from foamcouple.model.casefile.keys import check_nesting, flatten, set_key
-from foamcouple.model.casefile.linear_settings import LinearSettings, Sea
+from foamcouple.model.casefile.linear_settings import LinearSettings
 from foamcouple.model.casefile.mbdyn_settings import MbdynSettings
 from foamcouple.model.casefile.messages import explain
 from foamcouple.model.casefile.schema import Air, BodySpec, Chamber, Probe, Tank, Waves
+from foamcouple.model.casefile.sea_settings import Sea
 from foamcouple.model.casefile.slurm_settings import SlurmSettings
 from foamcouple.model.controller import take_in_controllers
 from foamcouple.model.device import Device
@@ -29,6 +30,7 @@ from foamcouple.model.force_slips import in_laws
 from foamcouple.model.instruments import check_motions, place_probes
 from foamcouple.model.limits import FREQUENCIES, check_counts
 from foamcouple.model.outlines.files import take_in
+from foamcouple.model.sea import scale_of, take_in_sea
 from foamcouple.waves.regular import GRAVITY, Wave
 
 SweptValues = Annotated[tuple[Any, ...], BeforeValidator(expand_values), Field(min_length=1)]
@@ -55,7 +57,7 @@ class CaseFile(Section):
     air: Air = Air()
     """The air over the water and in the chambers."""
     waves: Waves
-    """The regular waves. A forced test takes only their frequencies, and a decay test needs none."""
+    """The regular waves. A forced test takes only their frequencies, and a decay test or a sea needs none."""
     body: tuple[BodySpec, ...] = ()
     """The bodies, one table each."""
     chamber: tuple[Chamber, ...] = ()
@@ -157,8 +159,9 @@ class Case:
         data = copy.deepcopy(dict(data))
         files = {**files, **take_in(data, folder)}
         take_in_controllers(data, folder)
+        take_in_sea(data, folder)
         try:
-            spec = CaseFile.model_validate(_in_still_water(data))
+            spec = CaseFile.model_validate(_with_waves(data))
         except ValidationError as error:
             raise InputError(explain(error, CaseFile, data, text)) from None
         case = cls(data, spec, folder.resolve(), files, is_stored, attached)
@@ -186,14 +189,15 @@ class Case:
             device = replace(device, joints=tuple(replace(joint, **unused) for joint in device.joints))
             if not spec.variant and not spec.sweep:  # Those may give the motion, and are checked each.
                 check_motions(device, spec.run.experiment)
-        warnings += self._judge(plausibility.in_waves(waves, frequency))
+        if spec.run.experiment != "sea":
+            warnings += self._judge(plausibility.in_waves(waves, frequency))
         if spec.sea:
             self._judge(plausibility.in_sea(spec.sea, spec.tank.depth))
         warnings += self._judge(plausibility.in_device(device, spec.body, waves))
         warnings += self._judge(in_laws(device))
         warnings += self._judge(plausibility.in_cfd_settings(spec.mesh, spec.run, spec.gauges, device, waves))
         return replace(
-            device, warnings=tuple(warnings), probes=place_probes(device, spec.probe), **self._attached
+            device, warnings=tuple(warnings), probes=place_probes(device, _probes(spec)), **self._attached
         )
 
     def _judge(self, slips: Iterable[plausibility.Slip]) -> list[str]:
@@ -204,8 +208,10 @@ class Case:
 
     @cached_property
     def waves(self) -> tuple[Wave, ...]:
-        """One for each frequency, in the order given."""
-        given, depth = self.spec.waves, self.spec.tank.depth
+        """One for each frequency, in the order given. A sea has one, of its peak period and its height."""
+        given, depth, sea = self.spec.waves, self.spec.tank.depth, self.spec.sea
+        if sea and self.spec.run.experiment == "sea":
+            return (scale_of(sea, depth),)
         omegas = (
             given.omega
             or [2 * math.pi / period for period in given.period or ()]
@@ -275,11 +281,24 @@ class Case:
                     raise InputError(f"With {where}: {error}") from None
 
 
-def _in_still_water(data: dict[str, Any]) -> dict[str, Any]:
-    """An experiment that makes no waves gets a vanishing one, for the checks that a device is put to."""
-    run, waves = data.get("run"), data.get("waves")
-    experiment = run.get("experiment") if isinstance(run, dict) else None
-    if experiment == "decay":
+def _probes(spec: CaseFile) -> tuple[Probe, ...]:
+    """An empty flume gets one where a record or a group is prescribed."""
+    is_prescribed = spec.run.experiment == "sea" and spec.sea and not spec.sea.repeats and not spec.body
+    if spec.sea and is_prescribed and all(probe.name != "sea" for probe in spec.probe):
+        return (*spec.probe, Probe(name="sea", x=spec.sea.x))
+    return spec.probe
+
+
+def _with_waves(data: dict[str, Any]) -> dict[str, Any]:
+    """An experiment that makes no regular waves gets a vanishing one, for the checks that a device is put to.
+    A case with a sea and no waves runs its sea."""
+    run, waves = data.get("run", {}), data.get("waves")
+    experiment = run.get("experiment") if isinstance(run, dict) else "regular"
+    if experiment is None and waves is None and "sea" in data:
+        data, experiment = data | {"run": run | {"experiment": "sea"}}, "sea"
+    if experiment == "sea" and "sea" not in data:
+        raise InputError("sea: the case has none. Add [sea] with significant_height and peak_period.")
+    if experiment in ("decay", "sea"):
         return data | {"waves": {"height": 1e-6, "kh": 1.0}}
     if experiment == "forced" and isinstance(waves, dict):
         return data | {"waves": waves | {"height": 1e-6}}

@@ -11,11 +11,13 @@ import numpy as np
 import shapely
 
 from foamcouple._types import Array
+from foamcouple.errors import InputError
 from foamcouple.model import geometry
 from foamcouple.model.casefile.cfd_settings import GaugeSettings, MeshSettings, RunSettings
-from foamcouple.model.casefile.linear_settings import Sea
 from foamcouple.model.casefile.schema import Air, BodySpec, Tank
+from foamcouple.model.casefile.sea_settings import Sea
 from foamcouple.model.device import Body, Device
+from foamcouple.model.sea import scale_of
 from foamcouple.waves.regular import Wave
 
 _METRES = "Lengths are in m: is it in mm or cm?"
@@ -72,15 +74,27 @@ def in_waves(waves: Sequence[Wave], key: str) -> Iterator[Slip]:
 
 
 def in_sea(sea: Sea, depth: float) -> Iterator[Slip]:
-    peak = Wave(2 * math.pi / sea.peak_period, sea.significant_height, depth)
-    if not 1e-4 < peak.omega < 1e4:  # linear theory refuses it, and its wavenumber may overflow
+    try:
+        peak = scale_of(sea, depth)
+    except InputError:  # It is refused where it is used.
         return
-    yield from _in_periods(peak, peak, "sea.peak_period")
+    source = "sea.record" if sea.record else "sea.file" if sea.densities else ""
+    yield from _in_periods(peak, peak, source or "sea.peak_period")
     limit = 0.6 * peak.breaking_height
     if peak.height > limit:
+        key = (
+            "sea.focus.crest × 1.2"
+            if sea.focus
+            else f"{source}: its height"
+            if source
+            else "sea.significant_height"
+        )
+        remedy = (
+            "Is it at full scale? Give sea.scale." if sea.densities else "Or is the record's clock not in s?"
+        )
         yield Slip(
-            f"sea.significant_height = {peak.height:g} m is more than the {limit:.3g} m at which the waves "
-            f"of this sea break. {_METRES} Or is sea.peak_period = {sea.peak_period:g} s a frequency?",
+            f"{key} = {peak.height:g} m is more than the {limit:.3g} m at which the waves of this sea break. "
+            f"{_METRES} {remedy if source else f'Or is sea.peak_period = {peak.period:g} s a frequency?'}",
             impossible=peak.height > min(depth, 10 * limit),
         )
 

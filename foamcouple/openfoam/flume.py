@@ -119,7 +119,7 @@ class Flume:
             if self.layout.sharp:
                 shortest, courant = self.layout.corner_size / self.layout.refinement, 2.5 * courant
             wanted = max(
-                preset.steps_per_period,
+                preset.steps_per_period * self.layout.haste,
                 wave.period * rate / courant,
                 wave.period / math.sqrt(shortest / GRAVITY),
                 # One sweep a step solves for the viscous stress, which a very viscous liquid would feel.

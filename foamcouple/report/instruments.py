@@ -12,8 +12,13 @@ from foamcouple.report.canvas import COLOURS, GREY, Picture, as_svg, legend, pan
 from foamcouple.report.tables import Cell, Table
 from foamcouple.report.wording import label, number, short, unit
 
-_OF_BODIES = (*LOADS, *(f"peak_{name}" for name in LOADS), "mean_force_x", "run_up", "overtopping")
-_OF_PROBES = (*(f"harmonics.{n}" for n in range(4)), "mean", "peak", "velocity_x", "velocity_z")
+_OF_BODIES = (
+    *(f"{kind}{name}" for kind in ("", "rms_", "peak_") for name in LOADS),
+    "mean_force_x",
+    "run_up",
+    "overtopping",
+)
+_OF_PROBES = (*(f"harmonics.{n}" for n in range(4)), "rms", "mean", "peak", "velocity_x", "velocity_z")
 MOST_PANELS = 8
 MOST_LINES = 300
 
@@ -21,7 +26,8 @@ MOST_LINES = 300
 def loads(row: ResultRow) -> Table | None:
     caption = (
         "The water's load beyond the buoyancy at rest, for the whole span, with moments about the centre of "
-        "mass. The first three are first harmonics. Linear theory is in brackets. At a sharp edge, the mean "
+        "mass. In regular waves the first three are first harmonics. Linear theory is in brackets. At a "
+        "sharp edge, the mean "
         "force hangs on the eddies, and is not validated."
     )
     return _table(row, "bodies", "body", _OF_BODIES, caption)
@@ -68,7 +74,7 @@ def records(record: Record, averaged: int) -> Picture | None:
 
 
 def decay_picture(row: ResultRow, record: Record) -> Picture | None:
-    if not (curve := row.get("linear", {}).get("curve")):
+    if "positions" not in (curve := row.get("linear", {}).get("curve", {})):
         return None
     names = list(curve["positions"])[:MOST_PANELS]
     figure, plots = panels(len(names), 1, height=2.2)

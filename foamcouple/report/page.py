@@ -10,8 +10,9 @@ from foamcouple._resources import resource
 from foamcouple.analysis.results import (
     ResultRow,
 )
+from foamcouple.analysis.settling import is_of_sea
 from foamcouple.model import Device
-from foamcouple.report import flow, forces, instruments, series, studies, study_plots, tables
+from foamcouple.report import flow, forces, instruments, sea, series, studies, study_plots, tables
 from foamcouple.report.canvas import Picture, styled
 from foamcouple.report.curves import curves_picture
 from foamcouple.report.tables import Table
@@ -45,7 +46,7 @@ def render_page(folder: Path, results: Results) -> str:
     rows = results["rows"]
     done = {index: row for index, row in enumerate(rows, start=1) if "error" not in row}
     devices = _devices(folder, done.values())
-    of_waves = [row for row in done.values() if tables.is_of_waves(row)]
+    of_waves = [row for row in done.values() if tables.is_of_waves(row) and not is_of_sea(row)]
     on_curves = of_waves or [row for row in done.values() if "added_mass" in row]
     detailed = spread(list(done), MOST_DETAILED if len(done) <= MOST_DETAILED else 3)
     with styled():
@@ -125,25 +126,28 @@ def _details(folder: Path, title: str, row: ResultRow) -> Section:
     record, frames = load_record(run), load_frames(run)
     assert record is not None, "a row with results has a record"
     analysed = record.window(row.get("averaged_periods", record.periods))
+    of_sea, single = is_of_sea(row), run.case()
+    brief = analysed.window(min(analysed.periods, sea.SHOWN))
     return Section(
         title,
         [
             tables.parts(row, record.device) if tables.is_of_waves(row) else None,
-            tables.energy(row) if tables.is_of_waves(row) else None,
+            tables.sampling(row) if of_sea else tables.energy(row) if tables.is_of_waves(row) else None,
+            *(sea.sea_pictures(row, analysed, single) if of_sea else ()),
             instruments.decay_picture(row, record),
             *((instruments.loads(row), instruments.probes(row)) if "linear" in row else ()),
             tables.numerics(row),
             flow.mesh_picture(frames, record),
-            series.time_series(record, row.get("averaged_periods", record.periods)),
+            None if of_sea else series.time_series(record, row.get("averaged_periods", record.periods)),
             flow.flow_picture(frames),
             flow.animation(frames),
             flow.vorticity_picture(frames, record.wave.omega),
-            series.pto_loads(record),
-            forces.strokes(analysed),
-            forces.tensions(analysed),
-            forces.cycles(analysed, run.case().spec.run.fatigue_exponent),
+            None if of_sea else series.pto_loads(record),
+            forces.strokes(brief),
+            forces.tensions(brief),
+            forces.cycles(analysed, single.spec.run.fatigue_exponent),
             instruments.records(record, row.get("averaged_periods", 3)),
-            series.trajectories(record),
+            series.trajectories(brief if of_sea else record),
             f"Its record and its OpenFOAM case are in `{row['folder']}`.",
         ],
     )

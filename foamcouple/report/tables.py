@@ -7,7 +7,7 @@ from typing import Any
 from foamcouple.analysis.results import (
     ResultRow,
 )
-from foamcouple.analysis.settling import is_a_mean, quantities
+from foamcouple.analysis.settling import is_a_mean, is_of_sea, quantities
 from foamcouple.dispatch.observer import duration
 from foamcouple.model import Device
 from foamcouple.model.casefile.schema import MOTIONS
@@ -15,6 +15,9 @@ from foamcouple.report.spreadsheet import TRAILING, columns
 from foamcouple.report.wording import label, number, result, result_name, setting, unit
 from foamcouple.runs.rows import kind_of
 
+_OF_SEAS = tuple(
+    f"{kind}_{name}" for kind in ("rms", "peak") for name in ("motion", "surge", "pitch", "pressure")
+)
 _OF_PARTS = ("rao", "surge", "pitch", "drift", "pressure", "flux", "power", "eta", "damping", "turbine")
 _OF_ENERGY = ("Kt_energy", "Kr_energy", "dissipation", "Kt2", "Kt3", "Kr2", "Kr3")
 _OF_STILL_WATER = (
@@ -64,7 +67,7 @@ def headline(rows: Sequence[ResultRow], devices: Sequence[Device]) -> Table:
     of_waves = any(map(is_of_waves, rows))
     names = [name for name in _OF_STILL_WATER if any(name in row for row in rows)]
     if of_waves:
-        motions = [name for name in found if "." in name]
+        motions = [name for name in found if "." in name or name == "power"]
         names += [*tuned, "Hi", "Kt", "Kr", "eta", "loss", *motions, "beach_reflection"]
     names = ["omega"] * any("natural_period" not in row for row in rows) + names
     header = [Cell("run"), Cell("state"), *(Cell(key, kind="text") for key in swept)]
@@ -83,12 +86,21 @@ def headline(rows: Sequence[ResultRow], devices: Sequence[Device]) -> Table:
         "incident height Hi. η is absorbed over incident power, and loss is 1 − Kt² − Kr² − η. Motions and "
         "pressure RAOs are per unit wave amplitude."
     )
+    if any(map(is_of_sea, rows)):
+        caption = (
+            "Linear theory is in brackets, and so is the target Hm0. ω is the peak's. Kt and Kr are "
+            "ratios of "
+            "significant heights, and loss is the share of the power that is not reflected, passed or "
+            "absorbed."
+        )
     if not of_waves:
         caption = "Linear theory is in brackets. Dampings are for the whole span."
     if any("uncertainty" in row for row in rows):
         caption += (
             " After ± stands the numerical uncertainty; with a question mark it is a guide, not a bound."
         )
+    elif any("sampling_error" in row for row in rows):
+        caption += " After ± stands the standard error from the choice of phases."
     elif any(map(is_a_mean, rows)):
         caption += " After ± stands the 95 % confidence interval of a mean, where the flow does not repeat."
     return Table(header, lines, caption)
@@ -108,6 +120,8 @@ def _results(row: ResultRow, names: list[str]) -> list[Cell]:
         text = result(name, values.get(name))
         if bar := row.get("uncertainty", {}).get(name):
             text += f" ± {number(bar['U'], 2)}{'' if bar['bounded'] else '?'}"
+        elif error := row.get("sampling_error", {}).get(name):
+            text += f" ± {number(error, 1)}"
         elif is_a_mean(row) and row["unsettled"].get(name):
             text += f" ± {number(row['unsettled'][name], 2)}"
         cells.append(Cell(text, f"({result(name, linear[name])})" if name in linear else ""))
@@ -132,7 +146,7 @@ def parts(row: ResultRow, device: Device) -> Table | None:
     by_motion = [f"{motion}_{name}" for motion in MOTIONS for name in ("damping", "power", "pto_force")]
     keys = [
         key
-        for key in (*_OF_PARTS, *by_motion, *_POWERS, *_LOADS)
+        for key in (*_OF_SEAS, *_OF_PARTS, *by_motion, *_POWERS, *_LOADS)
         if any(key in part for part in entries.values())
     ]
     lines = [
@@ -184,6 +198,20 @@ def energy(row: ResultRow) -> Table:
         "take. Harmonics are free waves, over the incident amplitude. The empty flume's loss is numerical."
     )
     return Table([*map(Cell, cells)], [[*map(Cell, cells.values())]], caption)
+
+
+def sampling(row: ResultRow) -> Table:
+    values: Mapping[str, Any] = row
+    lines = [
+        [Cell(title, kind="text"), *(Cell(result(name, source[name])) for name in row["sample"])]
+        for title, source in (("this sample", row["sample"]), ("the whole spectrum", values))
+    ]
+    caption = (
+        f"The sample is the run's own {row['duration']:.4g} s. Linear theory, which knows its answer to "
+        "both, "
+        "gives the step from the one to the other."
+    )
+    return Table([Cell(""), *(Cell(label(name), unit(name)) for name in row["sample"])], lines, caption)
 
 
 def gathered(texts: Sequence[Sequence[str]]) -> list[tuple[str, str]]:

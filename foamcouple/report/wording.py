@@ -40,12 +40,13 @@ _UNITS = {
     **dict.fromkeys(("force_x", "force_z", "peak_force_x", "peak_force_z", "mean_force_x"), "N"),
     **dict.fromkeys(("moment", "peak_moment"), "N m"),
     **dict.fromkeys(("velocity_x", "velocity_z"), "m/s"),
-    "run_up": "m",
+    **dict.fromkeys(("run_up", "elevation", "crest"), "m"),
     "overtopping": "m³/s per m",
     "natural_period": "s",
 }
 _JOINT_UNITS = {
     "rao": ("m/m", "rad/m"),
+    "position": ("m", "rad"),
     **dict.fromkeys(("pto_force", "stop_force", "friction", "force_limit", "bearing_friction"), ("N", "N m")),
     "stops_stiffness": ("N/m", "N m/rad"),
     "added_mass": ("kg", "kg m²"),
@@ -79,6 +80,11 @@ def result_name(key: str) -> str:
 def unit(name: str, *devices: Device) -> str:
     """Of a result's dotted name. Variants may give one body different joints, and so two units."""
     *owner, last = name.split(".")
+    if sized := re.fullmatch(r"(?:rms|peak)_(motion|surge|heave|pitch|pressure|force_[xz]|moment)", last):
+        last = {"motion": "position", "surge": "surge_position", "heave": "heave_position"}.get(
+            sized[1], sized[1]
+        )
+        last = "pitch_position" if last == "pitch" else last
     motion, _, rest = last.partition("_")
     if motion in MOTIONS and rest:
         return _JOINT_UNITS[rest][motion == "pitch"] if rest in _JOINT_UNITS else _UNITS.get(rest, "")
@@ -87,7 +93,7 @@ def unit(name: str, *devices: Device) -> str:
     if owner[2:] and owner[-1] in MOTIONS:
         return _JOINT_UNITS[last][owner[-1] == "pitch"]
     is_tested = any(joint.offset or joint.amplitude for device in devices for joint in device.joints)
-    if not owner or (is_tested and last not in ("rao", "pto_force", "damping")):
+    if not owner or (is_tested and last not in ("rao", "pto_force", "damping", "position")):
         # Of the joint that is released or driven.
         chosen = [next((j for j in d.joints if j.offset or j.amplitude), None) for d in devices]
         return " or ".join(dict.fromkeys(_JOINT_UNITS[last][j.kind == "pitch"] for j in chosen if j))
@@ -139,6 +145,7 @@ def settings(labels: Labels) -> str:
 
 def run_name(row: Mapping[str, Any]) -> str:
     what = "decay" if "natural_period" in row else f"ω = {row['omega']:.4g} rad/s"
+    what = f"a sea of Tp = {row['peak_period']:.4g} s" if "peak_period" in row else what
     return ", ".join(filter(None, [settings(row.get("sweep", {})), what]))
 
 

@@ -2,8 +2,9 @@
 
 from foamcouple._files import write_whole
 from foamcouple._json import dumps
+from foamcouple._types import Row
 from foamcouple.report.page import render_page
-from foamcouple.report.spreadsheet import as_csv
+from foamcouple.report.spreadsheet import as_csv, write_csv
 from foamcouple.studies.campaign import Campaign
 from foamcouple.studies.results import Results
 
@@ -12,4 +13,16 @@ def write_report(campaign: Campaign, results: Results) -> None:
     """The numbers are stored before anything is drawn."""
     write_whole(campaign.path / "results.json", dumps(results) + "\n")
     write_whole(campaign.path / "results.csv", as_csv(results))
+    if lines := _transfer_lines(results):
+        write_csv(campaign.path / "transfer.csv", lines)
     write_whole(campaign.path / "report.html", render_page(campaign.path, results).encode(errors="replace"))
+
+
+def _transfer_lines(results: Results) -> list[Row]:
+    """One for each strong component of each sea."""
+    return [
+        {"sweep": row.get("sweep", {})} | dict(zip(curve, values, strict=True))
+        for row in results["rows"]
+        if (curve := row.get("curve", {}).get("transfer"))
+        for values in zip(*curve.values(), strict=True)
+    ]

@@ -3,8 +3,10 @@
 import contextlib
 import csv
 import io
+import itertools
 import json
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -133,10 +135,14 @@ class RunFolder:
     def read_record(self, metadata: RunMetadata) -> tuple[list[str], Array]:
         path = self.path / "record.csv"
         try:
-            with path.open("rb") as file:
-                heading, *lines = file.read(metadata.record_bytes).decode().rstrip("\n").split("\n")
-            if len(lines) == metadata.periods * metadata.steps_per_period + 1:
-                return next(csv.reader([heading])), np.loadtxt(lines, delimiter=",", ndmin=2)
+            with path.open("rb") as file, warnings.catch_warnings(action="ignore"):  # Of an empty file.
+                names, rows = (
+                    next(csv.reader([file.readline().decode()])),
+                    metadata.periods * metadata.steps_per_period + 1,
+                )
+                values = np.loadtxt(itertools.islice(file, rows), delimiter=",", ndmin=2)
+                if len(values) == rows and file.tell() == metadata.record_bytes:
+                    return names, values
         except (FileNotFoundError, ValueError):
             pass
         raise InputError(

@@ -58,7 +58,9 @@ class Plan(Setup):
     @property
     def expected_periods(self) -> int:
         run = self.flume.case.spec.run
-        return run.periods or min(math.ceil(1.4 * self.least_periods), run.max_periods)
+        return run.periods or min(
+            math.ceil((1 if self.is_timed else 1.4) * self.least_periods), run.max_periods
+        )
 
     @property
     def estimated_seconds(self) -> float:

@@ -228,7 +228,8 @@ def _inputs(single: Case) -> list[Path]:
 
 def _name(single: Case) -> str:
     """Defaults are left out of the digest, so that a key added by a later release renames nothing."""
-    keys = single.spec.model_dump(mode="json", exclude_defaults=True, exclude=_NO_EFFECT_ON_THE_FLOW)  # type: ignore[arg-type]
+    idle = {key: part for key, part in _NO_EFFECT_ON_THE_FLOW.items() if key != single.spec.run.experiment}
+    keys = single.spec.model_dump(mode="json", exclude_defaults=True, exclude=idle)  # type: ignore[arg-type]
     digest = hashlib.sha256(
         json.dumps({key: value for key, value in keys.items() if value}, sort_keys=True).encode()
     )

@@ -9,7 +9,7 @@ from pathlib import Path
 from foamcouple._types import Row
 from foamcouple.analysis.settling import COMPARED
 from foamcouple.errors import InputError
-from foamcouple.linear.regular import at_point
+from foamcouple.linear.points import at_point
 from foamcouple.model import Case
 from foamcouple.openfoam.flume import FRAMES, Flume
 from foamcouple.runs.planning import check_runnable, plan_run

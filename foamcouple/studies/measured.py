@@ -79,7 +79,7 @@ def _result_names(case: Case) -> set[str]:
     device, own = case.device, set(BodyResult.__annotations__)
     top = {name for name, kind in ResultRow.__annotations__.items() if kind is float} - {"height"}
     own |= top | {f"{motion}_{name}" for motion in MOTIONS for name in own | top}
-    probes = [*(f"harmonics.{n}" for n in range(4)), "mean", "peak", "velocity_x", "velocity_z"]
+    probes = [*(f"harmonics.{n}" for n in range(4)), "rms", "mean", "peak", "velocity_x", "velocity_z"]
     parts = (("bodies", device.bodies, own), ("chambers", device.chambers, ChamberResult.__annotations__))
     lines = {f"{key}.{kind}tension" for key in line_keys(device) for kind in ("", "mean_", "peak_", "least_")}
     return (
@@ -148,9 +148,9 @@ def fits(line: Measurement, place: Mapping[str, Any]) -> bool:
 
 
 def place_of(row: Mapping[str, Any]) -> Row:
-    """A decay's omega is only a scale."""
+    """The omega of a decay or of a sea is only a scale."""
     swept = {f"sweep.{key}": value for key, value in row.get("sweep", {}).items()}
-    return swept if "natural_period" in row else swept | {"omega": row["omega"]}
+    return swept if "natural_period" in row or "peak_period" in row else swept | {"omega": row["omega"]}
 
 
 def compared(row: ResultRow, lines: Sequence[Measurement]) -> ResultRow:

@@ -12,7 +12,7 @@ from pathlib import Path
 from foamcouple._types import Labels, Row
 from foamcouple.dispatch.observer import Observer
 from foamcouple.errors import InputError
-from foamcouple.linear.regular import at_point
+from foamcouple.linear.points import at_point
 from foamcouple.model import Case
 from foamcouple.runs.rows import run_row
 from foamcouple.studies.campaign import Campaign, single_runs

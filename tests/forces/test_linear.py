@@ -124,11 +124,11 @@ def test_damage_equivalent_loads():
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"friction": -1.0}, "body.box.friction: must not be negative"),
-        ({"stops": {"at": [0.1, 0.2], "stiffness": 1.0}}, "body.box.stops: at is .low, high."),
+        ({"friction": -1.0}, "body.box.friction.*: must not be negative"),
+        ({"stops": {"at": [0.1, 0.2], "stiffness": 1.0}}, "body.box.stops.*: at is .low, high."),
         (
             {"stops": {"at": [-1, 1], "stifness": 1.0}},
-            "body.box.stops.stifness: unknown key; change it to stiffness",
+            "body.box.stops.stifness.*: unknown key; change it to stiffness",
         ),
         (
             {"stops": {"surge": {"at": [-1, 1], "stiffness": 1.0}}},

@@ -7,7 +7,7 @@ import sys
 
 import pandas as pd
 import pytest
-from campaign.rig import wait_for
+from campaign.rig import until
 
 import foamcouple as package
 from foamcouple.model import load_case
@@ -84,7 +84,7 @@ def test_a_killed_run_resumes(example, sets, foamcouple, openfoam, cases, tmp_pa
     (whole,) = foamcouple(*command, tmp_path / "whole").json["rows"]
     run = RunFolder(tmp_path / "killed" / whole["folder"])
     with subprocess.Popen([sys.executable, "-m", "foamcouple", *command, tmp_path / "killed"]) as process:
-        wait_for(lambda: run.stored_periods() >= 1, "a checkpoint")
+        until(lambda: run.stored_periods() >= 1, "a checkpoint")
         process.kill()
     assert run.stored_periods() < 4
     (resumed,) = foamcouple(*command, tmp_path / "killed").json["rows"]

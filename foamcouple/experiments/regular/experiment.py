@@ -50,11 +50,11 @@ class Regular(Experiment):
         wave, from_rest = self.scale(single), single.spec.run.start == "rest"
         flow = linear_flow(without_controllers(single.device), wave, single.spec.linear)
         device = single.device.with_ptos(flow.damping.tolist(), flow.turbine.tolist())
-        linear, sizing = _linear_solution(device, wave, flow), estimate_sizes(device, wave, flow)
+        linear, sizing = linear_solution(device, wave, flow), estimate_sizes(device, wave, flow)
         layout = lay_out(single, device, wave, sizing)
         drive = StokesDrive(wave, linear, from_rest)
         if layout.sharp:
-            drive = SteadyDrive(wave, linear, from_rest, _ends(device), flow.reflection, flow.transmission)
+            drive = SteadyDrive(wave, linear, from_rest, ends_of(device), flow.reflection, flow.transmission)
         flume = Flume(single, device, wave, layout, linear, drive)
         # A run from rest needs whole periods of waves to compare.
         least = flume.crossing_periods + (COMPARED - 1) * from_rest
@@ -102,7 +102,7 @@ def _settled(record: Record, metadata: RunMetadata) -> ResultRow:
     return settled_results(record, metadata.least_periods, metadata.periods, metadata.tolerance)
 
 
-def _ends(device: Device) -> tuple[float, float] | None:
+def ends_of(device: Device) -> tuple[float, float] | None:
     x = [x for body in device.bodies for x in body.outline[:, 0].tolist()]
     x += [device.tank.back_wall] * (device.tank.back_wall is not None)
     return (min(x), max(x)) if x else None
@@ -117,7 +117,7 @@ def one_wave(case: Case, wave: Wave) -> Case:
     return single
 
 
-def _linear_solution(device: Device, wave: Wave, flow: LinearFlow) -> LinearSolution:
+def linear_solution(device: Device, wave: Wave, flow: LinearFlow) -> LinearSolution:
     amplitude, air = wave.amplitude, device.air
     compliance = np.array([c.air_volume for c in device.chambers]) / (air.density * air.sound_speed**2)
     admittance = np.where(np.isinf(flow.turbine), 0, flow.turbine) - 1j * wave.omega * compliance

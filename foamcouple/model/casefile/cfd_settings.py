@@ -34,8 +34,8 @@ class MeshSettings(Section):
 
 
 class RunSettings(Section):
-    experiment: Literal["regular", "decay", "forced"] = "regular"
-    """What is done in the flume: a regular wave, a release in still water, or a driven motion."""
+    experiment: Literal["regular", "decay", "forced", "sea"] = "regular"
+    """What is done in the flume: a regular wave, a release in still water, a driven motion, or the [sea]."""
     quality: Quality = "standard"
     """The preset for the mesh, the time step and the settling tolerance."""
     structure: Literal["builtin", "mbdyn"] = "builtin"

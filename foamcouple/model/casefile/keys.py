@@ -16,6 +16,12 @@ _ALTERNATIVES = {
     "chamber": [{"turbine", "orifice", "opening_ratio"}],
     "probe": [{"x", "at"}],
 }
+_READ_IN = {
+    r"body\..*\.controller(\.\w+)?\.file": "source",
+    r"sea\.(file|time)": "densities",
+    r"sea\.record\.(?!x$|elevations|interval)\w+": "elevations",
+}
+"""What a case has taken from a file, by the keys whose change has it read again."""
 
 
 def parse_value(text: str) -> Any:
@@ -105,8 +111,9 @@ def set_key(data: dict[str, Any], key: str, value: Any) -> None:
         for part in path[:-1]:
             table = table[int(part)] if isinstance(table, list) else table.setdefault(part, {})
         table[int(path[-1]) if isinstance(table, list) else path[-1]] = value
-        if "controller" in path and path[-1] == "file":
-            table.pop("source", None)
+        for pattern, read_in in _READ_IN.items():
+            if re.fullmatch(pattern, key):
+                table.pop(read_in, None)
     except (AttributeError, IndexError, TypeError, ValueError):
         raise InputError(f"{key}: the case has no such table or list item. Check the key.") from None
 

@@ -55,6 +55,11 @@ class SizingEstimates:
     """The x from which water is so shallow for the wave that it sheds free harmonics."""
     open_surface: float = math.inf
     """The largest amplitude of the surface away from the device."""
+    shortness: float = 1.0
+    """How many times narrower the columns must be, for a sea's shorter waves."""
+    haste: float = 1.0
+    """How many times shorter the step must be."""
+    gauges: int = GAUGES
 
 
 @dataclass(frozen=True)
@@ -85,6 +90,7 @@ class Layout:
     """The x behind which the columns are narrower, for free harmonics, and their width."""
     open_band: float = math.inf
     """Beyond this, only water that resonates in the device reaches the band, so rows grow with the height."""
+    haste: float = 1.0
 
     @property
     def least_top(self) -> float:
@@ -93,7 +99,8 @@ class Layout:
 
 def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -> Layout:
     settings, preset = case.spec.mesh, PRESETS[case.spec.run.quality]
-    outlines = np.vstack([body.outline for body in device.bodies] or [np.zeros((1, 2))])
+    origin = case.spec.sea.x if case.spec.sea and case.spec.run.experiment == "sea" else 0.0
+    outlines = np.vstack([body.outline for body in device.bodies] or [np.array([[origin, 0.0]])])
     front, back = outlines.min(axis=0)[0], outlines.max(axis=0)[0]
     wall = device.tank.back_wall
     if wall is not None and not device.bodies:
@@ -104,7 +111,7 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -
     left = front - (settings.weather_length or clear + array + margin)
     right = back + (settings.lee_length or lee_clear + array + margin) if wall is None else wall
 
-    offsets = np.linspace(0, array, GAUGES)
+    offsets = np.linspace(0, array, expected.gauges)
     given = case.spec.gauges
     gauges = {"weather": given.weather or tuple(front - clear - offsets[::-1])}
     if wall is None:
@@ -134,7 +141,7 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -
             right = max(right - margin / 2 + 1.5 * wave.length, middle + 3 * wave.length)
             zones["outlet"] = float(right - 1.5 * wave.length), float(right)
 
-    far_size, surface_size = _wave_sizes(case, wave)
+    far_size, surface_size = _wave_sizes(case, wave, expected.shortness)
     sharp, sizes, short_waves = is_sharp(case), _wetted_sizes(device), None
     corners = [size / preset.cells_per_body for size in sizes]
     if sharp:
@@ -166,6 +173,7 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -
         sharp=sharp,
         short_waves=short_waves,
         open_band=max(1.5 * expected.open_surface, 2 * surface_size) if sharp else math.inf,
+        haste=expected.haste,
     )
 
 
@@ -187,7 +195,7 @@ def _holding_probes(
     return left, right
 
 
-def _wave_sizes(case: Case, wave: Wave) -> tuple[float, float]:
+def _wave_sizes(case: Case, wave: Wave, shortness: float = 1.0) -> tuple[float, float]:
     """The width and the height of the cells at the open surface, before any refinement."""
     settings, preset = case.spec.mesh, PRESETS[case.spec.run.quality]
     columns, (flattest, squarest) = preset.cells_per_wavelength, (30, 5)
@@ -195,6 +203,7 @@ def _wave_sizes(case: Case, wave: Wave) -> tuple[float, float]:
         # The cells slow short harmonics, which detunes a shallow wave: each that shapes it needs enough.
         harmonics = np.count_nonzero(steady_wave(wave).elevations > 0.05 * wave.amplitude)
         columns, (flattest, squarest) = columns * max(harmonics / 2, 1), (12, 2)
+    columns = max(columns, preset.cells_per_wavelength * shortness)
     width = wave.length / (settings.cells_per_wavelength or columns)
     if settings.cells_per_height is not None:
         return width, wave.height / settings.cells_per_height

@@ -24,11 +24,7 @@ class JointLaws(ForceElement):
     def __init__(self, device: Device) -> None:
         self._device, self._rows, self._step = device, np.eye(len(device.joints)), 0
         self._joints = {j: joint for j, joint in enumerate(device.joints) if joint.has()}
-        self._stops = {
-            j: Curve(*zip(*_stop_table(joint), strict=True))
-            for j, joint in self._joints.items()
-            if joint.stops
-        }
+        self._stops = {j: Curve(_stop_table(joint)) for j, joint in self._joints.items() if joint.stops}
 
     @cached_property
     def _controllers(self) -> dict[int, Controller]:

@@ -71,9 +71,9 @@ def damper(
 class Curve:
     """A resistance that rises with the position, straight between its points and on past them."""
 
-    def __init__(self, places: Sequence[float], values: Sequence[float], floor: float = -math.inf) -> None:
+    def __init__(self, points: Sequence[tuple[float, float]], floor: float = -math.inf) -> None:
         """It goes on downwards only as far as `floor`."""
-        places, values = list(places), list(values)
+        places, values = [x for x, _ in points], [y for _, y in points]
         if (slope := (values[1] - values[0]) / (places[1] - places[0])) > 0 and values[
             0
         ] >= floor > -math.inf:
@@ -140,8 +140,7 @@ def tabulated(law: Callable[[float], float], reach: float) -> Curve:
         known[middle] = law(middle)
         if abs(known[low] + known[high] - 2 * known[middle]) > allowed and high - low > reach / 500:
             waiting += [(low, middle), (middle, high)]
-    places = sorted(known)
-    return Curve(places, [known[place] for place in places], floor=0.0)
+    return Curve(sorted(known.items()), floor=0.0)
 
 
 def settle(struts: Sequence[Strut], free: Array, mobility: Array, forces: Array) -> Array:

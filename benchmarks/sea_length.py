@@ -1,0 +1,55 @@
+"""A sea in an empty flume at the default duration and at ten times that: the time and the memory of the two,
+and the waves in each tenth of the longer. It fails if any tenth misses the bounds of docs/validation.md.
+
+    python benchmarks/sea_length.py
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from foamcouple.analysis.sea.sample import Sample
+from foamcouple.experiments.sea.experiment import waves_of
+from foamcouple.runs.outcome import load_record
+from foamcouple.studies.campaign import Campaign
+
+ROOT = Path(__file__).resolve().parent.parent
+PERIOD, PARTS = 1.445, 10
+
+
+def run(periods: int, out: Path) -> tuple[float, float]:
+    """The processor seconds of the whole command, and the peak memory (MB) of any of its processes."""
+    keys = {"significant_height": 0.08, "peak_period": PERIOD, "duration": periods * PERIOD}
+    command = [sys.executable, "-m", "foamcouple", "run", str(ROOT / "cases/empty.toml"), "--out", str(out)]
+    command += ["--experiment=sea", *(f"--set=sea.{key}={value}" for key, value in keys.items())]
+    with subprocess.Popen(command, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}) as process:
+        usage = os.wait4(process.pid, 0)[2]
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000
+
+
+def parts(out: Path, periods: int) -> pd.DataFrame:
+    """Each wave's height over that of the target in the same time, at the middle of the flume."""
+    folder = Campaign.open(out).entries[0].run
+    waves, record = waves_of(folder.case()), load_record(folder).window(periods)
+    sample = Sample(record, waves, 0.0)
+    target, incident, reflected, transmitted = (
+        np.sqrt((np.abs(sample.series(one)) ** 2).reshape(PARTS, -1).mean(axis=1))
+        for one in (waves.amplitudes, *sample.plane_waves[:3])
+    )
+    levels = np.hstack([record.group("weather"), record.group("lee")]).reshape(PARTS, -1).mean(axis=1)
+    columns = {"Hi": incident / target, "Kt": transmitted / incident, "Kr": reflected / incident}
+    return pd.DataFrame(columns | {"level": levels})
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        short, long = (run(periods, Path(scratch, str(periods))) for periods in (40, 400))
+        table = parts(Path(scratch, "400"), 400)
+    print(table.to_string(float_format="%.4f"))
+    print(f"Time: {long[0] / short[0]:.1f} times. Memory: {long[1]:.0f} MB for {short[1]:.0f} MB.")
+    sys.exit(bool((table[["Hi", "Kt"]] - 1).abs().max().max() > 0.03 or table["Kr"].max() > 0.05))

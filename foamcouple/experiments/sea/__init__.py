@@ -1,0 +1,1 @@
+"""An irregular sea, a measured record or a focused group."""

@@ -1,0 +1,81 @@
+"""What limits trust in the results of a sea."""
+
+from foamcouple.analysis.results import ResultRow
+from foamcouple.analysis.settling import ratios
+from foamcouple.model import Case
+
+
+def sea_warnings(single: Case, row: ResultRow) -> list[str]:
+    sea, wave, linear = single.spec.sea, single.waves[0], row["linear"]
+    assert sea is not None
+    gap, name = max((abs(value - linear[name]), name) for name, value in ratios(row).items())
+    returned, error = row["beach_reflection"] * row["Kt"], row.get("sampling_error", {}).get("power", 0.0)
+    crest = row.get("crest", 0.0) / sea.focus.crest if sea.focus and "crest" in row else 1.0
+    correction = row["power"] / row["sample"]["power"] if row["sample"]["power"] else 1.0
+    checks = [
+        (
+            wave.height > 0.4 * wave.breaking_height,
+            "This sea is so steep that its highest waves may break, and the inlet's second-order theory "
+            "is rough "
+            "for it. Look at the flow picture, and check Hi.",
+        ),
+        (
+            not abs(row["Hi"] / row["height"] - 1) <= 0.05,
+            f"The incident Hm0 is {row['Hi'] / row['height']:.0%} of the target (more than 5 % off). "
+            "Results are "
+            "scaled to the target by linear theory; a finer mesh brings it closer.",
+        ),
+        (
+            abs(crest - 1) > 0.05,
+            f"The focused crest is {crest:.0%} of its target (more than 5 % off). A steep group focuses "
+            "late: "
+            "move sea.focus.x towards the inlet, or refine the mesh.",
+        ),
+        (
+            returned > 0.05,
+            f"The far end sends back {returned:.1%} of the incident Hm0 (above 5 %), and Kt and Kr are "
+            "uncertain "
+            "by a part of that. Steep waves do this; otherwise refine the mesh.",
+        ),
+        (
+            row["loss"] < -0.03,
+            f"The sea's energy balance shows a gain of {-row['loss']:.1%} (above 3 %), which is numerical "
+            "error. "
+            "Refine the mesh and the time step.",
+        ),
+        (
+            error > 0.03 * abs(row["power"]) and abs(row["eta"]) > 1e-3,
+            "The mean power has a sampling error of more than 3 %. Sweep sea.seed and average, or raise "
+            "sea.duration.",
+        ),
+        (
+            row["settled"] and abs(correction - 1) > 0.15 and abs(row["eta"]) > 1e-3,
+            f"Linear theory corrects this sample's power by {correction - 1:+.0%} (more than 15 %), as "
+            "where a "
+            "sharp resonance lies between the components. Raise sea.duration.",
+        ),
+        (
+            sea.spectrum == "flat" and row.get("incoherence", 0.0) > 0.1,
+            f"{row.get('incoherence', 0.0):.0%} of the response is not linear in the waves (above 10 %), so "
+            "the transfer curve is not that of regular waves. Lower sea.significant_height.",
+        ),
+        (
+            any(body.joint == "free" for body in single.device.bodies),
+            "A free body's slow drift has few cycles in a short sea, so its surge and its moorings' "
+            "peaks vary "
+            "from seed to seed. Sweep sea.seed, and raise sea.duration to ten periods of its surge.",
+        ),
+        (
+            row["run"]["surface"] == "smeared",
+            "The surface is smeared, which damps a sea's short waves and its steep ones. Use a sharp "
+            "surface if "
+            "you can.",
+        ),
+        (
+            gap > 0.1,
+            f"{name} is {gap:.2f} from linear theory (above 0.1). Vortices or steep waves can do that; so "
+            "can "
+            "a coarse mesh. Repeat in a lower sea, or run `foamcouple converge`.",
+        ),
+    ]
+    return [message for applies, message in checks if applies]
