@@ -30,6 +30,7 @@ pictures: .venv/installed
 
 validate: .venv/installed-dev
 	$(BIN)/python benchmarks/validation.py --jobs $(JOBS)
+	$(BIN)/python benchmarks/validation_calibration.py --jobs $(JOBS)
 
 bench: .venv/installed-dev
 	$(BIN)/python benchmarks/twenty_devices.py --jobs $(JOBS)

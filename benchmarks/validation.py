@@ -81,7 +81,7 @@ STUDIES = {
     "latched": "run cases/latching.toml --allow-python",
     "unlatched": "optimise benchmarks/cases/unlatched.toml",
     "sea-empty": "run benchmarks/cases/empty_sea.toml",
-    "sea-focus": "run cases/empty.toml --experiment sea --set sea.peak_period=1.6 "
+    "sea-focus": "run cases/empty.toml --experiment sea --set sea.peak_period=1.6 --set sea.focus.crest=0.03 "
     "--sweep sea.focus.crest=0.03,0.07,0.11",
     **{
         f"sea-{name}": f"run cases/{case}.toml --experiment sea --set sea.significant_height={height} "
@@ -96,6 +96,9 @@ STUDIES = {
     "sea-curve": "run cases/box.toml --experiment sea --set sea.spectrum=flat --set sea.band=3,6 "
     "--set sea.significant_height=0.03",
     "box-curve": "run cases/box.toml --set waves.omega={from=3.1,to=5.9,count=20}",
+    "design": "optimise cases/hinged.toml --vary body.floater.damping=100,2000 --vary "
+    "body.baffle.damping=2,200 "
+    "--vary body.baffle.outline.1.1+body.baffle.outline.2.1=-0.7,-0.3 --limit bodies.floater.stroke=0.012",
     "waves2foam": "run cases/box.toml --waves waves2foam",
 }
 NEEDS = {"mbdyn": "mbdyn", "forces": "mbdyn", "waves2foam": "waveFoam"}

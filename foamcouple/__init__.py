@@ -8,7 +8,10 @@ from foamcouple.errors import FoamcoupleError, InputError, MissingToolError, Run
 if TYPE_CHECKING:
     from foamcouple.api import (
         Case,
+        calibrate,
         converge,
+        dataset,
+        energy,
         gauges,
         gci,
         load_case,
@@ -28,7 +31,10 @@ __all__ = [
     "MissingToolError",
     "RunError",
     "__version__",
+    "calibrate",
     "converge",
+    "dataset",
+    "energy",
     "gauges",
     "gci",
     "load_case",

@@ -223,3 +223,6 @@ class ResultRow(TypedDict, total=False):
     recommendation: Recommendation
     runs: dict[str, StudyRun]
     optimisation: Optimum
+    calibrated: dict[str, float]
+    """Kt, Kr and eta by a calibration, and by one that was fitted without this run."""
+    left_out: dict[str, float]

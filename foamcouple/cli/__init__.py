@@ -5,7 +5,7 @@ import sys
 import typer
 
 from foamcouple._version import __version__
-from foamcouple.cli import export, gauges, gci, image, linear, run, setup, show, status, studies
+from foamcouple.cli import design, export, gauges, gci, image, linear, run, setup, show, status, studies
 from foamcouple.cli.common import print_json, say
 from foamcouple.errors import FoamcoupleError
 
@@ -16,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _module in (setup, show, linear, run, studies, export, status, image, gauges, gci):
+for _module in (setup, show, linear, run, studies, design, export, status, image, gauges, gci):
     _module.register(app)
 
 

@@ -22,6 +22,11 @@ SweepOption = Annotated[
     list[str] | None,
     typer.Option("--sweep", metavar="KEY=A,B,C", help="Repeat for each value of a case key."),
 ]
+CalibrationOption = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Add the losses that `foamcouple calibrate` has fitted there."),
+]
+NetcdfOption = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a NetCDF file.")]
 PythonOption = Annotated[
     bool, typer.Option("--allow-python", help="Run the case's controllers, which are Python code.")
 ]

@@ -1,8 +1,8 @@
-"""`foamcouple export`: meshes and fields for ParaView."""
+"""`foamcouple export`: meshes and fields for ParaView, or results as NetCDF."""
 
 import typer
 
-from foamcouple.cli.common import JsonOption, print_json, print_table, say
+from foamcouple.cli.common import JsonOption, NetcdfOption, print_json, print_table, say
 from foamcouple.cli.run import FolderArgument
 
 
@@ -10,13 +10,19 @@ def register(app: typer.Typer) -> None:
     app.command()(export)
 
 
-def export(folder: FolderArgument, as_json: JsonOption = False) -> None:
-    """Write each run's last period as a series that ParaView opens."""
+def export(folder: FolderArgument, netcdf: NetcdfOption = None, as_json: JsonOption = False) -> None:
+    """Write each run's last period as a series that ParaView opens, or with --netcdf the results."""
     from foamcouple.report import paraview
     from foamcouple.report.wording import run_name
     from foamcouple.studies.campaign import Campaign
 
     campaign = Campaign.open(folder)
+    if netcdf:
+        from foamcouple.report.netcdf import campaign_dataset, write_netcdf
+
+        write_netcdf(netcdf, campaign_dataset(campaign))
+        print_json({"netcdf": netcdf}) if as_json else print(netcdf)
+        return
     written = paraview.export(campaign)
     if missing := len(campaign.entries) - len(written):
         say(f"warning: {missing} of {len(campaign.entries)} runs have no whole period, and are left out.")

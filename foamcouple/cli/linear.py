@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from foamcouple.cli.common import (
+    CalibrationOption,
     CaseArgument,
     JsonOption,
+    NetcdfOption,
     PythonOption,
     SetOption,
     SweepOption,
@@ -27,7 +29,7 @@ from foamcouple.errors import InputError
 if TYPE_CHECKING:
     from foamcouple._types import Row
 
-WAVE_COLUMNS = ("omega", "period", "kh", "Kt", "Kr", "eta", "power", "capture_factor")
+WAVE_COLUMNS = ("omega", "period", "kh", "Kt", "Kr", "eta", "loss", "power", "capture_factor")
 STILL_WATER_COLUMNS = ("natural_period", "damping_ratio", "linear_damping", "added_mass", "fluid_damping")
 SEA_COLUMNS = ("significant_height", "peak_period", "Kt", "Kr", "eta", "power")
 SETTINGS = (".damping", ".surge_damping", ".pitch_damping", ".turbine")
@@ -54,14 +56,20 @@ def linear(
         Path | None, typer.Option(metavar="FILE", help="Draw the rows (.png, .svg, .pdf).")
     ] = None,
     json: JsonOption = False,
+    calibration: CalibrationOption = None,
+    netcdf: NetcdfOption = None,
 ) -> None:
     """Solve a case by linear potential theory."""
     from foamcouple.linear import level_strategy, sea_state, solve
-    from foamcouple.report.linear_plots import check_format, plot_rows
+    from foamcouple.report.linear.plots import check_format, plot_rows
     from foamcouple.report.spreadsheet import write_csv
 
     case = read_case(path, sets, sweeps, {"run.experiment": experiment and experiment.value}, allow_python)
-    _check_outputs(path, {"--csv": csv, "--plot": plot})
+    if calibration:
+        from foamcouple.studies.design.calibration import calibrated
+
+        case = calibrated(case, calibration)
+    _check_outputs(path, {"--csv": csv, "--plot": plot, "--netcdf": netcdf})
     if plot:
         check_format(plot)
     first = next(case.points())[1].spec
@@ -78,6 +86,10 @@ def linear(
         say(f"warning: {warning}")
     if csv:
         write_csv(csv, results["rows"])
+    if netcdf:
+        from foamcouple.report.netcdf import linear_dataset, write_netcdf
+
+        write_netcdf(netcdf, linear_dataset(case, method))
     if plot:
         axis = "kh" if first.waves.kh else "period" if first.waves.period else "omega"
         axis = "peak_period" if first.run.experiment == "sea" else axis
@@ -123,7 +135,7 @@ def _check_outputs(case: Path, outputs: dict[str, Path | None]) -> None:
 
 
 def _print_results(results: "dict[str, list[Row]]") -> None:
-    from foamcouple.report.linear_table import summary
+    from foamcouple.report.linear.table import summary
 
     columns = (*WAVE_COLUMNS, *STILL_WATER_COLUMNS, ".rao", ".surge", ".pitch", ".pressure", *SETTINGS)
     if results["rows"] is not results.get("sea"):
@@ -152,7 +164,7 @@ def papers(
     json: JsonOption = False,
 ) -> None:
     """Redraw the published parameter studies from the shipped cases."""
-    from foamcouple.report.linear_papers import redraw
+    from foamcouple.report.linear.papers import redraw
 
     written = redraw(out, names or (), say)
     if json:

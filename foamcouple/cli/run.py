@@ -22,6 +22,8 @@ from foamcouple.errors import RunError
 
 if TYPE_CHECKING:
     from foamcouple.studies.campaign import Campaign
+    from foamcouple.studies.execution import Resources
+    from foamcouple.studies.rounds import Rounds
 
 Quality = StrEnum("Quality", ["draft", "standard", "fine"])
 Structure = StrEnum("Structure", ["builtin", "mbdyn"])
@@ -152,11 +154,18 @@ def report(folder: FolderArgument, measured: MeasuredOption = None, as_json: Jso
         conclude(campaign, as_json)
 
 
+def carry_out(study: "Rounds", out: Path, resources: "Resources", as_json: bool) -> None:
+    with study.claim(out) as campaign:
+        with Meter() as meter:
+            campaign = study.carry_out(campaign, resources, meter)
+        conclude(campaign, as_json)
+
+
 def conclude(campaign: "Campaign", as_json: bool) -> None:
     """Write and show the results. The exit status is 1 if a run has none."""
     from foamcouple.cli.summary import print_results
     from foamcouple.report.writing import write_report
-    from foamcouple.studies.results import collect
+    from foamcouple.studies.results import collect, study_warnings
 
     results = collect(campaign)
     try:
@@ -171,6 +180,8 @@ def conclude(campaign: "Campaign", as_json: bool) -> None:
     else:
         print_results(results)
     for warning in dict.fromkeys(text for row in results["rows"] for text in row.get("warnings", ())):
+        say(f"warning: {warning}")
+    for warning in study_warnings(results):
         say(f"warning: {warning}")
     say(f"Report: {campaign.path / 'report.html'}")
     if failed := sum("error" in row for row in results["rows"]):

@@ -5,7 +5,15 @@ from typing import Annotated
 import typer
 
 from foamcouple.cli import run
-from foamcouple.cli.common import CaseArgument, JsonOption, PythonOption, SetOption, SweepOption, read_case
+from foamcouple.cli.common import (
+    CalibrationOption,
+    CaseArgument,
+    JsonOption,
+    PythonOption,
+    SetOption,
+    SweepOption,
+    read_case,
+)
 from foamcouple.cli.progress import Meter
 
 
@@ -62,15 +70,30 @@ def optimise(
             help='A body or chamber to tune, or NAME.friction and the like.  [default: those "optimal"]',
         ),
     ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=LOW,HIGH", help="Search this range of a key. A+B=... moves two keys together."
+        ),
+    ] = None,
+    limit: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=MOST", help="With --vary: keep a result, such as Kt, below this."),
+    ] = None,
+    calibration: CalibrationOption = None,
     factor: Annotated[float, typer.Option(help="The first trials lie this factor from the start.")] = 2.0,
     tolerance: Annotated[float, typer.Option(help="Stop when no more than this is to be gained.")] = 0.001,
-    max_runs: Annotated[int, typer.Option(metavar="N", help="The most runs for each wave.")] = 10,
+    max_runs: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="The most runs.  [default: 10 for each wave; 30 with --vary]"),
+    ] = None,
     sets: SetOption = None,
     sweeps: SweepOption = None,
     allow_python: PythonOption = False,
     quality: run.QualityOption = None,
     structure: run.StructureOption = None,
     waves: run.WavesOption = None,
+    experiment: run.ExperimentOption = None,
     ranks: run.RanksOption = None,
     jobs: run.JobsOption = None,
     runtime: run.RuntimeOption = run.Runtime.local,
@@ -78,18 +101,12 @@ def optimise(
     image: run.ImageOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Refine the linear optimum of one or two PTOs in a few CFD runs."""
+    """Refine the linear optimum of one or two PTOs in a few CFD runs, or with --vary search for a design."""
+    from foamcouple.model.casefile.keys import parse_assignments
+    from foamcouple.studies.design.variation import optimisation_of
     from foamcouple.studies.execution import Resources
-    from foamcouple.studies.optimisation import Goal, Optimisation
 
-    goal, resources = (
-        Goal(pto or (), factor, tolerance, max_runs),
-        Resources(ranks, jobs, runtime, slurm, image),
-    )
-    study = Optimisation(
-        read_case(case, sets, sweeps, run.run_keys(quality, structure, waves), allow_python), goal
-    )
-    with study.claim(out) as campaign:
-        with Meter() as meter:
-            campaign = study.carry_out(campaign, resources, meter)
-        run.conclude(campaign, as_json)
+    given = read_case(case, sets, sweeps, run.run_keys(quality, structure, waves, experiment), allow_python)
+    ranges, limits = parse_assignments(vary or ()), parse_assignments(limit or ())
+    study = optimisation_of(given, pto or (), ranges, limits, calibration, factor, tolerance, max_runs)
+    run.carry_out(study, out, Resources(ranks, jobs, runtime, slurm, image), as_json)

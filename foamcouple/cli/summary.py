@@ -3,7 +3,7 @@
 from foamcouple.analysis.results import ResultRow
 from foamcouple.analysis.settling import RATIOS, is_of_sea, jointed, ratios
 from foamcouple.cli.common import print_table
-from foamcouple.report import studies
+from foamcouple.report import design, studies
 from foamcouple.report.instruments import differences
 from foamcouple.report.tables import Table, headline, is_of_waves
 from foamcouple.report.wording import run_name
@@ -12,9 +12,9 @@ from foamcouple.studies.results import Results
 
 def print_results(results: Results) -> None:
     rows = results["rows"]
-    if all(map(is_of_waves, rows)) and not any(map(is_of_sea, rows)):
+    if rows and all(map(is_of_waves, rows)) and not any(map(is_of_sea, rows)):
         _print_waves(rows)
-    else:
+    elif rows:
         _print(headline(rows, ()), notes=True)
     if any("measured" in row for row in rows):
         print()
@@ -25,6 +25,17 @@ def print_results(results: Results) -> None:
             _print_study(row, tables, [studies.gap_verdict(row), studies.recommendation(row)])
         elif "optimisation" in row:
             _print_study(row, [studies.trials(row)], [studies.optimum_verdict(row)])
+    if found := design.summary(results):
+        print_blocks(found[1])
+
+
+def print_blocks(blocks: list[design.Block]) -> None:
+    for block in blocks:
+        print()
+        if isinstance(block, Table):
+            _print(block, notes=True)
+        else:
+            print(_spelt(str(block)))
 
 
 def _print_waves(rows: list[ResultRow]) -> None:

@@ -54,7 +54,7 @@ def _wave_rows(point: Case, method: str) -> list[Row]:
     solution = solution_of(point, method)
     response = in_regular_waves(device, solution.hydro, height / 2, options)
     rows = make_rows(device, solution, response, height, options)
-    if not device.probes or in_channel(device):
+    if not device.probes or in_channel(device) or device.losses:
         return rows
     for index, unknowns in enumerate(response.unknowns):
         omega = rows[index]["omega"]

@@ -108,6 +108,9 @@ def make_rows(
         wave = Wave(row["omega"], height, device.tank.depth)
         row["method"] = method_name(solution)
         row["warnings"] = assumed + shortfall(row["truncation_error"], options.tolerance) + _breaking(wave)
+        if device.losses:
+            row["loss"] = 1 - row["Kt"] ** 2 - row["Kr"] ** 2 - row["eta"]
+            row["warnings"] += device.losses.outside(wave.omega, height)
         row["warnings"] += slack_warnings(device, at_rest - swing)
     return rows
 

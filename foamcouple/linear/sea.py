@@ -85,7 +85,7 @@ def solve_sea(case: Case, method: str = "auto") -> SeaSolution:
         new = np.sqrt(omega[halves] * omega[halves + 1])
     error = float(variance @ np.concatenate(errors)[order] / variance.sum() + misses.sum())
     around = np.abs(np.log(omega / peak.omega)) < 0.4
-    row = {
+    row: Row = {
         "spectrum": "record" if sea.record else "file" if sea.densities else sea.spectrum,
         "significant_height": peak.height if sea.repeats else spectrum.significant_height,
         "peak_period": sea.peak_period or peak.period,
@@ -102,6 +102,9 @@ def solve_sea(case: Case, method: str = "auto") -> SeaSolution:
             *shortfall(error / 2, options.tolerance),
         ],
     }
+    if device.losses:
+        row["loss"] = 1 - row["reflected"] - row["transmitted"] - row["eta"]
+        row["warnings"] += device.losses.outside(peak.omega, peak.height)
     return SeaSolution(row, response, variance)
 
 

@@ -65,6 +65,12 @@ def each_point(case: Case, task: str) -> Iterator[tuple[dict[str, Any], Case]]:
     progress.points, progress.task = count, task
     for index, (labels, point) in enumerate(case.points()):
         point.device.check_python()
+        if (losses := point.device.losses) and losses.shape not in (None, point.device.shape):
+            raise InputError(
+                "--calibration: it was fitted to another device. The depth, the span, the outlines, the "
+                "joints and "
+                "the chambers must be the same; masses and PTOs may differ. Calibrate this one."
+            )
         progress.point = index
         spent += cost(point, 1, len(point.waves))  # in case a later point is far larger than the first
         _check(spent, count, rows)
@@ -98,7 +104,7 @@ def cost(case: Case, points: int, rows: int) -> tuple[float, float]:
     seconds = points * setup + rows * (2e-4 + each_wave + 1e-4 * search)
     if chosen and any(chamber.orifice for chamber in device.chambers):
         seconds += rows * 0.02 * search
-    if laws := sum(joint.has() for joint in device.joints) + len(device.lines):
+    if laws := sum(joint.has() for joint in device.joints) + len(device.lines) + 2 * bool(device.losses):
         seconds += (points * 0.02 + rows * 3e-4) * laws * (1 + 20 * search)
     if any(joint.controller for joint in device.joints):
         seconds += rows * 0.01

@@ -253,6 +253,9 @@ class Case:
             set_key(data, key, value)
         return Case._checked(data, self.folder, "", files, self._is_stored, self._attached)
 
+    def _with_attached(self, **fields: Any) -> "Case":
+        return replace(self, _attached={**self._attached, **fields})
+
     def points(self) -> Iterator[tuple[dict[str, Any], "Case"]]:
         """Each variant at each combination of the swept keys.
 

@@ -17,6 +17,7 @@ from foamcouple.errors import InputError
 from foamcouple.model import geometry, moorings
 from foamcouple.model.casefile.elements import ControllerSpec, Mooring, Stops
 from foamcouple.model.casefile.schema import LAWS, Air, Chamber, Tank
+from foamcouple.model.losses import Losses, digest
 from foamcouple.waves.regular import GRAVITY
 
 NO_JOINT = {"joint": "fixed", "rao": 0.0, "power": 0.0, "eta": 0.0, "damping": math.inf}
@@ -112,6 +113,8 @@ class Device:
     probes: tuple[Sensor, ...] = ()
     allows_python: bool = False
     """Whether the user has allowed its controllers to run."""
+    losses: Losses | None = None
+    """Those of a calibration, for linear theory."""
 
     @cached_property
     def hairline(self) -> float:
@@ -149,6 +152,26 @@ class Device:
                 f"{self.key_of(controlled[0], 'controller')} is Python code, which can do anything that you "
                 "can. Read it, and then add --allow-python, or give load_case allow_python=True."
             )
+
+    @cached_property
+    def shape(self) -> str:
+        """A digest of all that the water meets: the tank, the outlines and how they move. No mass or PTO is
+        in it."""
+        tank = self.tank
+        bodies = [((b.outline.round(7) + 0).tolist(), b.joint, b.parent) for b in self.bodies]
+        pivots = [(b.pivot.round(7) + 0).tolist() for b in self.bodies if b.joint in ("hinge", "free")]
+        sizes = tank.depth, tank.span, tank.back_wall, tank.channel_width
+        return digest(sizes, bodies, pivots, [chamber.x for chamber in self.chambers])
+
+    def drag_area(self, j: int) -> float:
+        """The wet area that a joint's motion sweeps (m²), or span R⁴ / 4 for a turn of the wet radius R
+        (m⁵)."""
+        joint = self.joints[j]
+        moved = [body for body, chain in zip(self.bodies, self.chains, strict=True) if j in chain]
+        wet = np.minimum(np.vstack([body.outline for body in moved]), (np.inf, 0.0))
+        if joint.kind == "pitch":
+            return self.tank.span * float(np.hypot(*(wet - self.bodies[joint.body].pivot).T).max()) ** 4 / 4
+        return self.tank.span * float(np.ptp(wet[:, int(joint.kind == "surge")]))
 
     @cached_property
     def lines(self) -> list[tuple[int, int, Mooring]]:

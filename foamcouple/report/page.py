@@ -12,7 +12,7 @@ from foamcouple.analysis.results import (
 )
 from foamcouple.analysis.settling import is_of_sea
 from foamcouple.model import Device
-from foamcouple.report import flow, forces, instruments, sea, series, studies, study_plots, tables
+from foamcouple.report import design, flow, forces, instruments, sea, series, studies, study_plots, tables
 from foamcouple.report.canvas import Picture, styled
 from foamcouple.report.curves import curves_picture
 from foamcouple.report.tables import Table
@@ -22,7 +22,7 @@ from foamcouple.runs.frames import load_frames
 from foamcouple.runs.outcome import load_record
 from foamcouple.studies.comparison import compare, spread
 from foamcouple.studies.measured import STORED
-from foamcouple.studies.results import Results
+from foamcouple.studies.results import Results, study_warnings
 
 MOST_DETAILED = 5
 """Runs whose own pictures are drawn: all of so few, or else three."""
@@ -51,7 +51,9 @@ def render_page(folder: Path, results: Results) -> str:
     detailed = spread(list(done), MOST_DETAILED if len(done) <= MOST_DETAILED else 3)
     with styled():
         overview: list[Section] = []
-        if on_curves and results.get("study") != "optimisation":
+        if found := design.summary(results):
+            overview.append(Section(found[0], [*found[1], *design.pictures(folder, results)]))
+        if on_curves and results.get("study") in (None, "convergence"):
             comparison = compare(folder, results["case"], on_curves)
             overview.append(Section("Comparison", [curves_picture(comparison, devices)]))
         if (folder / STORED).exists():
@@ -60,12 +62,13 @@ def render_page(folder: Path, results: Results) -> str:
                 instruments.differences(rows, *devices) if matched else NO_MATCH
             ]
             overview.append(Section("Measurements", blocks))
-        if "study" in results:
+        if results.get("study") in ("convergence", "optimisation"):
             overview += [_study(folder, index, row, index in detailed) for index, row in done.items()]
         details = [
             _details(folder, f"Run {index}: {run_name(done[index])}", done[index]) for index in detailed
         ]
     warnings = tables.gathered([row.get("warnings", ()) for row in rows])
+    warnings += [("", text) for text in study_warnings(results)]
     if any("uncertainty" not in row for row in done.values()):
         warnings.append(("", NO_ERROR_BAR))
     environment = jinja2.Environment(

@@ -42,17 +42,19 @@ def _joined(value: Any) -> Any:
 def as_csv(results: Results) -> bytes:
     """results.csv: the rows, each with the versions of the format and of foamcouple."""
     stamp = {"format": results["format"], "foamcouple": results["versions"]["foamcouple"]}
-    return _encoded(results["rows"], stamp)
+    return _encoded(*columns(results["rows"]), stamp)
 
 
 def write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
-    """Any other rows, written as those of results.csv are."""
-    write_whole(path, _encoded(rows, {}))
-
-
-def _encoded(rows: Sequence[Mapping[str, Any]], stamp: Row) -> bytes:
-    """UTF-8 with a byte order mark, without which Excel garbles accents."""
+    """Any other rows, written as those of results.csv are. They have a column of warnings if any has
+    those."""
     names, lines = columns(rows)
+    names = [name for name in names if name != "warnings" or any(name in row for row in rows)]
+    write_whole(path, _encoded(names, lines, {}))
+
+
+def _encoded(names: list[str], lines: list[Row], stamp: Row) -> bytes:
+    """UTF-8 with a byte order mark, without which Excel garbles accents."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_cell, [*names, *stamp]))

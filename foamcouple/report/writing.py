@@ -3,6 +3,7 @@
 from foamcouple._files import write_whole
 from foamcouple._json import dumps
 from foamcouple._types import Row
+from foamcouple.report.design import matrix_lines
 from foamcouple.report.page import render_page
 from foamcouple.report.spreadsheet import as_csv, write_csv
 from foamcouple.studies.campaign import Campaign
@@ -13,6 +14,9 @@ def write_report(campaign: Campaign, results: Results) -> None:
     """The numbers are stored before anything is drawn."""
     write_whole(campaign.path / "results.json", dumps(results) + "\n")
     write_whole(campaign.path / "results.csv", as_csv(results))
+    if "energy" in results:
+        write_csv(campaign.path / "seas.csv", results["energy"]["seas"])
+        write_csv(campaign.path / "power_matrix.csv", matrix_lines(results["energy"]))
     if lines := _transfer_lines(results):
         write_csv(campaign.path / "transfer.csv", lines)
     write_whole(campaign.path / "report.html", render_page(campaign.path, results).encode(errors="replace"))

@@ -1,13 +1,7 @@
-"""Refining the linear optimum of one or two PTOs by CFD, in rounds of runs.
+"""Refining the linear optimum of one or two PTOs by CFD, in rounds of runs."""
 
-Each round follows from the results of those before. So the same command again retraces the search through
-the runs that it finds finished, and goes on from there.
-"""
-
-import contextlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from foamcouple._types import Labels, Row
 from foamcouple.dispatch.observer import Observer
@@ -16,9 +10,9 @@ from foamcouple.linear.points import at_point
 from foamcouple.model import Case
 from foamcouple.runs.rows import run_row
 from foamcouple.studies.campaign import Campaign, single_runs
-from foamcouple.studies.execution import Resources, execute
 from foamcouple.studies.optimisation_rows import trial_of
 from foamcouple.studies.optimisation_search import Search, pto_keys, search_for
+from foamcouple.studies.rounds import Rounds
 
 
 @dataclass(frozen=True)
@@ -39,11 +33,11 @@ class Goal:
             )
 
 
-class Optimisation:
+class Optimisation(Rounds):
     def __init__(self, case: Case, goal: Goal) -> None:
-        self._case, self._goal = case, goal
+        super().__init__(case)
+        self._goal = goal
         self._searches: list[tuple[Labels, Search]] = []
-        self._runs: list[tuple[Labels, Case]] = []
         self._waves: list[Row] = []
         for labels, single in single_runs(case):
             with at_point(labels):
@@ -66,22 +60,10 @@ class Optimisation:
         self._waves[wave]["runs"].append(len(self._runs))
         self._runs.append((labels | values, search.case(values)))
 
-    @contextlib.contextmanager
-    def claim(self, out: Path) -> Iterator[Campaign]:
-        with Campaign.claim(out, self._case, self._runs) as campaign:
-            yield self._recorded(campaign)
-
-    def carry_out(self, campaign: Campaign, resources: Resources, observer: Observer) -> Campaign:
-        """The caller holds `claim`. The waves' searches advance together, so that their runs can too."""
-        done = 0
-        while done < len(self._runs):
-            campaign = self._recorded(campaign)
-            execute(replace(campaign, entries=campaign.entries[done:], superseded=0), resources, observer)
-            going = [index for index, wave in enumerate(self._waves) if wave["runs"][-1] >= done]
-            done = len(self._runs)
-            for index in going:
-                self._propose(campaign, index)
-        return campaign
+    def _go_on(self, campaign: Campaign, new: int, observer: Observer) -> None:
+        """The waves' searches advance together, so that their runs can too."""
+        for index in [index for index, wave in enumerate(self._waves) if wave["runs"][-1] >= new]:
+            self._propose(campaign, index)
 
     def _propose(self, campaign: Campaign, wave: int) -> None:
         search, entries = self._searches[wave][1], [campaign.entries[n] for n in self._waves[wave]["runs"]]
@@ -91,6 +73,6 @@ class Optimisation:
             if (trial := surface.next_trial(self._goal.tolerance)) is not None:
                 self._add(wave, search.values(trial))
 
-    def _recorded(self, campaign: Campaign) -> Campaign:
+    def _study(self) -> Row:
         aims = {"factor": self._goal.factor, "tolerance": self._goal.tolerance}
-        return campaign.with_runs(self._runs, {"kind": "optimisation", **aims, "waves": self._waves})
+        return {"kind": "optimisation", **aims, "waves": self._waves}

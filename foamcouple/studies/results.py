@@ -14,10 +14,17 @@ from foamcouple.runs.provenance import versions_of
 from foamcouple.runs.rows import run_row
 from foamcouple.studies.campaign import Campaign
 from foamcouple.studies.convergence_rows import convergence_rows
+from foamcouple.studies.design.calibration import calibration_rows, stored_calibration
+from foamcouple.studies.design.variation import design_rows, design_summary
 from foamcouple.studies.measured import compared, stored
 from foamcouple.studies.optimisation_rows import optimisation_rows
 
-_STUDIES = {"convergence": convergence_rows, "optimisation": optimisation_rows}
+_STUDIES = {
+    "convergence": convergence_rows,
+    "optimisation": optimisation_rows,
+    "calibration": calibration_rows,
+    "design": design_rows,
+}
 
 
 class Results(TypedDict):
@@ -27,12 +34,18 @@ class Results(TypedDict):
     versions: dict[str, str]
     case: Row
     """As the user gave it."""
+    calibration: NotRequired[Row]
+    """This or one of the next two is what a study of that kind has found beside its rows."""
+    energy: NotRequired[Row]
+    design: NotRequired[Row]
 
 
 def collect(campaign: Campaign) -> Results:
     """A row for each wave at each point of the sweep. In a study, several runs make one row."""
     kind = campaign.study.get("kind")
-    rows = _STUDIES[kind](campaign) if kind else [run_row(e.run, e.labels) for e in campaign.entries]
+    rows = (
+        _STUDIES[kind](campaign) if kind in _STUDIES else [run_row(e.run, e.labels) for e in campaign.entries]
+    )
     if lines := stored(campaign.path):
         rows = [compared(row, lines) for row in rows]
     versions = versions_of(entry.run for entry in campaign.entries)
@@ -41,4 +54,16 @@ def collect(campaign: Campaign) -> Results:
     results = Results(format=FORMAT, study=kind or "", rows=rows, versions=versions, case=campaign.case)
     if not kind:
         del results["study"]
+    if kind == "calibration" and (fit := stored_calibration(campaign.path)):
+        results["calibration"] = {key: fit[key] for key in fit if key not in ("format", "runs", "worst")}
+    if kind == "energy":
+        results["energy"] = campaign.study["energy"]
+    if kind == "design":
+        results["design"] = design_summary(campaign)
     return results
+
+
+def study_warnings(results: Results) -> list[str]:
+    """Those that belong to no one row."""
+    found = [results.get("calibration"), results.get("energy"), results.get("design")]
+    return [text for summary in found if summary for text in summary["warnings"]]

@@ -21,6 +21,8 @@ LAGS = np.array([0.015, 0.05, 0.15, 0.5])
 SHAPES = 7
 NEARNESS = 0.03
 """The weight of the wave's own profile in the fit."""
+QUIET = 0.5
+"""That of the local modes an eighth of a wavelength off the wall, where the flume's gauges may begin."""
 
 
 class Absorber:
@@ -43,31 +45,33 @@ class Absorber:
 
     def reflection(self, omega: Array) -> Array:
         """By linear theory."""
-        made, local = (part @ self._weights for part in self._answers(omega))
-        turn = np.exp(1j * wavenumber(omega, self._peak.depth) * abs(self._site.gauge_x - self._site.x))
+        gap = abs(self._site.gauge_x - self._site.x)
+        made, local = (part @ self._weights for part in self._answers(omega, gap))
+        turn = np.exp(1j * wavenumber(omega, self._peak.depth) * gap)
         return np.abs(1 - 2 * turn.real * made / (1 + made * turn + local))
 
     def _filters(self, omega: Array) -> Array:
         late = np.exp(1j * omega * self._site.dt)[:, None]
         return self._rates / (1 - (1 - self._rates) * late) * np.exp(1j * omega * self._site.lead)[:, None]
 
-    def _answers(self, omega: Array) -> list[Array]:
+    def _answers(self, omega: Array, gap: float) -> list[Array]:
         """c and e for each weight."""
-        each = wall_waves(omega, self._peak.depth, self._shapes, abs(self._site.gauge_x - self._site.x))
+        each = wall_waves(omega, self._peak.depth, self._shapes, gap)
         return [(self._filters(omega)[:, :, None] * part[:, None]).reshape(len(omega), -1) for part in each]
 
     def _fitted(self, top: float) -> Array:
         peak, gap = self._peak, abs(self._site.gauge_x - self._site.x)
         omega = np.linspace(0.02 * peak.omega, 1.5 * top, 120)
-        k, (made, local) = wavenumber(omega, peak.depth), self._answers(omega)
+        k, (made, local) = wavenumber(omega, peak.depth), self._answers(omega, gap)
         weight = 0.2 * np.minimum(top / omega, 1) ** 4 + np.exp(-((np.log(omega / peak.omega) / 0.5) ** 2))
         absorbs = weight[:, None] * (made * np.exp(-1j * k * gap)[:, None] - local)
         z = -peak.depth * np.linspace(0, 1, 16) ** 2
         shapes = np.einsum("fl,sz->fzls", self._filters(omega), profiles(self._shapes, z, peak.depth))
         own = profiles(k, z, peak.depth) * (GRAVITY * k / omega)[:, None]
         near = NEARNESS / (peak.omega * math.sqrt(len(z)))
-        rows = np.vstack([absorbs, near * shapes.reshape(own.size, -1)])
-        target = np.concatenate([weight, near * own.ravel(), np.zeros(len(rows))])
+        afar = QUIET * weight[:, None] * self._answers(omega, peak.length / 8)[1]
+        rows = np.vstack([absorbs, near * shapes.reshape(own.size, -1), afar])
+        target = np.concatenate([weight, near * own.ravel(), np.zeros(len(afar) + len(rows))])
         return np.linalg.lstsq(np.vstack([rows.real, rows.imag]), target, rcond=1e-6)[0]
 
 

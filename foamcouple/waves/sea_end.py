@@ -4,8 +4,8 @@
 
 The known waves are those that come in, and those that linear theory expects to leave, all to second order.
 The wall moves as the water would in them. Whatever else its gauge reads is left to the `Absorber` H. So the
-wall imposes no answer: where linear theory is wrong, only the absorber's few per cent of that error come
-back. It passes about √(gh) η in the long run, which lets long waves out and holds the mean level at zero.
+wall imposes no answer: where linear theory is wrong, only about 7 % of its error comes back. It passes about
+√(gh) η in the long run, which lets long waves out and holds the mean level at zero.
 """
 
 import math

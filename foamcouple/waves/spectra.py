@@ -33,9 +33,13 @@ class Spectrum:
     def peak_period(self) -> float:
         return math.tau / self.peak
 
-    @property
-    def energy_period(self) -> float:
-        return math.tau * float(np.trapezoid(self.density / self.omega, self.omega) / self._cumulative[-1])
+    def period(self, kind: str) -> float:
+        """The peak's (Tp), the energy period (Te) or the mean time between upward crossings of zero (Tz)."""
+        if kind == "Tp":
+            return self.peak_period
+        power = {"Te": -1, "Tz": 2}[kind]
+        moment = np.trapezoid(self.density * self.omega**power, self.omega) / self._cumulative[-1]
+        return math.tau * float(moment ** (-1 / power))
 
     def below(self, omega: Array) -> Array:
         """The variance under each frequency."""

@@ -151,6 +151,7 @@ def _for_short_waves(single: Case, peak: Wave, waves: Components, sizing: Sizing
         shortness=round(share * float(wavenumber(short, depth)) / peak.wavenumber / 3, 2),
         haste=max(round(0.45 * share**0.6 * short / peak.omega, 1), 1.0),
         gauges=int(np.clip(1.5 * shortest + 2, 9, 40)),
+        margin=float(np.clip(0.8 * depth / peak.length, 1 / 8, 0.3)),  # for the absorber's local modes
     )
 
 

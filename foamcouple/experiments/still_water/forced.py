@@ -120,7 +120,7 @@ def coefficients(record: Record) -> ResultRow:
         "fluid_damping": damping,
         "radiation_damping": waves,
         "quadratic_damping": quadratic,
-        "drag_coefficient": 2 * quadratic / (device.tank.density * _drag_area(device, j)),
+        "drag_coefficient": 2 * quadratic / (device.tank.density * (device.drag_area(j) or math.nan)),
     }
     row: Row = {"omega": wave.omega, "period": wave.period, "kh": wave.kh} | by_motion(device, {j: found})
     for name, readings in body_readings(record).items():
@@ -139,13 +139,3 @@ def _radiated(record: Record) -> float:
             tank.density
         )
     return float(power) * tank.span
-
-
-def _drag_area(device: Device, j: int) -> float:
-    """S: the wet area that the motion sweeps (m²), or span R⁴ / 4 for a turn of the wet radius R (m⁵)."""
-    joint = device.joints[j]
-    moved = [body for body, chain in zip(device.bodies, device.chains, strict=True) if j in chain]
-    wet = np.minimum(np.vstack([body.outline for body in moved]), (np.inf, 0.0))
-    if joint.kind == "pitch":
-        return device.tank.span * float(np.hypot(*(wet - device.bodies[joint.body].pivot).T).max()) ** 4 / 4
-    return device.tank.span * float(np.ptp(wet[:, int(joint.kind == "surge")])) or math.nan

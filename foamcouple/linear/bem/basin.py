@@ -50,9 +50,9 @@ class Basin:
         return np.block([[self.matrix, coupling.T], [coupling, self.surface[np.ix_(kept, kept)]]])
 
     def velocities(self, omega: float, state: Array) -> tuple[Array, Array]:
-        """Normal and tangential, at the nodes, given a value for each row of `matrix`."""
+        """Normal and tangential, at the nodes, given a value for each row of `matrix`, or columns of them."""
         values, vectors, coupling = self._spectrum
-        surface = vectors @ (coupling @ state / (GRAVITY / omega**2 - values))
+        surface = vectors @ ((coupling @ state).T / (GRAVITY / omega**2 - values)).T
         state = np.concatenate([state[: self.outflow.shape[1] - len(surface)], surface])
         return self.outflow @ state, self.slip @ state
 

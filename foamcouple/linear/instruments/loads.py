@@ -21,7 +21,12 @@ TOLERANCE = 1e-3
 def body_loads(device: Device, hydro: Coefficients, unknowns: Array, amplitude: float) -> dict[str, Row]:
     """Amplitudes by frequency, with the change in buoyancy and the chambers' air."""
     joints, omega = len(device.joints), hydro.omega
-    if not all(body.moves for body in device.bodies) and len(device.bodies) <= MOST_BODIES:
+    # A second solution would know nothing of a calibration's losses.
+    if (
+        not device.losses
+        and not all(body.moves for body in device.bodies)
+        and len(device.bodies) <= MOST_BODIES
+    ):
         device, hydro = _with_every_port(device, hydro)
     moving = moving_bodies(device)
     returned = hydro.excitation - np.einsum("fij,fj->fi", hydro.impedance, unknowns @ port_map(device).T)

@@ -36,6 +36,15 @@ def laws_of(device: Device, waves: Waves) -> list[Law]:
             for kind, impedance in _of_joint(device, joint, waves)
         ),
         *(
+            Law(
+                "drag",
+                j,
+                rows[j],
+                partial(_drag, waves, device.tank.density * drag * device.drag_area(j) / 2),
+            )
+            for j, drag in enumerate(device.losses.joints if device.losses else ())
+        ),
+        *(
             Law("line", None, row, partial(_line, waves, shifts, excess))
             for row, shifts, excess in _line_tables(device)
         ),
@@ -64,6 +73,10 @@ def _generator(
     if joint.force_limit:
         whole = whole * (1 - waves.beyond(joint.force_limit / np.maximum(np.abs(whole) * rate, 1e-200)))
     return whole - damping
+
+
+def _drag(waves: Waves, quadratic: float, rate: Array, travel: Array, damping: Array) -> Array:
+    return quadratic * waves.moment(3) * rate
 
 
 def _stops(waves: Waves, stops: Stops, rate: Array, travel: Array, damping: Array) -> Array:

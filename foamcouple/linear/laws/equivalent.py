@@ -7,9 +7,10 @@ import numpy as np
 
 from foamcouple._types import Array, Row
 from foamcouple.linear import pto
-from foamcouple.linear.coefficients import Coefficients
+from foamcouple.linear.coefficients import Coefficients, port_map
 from foamcouple.linear.laws.controllers import left_out
 from foamcouple.linear.laws.describing import USEFUL, WASTED, laws_of
+from foamcouple.linear.laws.edges import EdgePorts, find_edges
 from foamcouple.linear.laws.waves import Waves
 from foamcouple.linear.optimise import Objective, natural_scale
 from foamcouple.linear.response import System, absorbed, given_settings
@@ -72,11 +73,13 @@ class Equivalent:
         self._rows = np.array([*rows, *np.eye(count)[self._orifices > 0]]).reshape(
             len(rows) + np.count_nonzero(self._orifices), count
         )
+        self._edges = EdgePorts(device, hydro) if device.losses and find_edges(device) else None
+        self._ports = port_map(device)
         self._sizes: Array | None = None
 
     @property
     def is_needed(self) -> bool:
-        return bool(self.laws)
+        return bool(self.laws or self._edges)
 
     def respond(self, settings: Array) -> Response:
         """`settings` has a row for each row of the waves' sizes.
@@ -84,35 +87,34 @@ class Equivalent:
         The sizes that the laws are taken at move towards those that result, each by a share that is halved
         when it overshoots. That copes with a hard stop as with a brake that is about to stick.
         """
-        if self._sizes is None:
-            self._sizes = self._measured(Response.plain(self._hydro, self.system, self._spread(settings)))
         sizes = self._sizes
+        if sizes is None:
+            rows = len(self._waves.total(np.ones((len(self._waves.omega), 1))))
+            count = len(self._rows) + (len(self._edges.edges) if self._edges else 0)
+            sizes = self._at(settings, np.full((2, rows, count), 1e-2))[1]
         share, last = np.ones_like(sizes), np.zeros_like(sizes)
         for _ in range(MOST_TURNS):
-            response = self._at(settings, np.exp(sizes))
-            miss = self._measured(response) - sizes
+            response, found = self._at(settings, np.exp(sizes))
+            miss = found - sizes
             if (np.abs(miss * np.minimum(share, 1)) < TOLERANCE).all():
                 break
             share = np.where(miss * last < 0, share / 2.5, np.minimum(share * 1.3, 30))
             sizes, last = sizes + np.clip(share * miss, -1, 1), miss
         self._sizes, warnings = sizes, left_out(self._device, self._waves.omega)
-        if (np.abs(miss) * (sizes > sizes.max() - 9) > 0.01).any():
+        if (np.abs(miss) * (sizes > sizes.max(initial=-np.inf) - 9) > 0.01).any():
             warnings.append(
                 "Linear theory finds no steady motion with these stops, lines or controllers in some waves, "
                 "so its results there are rough. Use the CFD."
             )
         return replace(response, warnings=tuple(warnings))
 
-    def _spread(self, settings: Array) -> Array:
-        return np.broadcast_to(settings, self.system.excitation.shape).copy()
-
-    def _measured(self, response: Response) -> Array:
-        rates = response.unknowns @ self._rows.T
-        sizes = [self._waves.size(rates), self._waves.size(rates / self._waves.omega[:, None])]
-        return np.log(np.maximum(sizes, STILL))
-
-    def _at(self, settings: Array, sizes: Array) -> Response:
-        (rates, travels), system, count = sizes, self.system, len(self.laws)
+    def _at(self, settings: Array, sizes: Array) -> tuple[Response, Array]:
+        """With the laws taken at these sizes of rate and travel; and the logarithms of those that result."""
+        (rates, travels), hydro, system, count = sizes, self._hydro, self.system, len(self._rows)
+        if self._edges:
+            own = self._edges.resistances(self._device, self._waves, rates[:, count:], travels[:, count:])
+            hydro, flows = self._edges.folded(np.broadcast_to(own, (len(hydro.omega), own.shape[1])))
+            system = System.of(self._device, hydro)
         impedance = system.impedance.copy()
         resistances: dict[str, Array] = {}
         for n, law in enumerate(self.laws):
@@ -121,10 +123,17 @@ class Equivalent:
             impedance += own[:, None, None] * np.outer(self._rows[n], self._rows[n])
             if law.joint is not None:
                 resistances.setdefault(law.kind, np.zeros(system.excitation.shape))[:, law.joint] += own.real
-        every, where = self._spread(settings), self._orifices > 0
-        every[:, where] = (self._orifices[where] * self._waves.moment(3) * rates[:, count:]) ** -0.5
+        every, where = np.broadcast_to(settings, system.excitation.shape).copy(), self._orifices > 0
+        pressures = rates[:, len(self.laws) : count]
+        every[:, where] = (self._orifices[where] * self._waves.moment(3) * pressures) ** -0.5
         system = replace(system, impedance=impedance)
-        return Response(self._hydro, system, every, system.respond(every), resistances)
+        unknowns = system.respond(every)
+        found = unknowns @ self._rows.T
+        if self._edges:
+            passing = np.einsum("fep,fp->fe", flows[..., :-1], unknowns @ self._ports.T) + flows[..., -1]
+            found = np.hstack([found, passing])
+        sizes = np.array([self._waves.size(found), self._waves.size(found / hydro.omega[:, None])])
+        return Response(hydro, system, every, unknowns, resistances), np.log(np.maximum(sizes, STILL))
 
     def merit(self, response: Response, objective: Objective) -> Array:
         """eta, or -Kt², for each row of the waves."""

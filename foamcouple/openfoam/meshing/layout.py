@@ -60,6 +60,8 @@ class SizingEstimates:
     haste: float = 1.0
     """How many times shorter the step must be."""
     gauges: int = GAUGES
+    margin: float = 1 / 8
+    """The wavelengths between the gauges and the ends."""
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -
     if wall is not None and not device.bodies:
         front = back = wall
     clear, lee_clear = (max(reach, wave.length / 4) + 2 * expected.travel for reach in expected.near_field)
-    array, margin = wave.length / 2, wave.length / 8
+    array, margin = wave.length / 2, wave.length * expected.margin
     lee_clear += DRIFT_ROOM * wave.length * _drifts(device)
     left = front - (settings.weather_length or clear + array + margin)
     right = back + (settings.lee_length or lee_clear + array + margin) if wall is None else wall

@@ -1,28 +1,23 @@
 """The Python API (docs/api.md). Frames have the dotted columns of results.csv; units are SI."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from foamcouple.api._common import Log, carry_out, case_of, conclude, frame_of, log, resources_of
+from foamcouple.api._common import Runtime as Runtime
+from foamcouple.api._design import calibrate as calibrate
+from foamcouple.api._design import dataset as dataset
+from foamcouple.api._design import energy as energy
 from foamcouple.errors import InputError
 from foamcouple.model import Case as Case
 from foamcouple.model import load_case as load_case
-from foamcouple.report.spreadsheet import columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from foamcouple.studies.campaign import Campaign
-    from foamcouple.studies.execution import Resources
-
-_log = logging.getLogger("foamcouple")
-
-
-Runtime = Literal["local", "docker", "podman", "apptainer"]
 
 
 def show(case: Case | str | Path, out: str | Path | None = None) -> "Figure":
@@ -40,18 +35,21 @@ def show(case: Case | str | Path, out: str | Path | None = None) -> "Figure":
     """
     from foamcouple.report.preview import preview
 
-    drawn = preview(_case(case), None if out is None else Path(out))
+    drawn = preview(case_of(case), None if out is None else Path(out))
     for text in drawn.warnings:
-        _log.warning("%s", text)
+        log.warning("%s", text)
     return drawn.figure
 
 
-def solve_linear(case: Case | str | Path, *, method: str = "auto") -> pd.DataFrame:
-    """Solve the case's regular waves, or its decay or forced test, by linear potential theory.
+def solve_linear(
+    case: Case | str | Path, *, method: str = "auto", calibration: str | Path | None = None
+) -> pd.DataFrame:
+    """Solve the case's regular waves, or its other experiment, by linear potential theory.
 
     Args:
         case: A `Case`, or the path of a case file.
         method: "eigen", "galerkin", "bem", or "auto" for the fastest that fits the device.
+        calibration: The folder of `calibrate`, whose losses are then added.
 
     Returns:
         A row for each wave at each point of the sweep.
@@ -62,15 +60,17 @@ def solve_linear(case: Case | str | Path, *, method: str = "auto") -> pd.DataFra
     """
     from foamcouple import linear
 
-    return _frame(linear.solve(_case(case), method))
+    return frame_of(linear.solve(case_of(case, calibration), method))
 
 
-def sea_state(case: Case | str | Path, *, method: str = "auto") -> pd.DataFrame:
+def sea_state(
+    case: Case | str | Path, *, method: str = "auto", calibration: str | Path | None = None
+) -> pd.DataFrame:
     """Solve the case's irregular sea by linear potential theory.
 
     Args:
         case: A `Case` with a `[sea]` table, or the path of its file.
-        method: As for `solve_linear`.
+        method: As for `solve_linear`, and so is `calibration`.
 
     Returns:
         A row for each point of the sweep, with mean powers (W) and root-mean-square motions.
@@ -81,7 +81,7 @@ def sea_state(case: Case | str | Path, *, method: str = "auto") -> pd.DataFrame:
     """
     from foamcouple import linear
 
-    return _frame(linear.sea_state(_case(case), method))
+    return frame_of(linear.sea_state(case_of(case, calibration), method))
 
 
 def run(
@@ -119,12 +119,12 @@ def run(
     from foamcouple.studies.execution import execute
     from foamcouple.studies.measured import read_for, store
 
-    resources = _resources(ranks, jobs, runtime, slurm, image)
-    lines = read_for(measured, given := _case(case))
+    resources = resources_of(ranks, jobs, runtime, slurm, image)
+    lines = read_for(measured, given := case_of(case))
     with Campaign.claim(Path(out), given) as campaign:
         store(campaign.path, lines)
-        execute(campaign, resources, _Log())
-        return _conclude(campaign)
+        execute(campaign, resources, Log())
+        return conclude(campaign)
 
 
 def converge(
@@ -159,12 +159,12 @@ def converge(
     from foamcouple.studies.execution import execute
     from foamcouple.studies.measured import read_for, store
 
-    resources = _resources(ranks, jobs, runtime, slurm, image)
-    lines = read_for(measured, given := _case(case))
+    resources = resources_of(ranks, jobs, runtime, slurm, image)
+    lines = read_for(measured, given := case_of(case))
     with claim_convergence(Path(out), given, ratio, tolerance) as campaign:
         store(campaign.path, lines)
-        execute(campaign, resources, _Log())
-        return _conclude(campaign)
+        execute(campaign, resources, Log())
+        return conclude(campaign)
 
 
 def optimise(
@@ -174,14 +174,17 @@ def optimise(
     pto: str | Sequence[str] = (),
     factor: float = 2.0,
     tolerance: float = 0.001,
-    max_runs: int = 10,
+    max_runs: int | None = None,
+    vary: Mapping[str, Sequence[float]] | None = None,
+    limits: Mapping[str, float] | None = None,
+    calibration: str | Path | None = None,
     ranks: int | None = None,
     jobs: int | None = None,
     runtime: Runtime = "local",
     slurm: bool = False,
     image: str | None = None,
 ) -> pd.DataFrame:
-    """Refine the linear optimum of one or two dampers or turbines in a few CFD runs.
+    """Refine the linear optimum of one or two dampers or turbines in a few CFD runs, or search for a design.
 
     Args:
         case: A `Case`, or the path of a case file.
@@ -190,30 +193,35 @@ def optimise(
             A name such as "box.friction" tunes that number of the joint.
         factor: The first trials lie this factor from the linear optimum.
         tolerance: The search stops when no more than this is to be gained in eta, or in Kt.
-        max_runs: The most runs for each wave.
+        max_runs: The most runs: by default 10 for each wave, or with `vary` 30 in all.
+        vary: In place of `pto`, the least and the greatest value of each key to search. Keys that are joined
+            by
+            "+" move together.
+        limits: With `vary`, the most that results such as "Kt" or "stroke" may be.
+        calibration: With `vary`, the folder of `calibrate` whose losses the search is to use.
 
     Returns:
-        The best run's row for each wave, with `optimisation.*`.
+        The best run's row for each wave, with `optimisation.*`; or with `vary`, the best design's rows, with
+        every design in `attrs["design"]`.
 
     Example:
         >>> best = foamcouple.optimise("box.toml", "best", pto="box")
         >>> damping = best["bodies.box.damping"]
     """
-    from foamcouple.studies.optimisation import Goal, Optimisation
+    from foamcouple.studies.design.variation import optimisation_of
 
-    resources = _resources(ranks, jobs, runtime, slurm, image)
-    study = Optimisation(
-        _case(case), Goal([pto] if isinstance(pto, str) else pto, factor, tolerance, max_runs)
+    resources, ptos = resources_of(ranks, jobs, runtime, slurm, image), [pto] if isinstance(pto, str) else pto
+    study = optimisation_of(
+        case_of(case), ptos, vary or {}, limits or {}, calibration, factor, tolerance, max_runs
     )
-    with study.claim(Path(out)) as campaign:
-        return _conclude(study.carry_out(campaign, resources, _Log()))
+    return carry_out(study, out, resources)
 
 
 def write_report(folder: str | Path, *, measured: str | Path | None = None) -> pd.DataFrame:
     """Redo the analysis of stored runs, and write report.html, results.csv and results.json.
 
     Args:
-        folder: The `out` of `run`, `converge` or `optimise`, perhaps moved or copied. No solver is needed.
+        folder: The `out` of any other call, perhaps moved or copied. No solver is needed.
         measured: As for `run`.
 
     Returns:
@@ -229,7 +237,7 @@ def write_report(folder: str | Path, *, measured: str | Path | None = None) -> p
     campaign = Campaign.open(Path(folder))
     with locked(campaign.path):
         add_to(campaign, measured)
-        return _conclude(campaign)
+        return conclude(campaign)
 
 
 def gauges(
@@ -261,7 +269,7 @@ def gauges(
     from foamcouple.analysis.gauge_file import analyse_gauge_file
 
     found = plain(analyse_gauge_file(file, depth, None if positions is None else list(positions), **options))
-    return _frame([found | {"notes": " ".join(found["notes"])}])
+    return frame_of([found | {"notes": " ".join(found["notes"])}])
 
 
 def gci(
@@ -296,53 +304,4 @@ def gci(
         raise InputError("Give either sizes alone, or cells together with dimensions.")
     sizes, cells = (None if given is None else list(given) for given in (sizes, cells))
     found = typed_study(list(values), sizes, cells, dimensions, formal_order)
-    return _frame([plain(asdict(found)) | {"bounded": found.bounded}])
-
-
-class _Log:
-    """A study's messages go to the logger, and its progress too at the level DEBUG."""
-
-    def say(self, message: str) -> None:
-        _log.info("%s", message)
-
-    def show(self, label: str, done: float, total: float, detail: str) -> None:
-        _log.debug("%s: %s", label, detail)
-
-    def show_bytes(self, label: str, done: int, total: int) -> None:
-        _log.debug("%s: %d of %d bytes", label, done, total)
-
-
-def _case(case: Case | str | Path) -> Case:
-    return case if isinstance(case, Case) else load_case(case)
-
-
-def _resources(
-    ranks: int | None, jobs: int | None, runtime: str, slurm: bool, image: str | None
-) -> "Resources":
-    from foamcouple.studies.execution import Resources
-
-    if runtime not in get_args(Runtime):
-        raise InputError(f"runtime: {runtime!r} is unknown. Use local, docker, podman or apptainer.")
-    return Resources(ranks, jobs, runtime, slurm, image)
-
-
-def _conclude(campaign: "Campaign") -> pd.DataFrame:
-    from foamcouple.report import writing
-    from foamcouple.studies.results import collect
-
-    results = collect(campaign)
-    writing.write_report(campaign, results)
-    frame = _frame([row | {"error": row.get("error", "")} for row in results["rows"]])
-    frame.attrs |= {"versions": results["versions"], "case": results["case"]}
-    return frame
-
-
-def _frame(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
-    """What is amiss is logged too, so that a script that never reads those columns still hears of it."""
-    for text in dict.fromkeys(text for row in rows for text in row.get("warnings", ())):
-        _log.warning("%s", text)
-    for text in dict.fromkeys(row["error"] for row in rows if row.get("error")):
-        _log.error("%s", text)
-    names, lines = columns(rows)
-    known = [{name: value for name, value in line.items() if value is not None} for line in lines]
-    return pd.DataFrame(known, columns=names)
+    return frame_of([plain(asdict(found)) | {"bounded": found.bounded}])

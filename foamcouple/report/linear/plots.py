@@ -10,7 +10,7 @@ from typing import Any
 from foamcouple._files import write_whole
 from foamcouple._types import Row
 from foamcouple.errors import InputError
-from foamcouple.report.linear_table import of_motions
+from foamcouple.report.linear.table import of_motions
 
 FORMATS = ("png", "svg", "pdf")
 MOST_LABELS = 12

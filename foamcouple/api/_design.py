@@ -1,0 +1,136 @@
+"""The calls that lead from a few CFD runs to a year's energy."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+import pandas as pd
+
+from foamcouple.api._common import Runtime, carry_out, case_of, frame_of, log, resources_of
+from foamcouple.errors import InputError
+from foamcouple.model import Case
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+
+def calibrate(
+    case: Case | str | Path,
+    out: str | Path,
+    *,
+    tolerance: float = 0.02,
+    max_runs: int = 8,
+    ranks: int | None = None,
+    jobs: int | None = None,
+    runtime: Runtime = "local",
+    slurm: bool = False,
+    image: str | None = None,
+) -> pd.DataFrame:
+    """Fit the losses that linear theory lacks to a few CFD runs across the case's waves.
+
+    Args:
+        case: A `Case`, or the path of a case file.
+        out: As for `run`, and so are `ranks`, `jobs`, `runtime`, `slurm` and `image`.
+        tolerance: Runs are added while those left out of the fit are missed by more, in Kt, Kr and eta.
+        max_runs: The most CFD runs.
+
+    Returns:
+        A row for each run, with `calibrated.*` and `left_out.*`. `attrs["calibration"]` has the losses and
+        errors.
+
+    Example:
+        >>> error = foamcouple.calibrate("box.toml", "fit").attrs["calibration"]["error"]["left_out"]
+        >>> curves = foamcouple.solve_linear("box.toml", calibration="fit")
+    """
+    from foamcouple.studies.design.calibration import Calibration
+
+    resources = resources_of(ranks, jobs, runtime, slurm, image)
+    return carry_out(Calibration(case_of(case), tolerance, max_runs), out, resources)
+
+
+def energy(
+    case: Case | str | Path,
+    site: str | Path,
+    out: str | Path | None = None,
+    *,
+    calibration: str | Path | None = None,
+    pto: Literal["constant", "tuned"] = "constant",
+    scale: float = 1.0,
+    exceed: Sequence[float] = (),
+    check: int = 0,
+    ranks: int | None = None,
+    jobs: int | None = None,
+    runtime: Runtime = "local",
+    slurm: bool = False,
+    image: str | None = None,
+) -> pd.DataFrame:
+    """Give the power matrix and the mean annual energy at a site.
+
+    Args:
+        case: A `Case`, or the path of a case file.
+        site: A scatter table, a series of sea states, or an NDBC buoy's file.
+        out: A folder for the report and for any CFD runs.
+        calibration: The folder of `calibrate`, whose losses are then added.
+        pto: "constant" for one setting all year, or "tuned" for the best in each sea.
+        scale: The prototype's size over the case's.
+        exceed: Transmitted significant heights (m), to say how often each is passed.
+        check: How many of the richest seas to run by CFD too, with `ranks`, `runtime`, `slurm` and `image`.
+        jobs: Seas at a time.
+
+    Returns:
+        A row for each sea, with its `occurrence`, `power` (W) and `energy` (kWh a year). `attrs` has the
+        `annual_energy` (kWh), the `mean_power` and the `exceedance`.
+
+    Example:
+        >>> seas = foamcouple.energy("box.toml", "site.csv", scale=25)
+        >>> matrix = seas.pivot(index="significant_height", columns="period", values="power")
+    """
+    from foamcouple.records.sites import read_site
+    from foamcouple.studies.design.energy import AtSite, Energy
+
+    if pto not in ("constant", "tuned") or check < 0 or (check and out is None):
+        raise InputError('Give pto as "constant" or "tuned", and with a check from 1 up, a folder as out.')
+    resources = resources_of(ranks, jobs, runtime, slurm, image)
+    at_site = AtSite(case_of(case, calibration), read_site(Path(site)), scale, pto == "tuned")
+    found = at_site.solve(exceed, 1 if slurm else jobs or 1)
+    frame = frame_of([{key: row[key] for key in row if key != "warnings"} for row in found["seas"]])
+    frame = frame.drop(columns="warnings")
+    frame.attrs |= {key: value for key, value in found.items() if key != "seas"}
+    if out is not None:
+        carry_out(Energy(at_site, found, check), out, resources)
+    for text in found["warnings"] if out is None else ():
+        log.warning("%s", text)
+    return frame
+
+
+def dataset(
+    source: Case | str | Path,
+    out: str | Path | None = None,
+    *,
+    method: str = "auto",
+    calibration: str | Path | None = None,
+) -> "Dataset":
+    """Give linear theory's coefficients, or a folder's results, as an xarray dataset with Capytaine's names.
+
+    Args:
+        source: A `Case` or the path of a case file, for linear theory; or the `out` of any other call.
+        out: A NetCDF file to write it to.
+        method: As for `solve_linear`, and so is `calibration`.
+
+    Returns:
+        Each result along `omega`, and along `point` for a sweep. Linear theory adds `added_mass`,
+        `radiation_damping`, `excitation_force`, `inertia_matrix`, `hydrostatic_stiffness` and `RAO`.
+
+    Example:
+        >>> heave = foamcouple.dataset("box.toml", "box.nc")["added_mass"].sel(radiating_dof="Heave")
+    """
+    from foamcouple.report.netcdf import campaign_dataset, linear_dataset, write_netcdf
+    from foamcouple.studies.campaign import Campaign
+
+    if not isinstance(source, Case) and Path(source).is_dir():
+        found = campaign_dataset(Campaign.open(Path(source)))
+    else:
+        found = linear_dataset(case_of(source, calibration), method)
+    if out is not None:
+        write_netcdf(Path(out), found)
+    return found

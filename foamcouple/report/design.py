@@ -1,0 +1,197 @@
+"""The tables, verdicts and pictures of a calibration, of a site's energy and of a search over designs."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from foamcouple._types import Row
+from foamcouple.analysis.results import ResultRow
+from foamcouple.analysis.settling import RATIOS
+from foamcouple.linear import solve
+from foamcouple.report.canvas import COLOURS, GREY, Picture, as_svg, legend, panels
+from foamcouple.report.tables import Cell, Table
+from foamcouple.report.wording import label, number, result, setting
+from foamcouple.runs.folder import RunFolder
+from foamcouple.studies.design.calibration import calibrated
+from foamcouple.studies.results import Results
+
+Block = Table | Picture | str | None
+
+
+def summary(results: Results) -> tuple[str, list[Block]] | None:
+    """The title and the text of what such a study has found, if it is one."""
+    if "calibration" in results:
+        return "Calibration", _calibration(results["calibration"], results["rows"])
+    if "energy" in results:
+        return "Energy at the site", energy(results["energy"], results["rows"])
+    return ("Designs", _designs(results["design"])) if "design" in results else None
+
+
+def pictures(folder: Path, results: Results) -> list[Block]:
+    if "calibration" in results:
+        return [_calibration_picture(folder, [row for row in results["rows"] if "calibrated" in row])]
+    return [_energy_picture(results["energy"])] if "energy" in results else []
+
+
+def _calibration(found: Row, rows: Sequence[ResultRow]) -> list[Block]:
+    error = found["error"]
+    verdict = (
+        f"On runs left out of the fit, the calibrated model is within {error['left_out']:.3f} of the CFD, "
+        "and plain "
+        f"linear theory within {error['linear']:.3f}: the root mean square over Kt, Kr and η."
+    )
+    lines = [
+        [
+            *(Cell(number(value)) for value in (row["omega"], row["height"])),
+            *(Cell(result(name, row[name]), f"({result(name, row['left_out'][name])})") for name in RATIOS),  # type: ignore[literal-required]
+        ]
+        for row in rows
+        if "left_out" in row
+    ]
+    runs = Table(
+        [Cell("ω", "rad/s"), Cell("height", "m"), *(Cell(label(name)) for name in RATIOS)],
+        lines,
+        "The CFD, and in brackets the model as fitted without that run.",
+    )
+    parts = [(f"{e['body']}: edge at ({e['x']:.3g}, {e['z']:.3g})", e["drag"]) for e in found["edges"]]
+    parts += [(f"{name}: joint", drag) for name, drag in found["drag_coefficients"].items()]
+    caption = (
+        "An edge's drag is over that of a typical edge of its angle. A joint's is the coefficient of ½ ρ "
+        "Cd S v|v| on "
+        "its own rate, beside the edges'. The runs fix their sum far better than each."
+    )
+    drags = [[Cell(name, kind="text"), Cell(f"{drag:.2f}")] for name, drag in parts]
+    return [verdict, runs, Table([Cell("loss", kind="text"), Cell("drag")], drags, caption)]
+
+
+def _calibration_picture(folder: Path, rows: Sequence[ResultRow]) -> Picture:
+    omegas, heights = [row["omega"] for row in rows], [row["height"] for row in rows]
+    case = (
+        RunFolder(folder / rows[0]["folder"])
+        .case()
+        .with_values({"waves.omega": np.linspace(min(omegas), max(omegas), 30)})
+    )
+    figure, plots = panels(3, 3, top=0.3)
+    models = {"linear theory": (case, GREY)} | {
+        f"H = {height:g} m": (calibrated(case, folder).with_values({"waves.height": height}), colour)
+        for height, colour in zip((max(heights), min(heights)), COLOURS, strict=False)
+    }
+    lines = []
+    for model, colour in models.values():
+        curve = solve(model)
+        for name, axes in zip(RATIOS, plots, strict=True):
+            (line,) = axes.plot([row["omega"] for row in curve], [row[name] for row in curve], color=colour)
+        lines.append(line)
+    colours = [COLOURS[height < 0.75 * max(heights)] for height in heights]
+    for name, axes in zip(RATIOS, plots, strict=True):
+        axes.scatter(omegas, [row[name] for row in rows], 25, colours, zorder=3, clip_on=False)  # type: ignore[literal-required]
+        axes.set(title=label(name), xlabel="ω (rad/s)", ylim=(0, 1.04))
+    figure.legend(lines, models, loc="upper center", ncols=3)
+    return as_svg(
+        figure, "The calibrated model", "Lines are the model at two heights, and points the CFD's runs."
+    )
+
+
+def _matrix(found: Row, name: str) -> tuple[list[float], list[float], np.ndarray]:
+    heights, periods = (
+        sorted({row[key] for row in found["seas"]}) for key in ("significant_height", "period")
+    )
+    values = np.full((len(heights), len(periods)), math.nan)
+    for row in found["seas"]:
+        values[heights.index(row["significant_height"]), periods.index(row["period"])] = row[name]
+    return heights, periods, values
+
+
+def matrix_lines(found: Row) -> list[Row]:
+    """The power matrix (W), laid out as a scatter table."""
+    heights, periods, values = _matrix(found, "power")
+    names = [f"Hs/{found['period']}", *(f"{period:g}" for period in periods)]
+    return [
+        dict(zip(names, [height, *line], strict=True))
+        for height, line in zip(heights, values.tolist(), strict=True)
+    ]
+
+
+def energy(found: Row, checks: Sequence[ResultRow] = ()) -> list[Block]:
+    absorbs = found["mean_power"] > 0
+    heights, periods, values = _matrix(found, "power" if absorbs else "transmitted_height")
+    factor, unit = (1e3, "kW") if absorbs and np.nanmax(values) > 1e4 else (1.0, "W" if absorbs else "m")
+    header = [Cell(f"Hs (m) / {found['period']} (s)"), *(Cell(f"{period:g}") for period in periods)]
+    lines = [
+        [Cell(f"{h:g}"), *(Cell(number(x / factor)) for x in line)]
+        for h, line in zip(heights, values, strict=True)
+    ]
+    title = f"The {'mean power' if absorbs else 'transmitted significant height'} ({unit}) in each sea"
+    blocks: list[Block] = [f"{title}, at a scale of {found['scale']:g}:", Table(header, lines)]
+    if absorbs:
+        blocks.append(
+            f"The mean annual energy is {number(found['annual_energy'], 4)} kWh with a {found['pto']} "
+            "PTO: a mean of "
+            f"{number(found['mean_power'], 4)} W, or {found['eta']:.1%} of the waves' power. It is what "
+            "the PTOs absorb, "
+            "before any loss in conversion or any time out of service."
+        )
+    blocks += [
+        f"The transmitted significant height passes {one['height']:g} m for {one['share']:.2%} of the time."
+        for one in found["exceedance"]
+    ]
+    modelled = {(row["significant_height"], row["period"]): row for row in found["seas"]}
+    for row in (row for row in checks if "error" not in row):
+        model = modelled[row["sweep"]["significant_height"], row["sweep"]["period"]]
+        blocks.append(
+            f"In the sea of {model['significant_height']:g} m and {model['period']:g} s, the CFD has η = "
+            f"{row['eta']:.3f} "
+            f"and Kt = {row['Kt']:.3f}, and the matrix {model['eta']:.3f} and {model['Kt']:.3f}."
+        )
+    return blocks
+
+
+def _energy_picture(found: Row) -> Picture:
+    figure, plots = panels(3, 3, height=2.3)
+    shown = {"occurrence": "Share of the time", "energy": "Energy in a year (kWh)"}
+    shown = shown if found["mean_power"] else {"occurrence": shown["occurrence"], "Kt": "Kt"}
+    for (name, title), axes in zip(shown.items(), plots, strict=False):
+        heights, periods, values = _matrix(found, name)
+        axes.grid(False)
+        figure.colorbar(axes.pcolormesh(periods, heights, values, shading="nearest", cmap="Blues"), ax=axes)
+        axes.set(title=title, xlabel=f"{found['period']} (s)", ylabel="Hs (m)")
+    lines = []
+    for name, colour in zip(("significant_height", "transmitted_height"), COLOURS, strict=False):
+        levels, shares = np.array(sorted((row[name], row["occurrence"]) for row in found["seas"])).T
+        lines += plots[2].step(
+            np.append(0, levels), 1 - np.append(0, np.cumsum(shares)), where="post", color=colour
+        )
+    plots[2].set(xlabel="significant height (m)", ylim=(0, 1.02))
+    legend(plots[2], lines, ["incident", "transmitted"])
+    return as_svg(
+        figure, "The year", "On the right is the share of the time for which each height is passed."
+    )
+
+
+def _designs(found: Row) -> list[Block]:
+    keys, aim = list(found["designs"][-1]["values"]), label(found["objective"])
+    header = [Cell("design"), *(Cell(key) for key in keys), Cell(aim), Cell("unsettled"), Cell("linear")]
+    header += [Cell(name, f"at most {most:g}") for name, most in found["limits"].items()]
+    lines = [
+        [
+            Cell(str(index), kind="good" if index == found["best"] else ""),
+            *(Cell(setting(design["values"].get(key, "as given"))) for key in keys),
+            *(
+                Cell(number(design.get(name), digits))
+                for name, digits in (("value", 4), ("unsettled", 2), ("linear", 4))
+            ),
+            *(Cell(number(design.get("limited", {}).get(name))) for name in found["limits"]),
+        ]
+        for index, design in enumerate(found["designs"], start=1)
+    ]
+    keys_set = " ".join(f"--set {key}={value:g}" for key, value in found["values"].items())
+    verdict = "The case as given is the best design that was run."
+    if keys_set:
+        verdict = (
+            f"Design {found['best']} is the best that was run: `{keys_set}`. It gains {found['gain']:.3f} "
+            f"in {aim} on the "
+            "case as given. Run `foamcouple converge` on it for its error bar."
+        )
+    return [Table(header, lines, f"{aim} is the CFD's, as a mean over the waves."), verdict]

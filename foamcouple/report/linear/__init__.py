@@ -1,0 +1,1 @@
+"""Linear theory's tables and plots."""

@@ -1,0 +1,155 @@
+"""Coefficients and results as xarray datasets, under Capytaine's names where the quantity is the same.
+
+Its conventions are ours: the time factor is exp(-iωt), and phases are those of a unit wave at x = 0. A sweep
+adds the dimension `point`, whose coordinates are the swept keys.
+"""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from foamcouple._files import write_whole
+from foamcouple._json import flat
+from foamcouple._version import __version__
+from foamcouple.linear import solve
+from foamcouple.linear.coefficients import port_map
+from foamcouple.linear.laws.equivalent import in_regular_waves
+from foamcouple.linear.regular import solution_of
+from foamcouple.model import GRAVITY, Case, Device, wavenumber
+from foamcouple.report.wording import setting, unit
+from foamcouple.runs.folder import FORMAT
+from foamcouple.studies.campaign import Campaign
+from foamcouple.studies.results import collect
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+_STAMP = {"format": FORMAT, "foamcouple": __version__}
+_MATRICES = re.compile(r"(linear\.)?(added_mass|radiation_damping|excitation)\w*\.\d")
+
+
+def linear_dataset(case: Case, method: str = "auto") -> "Dataset":
+    """The coefficients are those of potential flow. `RAO` and the results have any calibration's losses."""
+    parts = []
+    for labels, point in case.points():
+        part = _table(solve(point, method), [point.device])
+        if point.spec.run.experiment == "regular" and point.device.joints:
+            part = part.merge(
+                _coefficients(point, method).drop_duplicates("omega"), join="outer", compat="override"
+            )
+        parts.append(
+            (
+                labels,
+                part.assign_coords(g=GRAVITY, rho=point.spec.tank.density, water_depth=point.spec.tank.depth),
+            )
+        )
+    return _joined(parts)
+
+
+def campaign_dataset(campaign: Campaign) -> "Dataset":
+    """Its rows of results, or for a site its seas."""
+    import pandas as pd
+
+    results, devices = collect(campaign), [entry.run.case().device for entry in campaign.entries[:1]]
+    if "energy" in results:
+        seas = pd.DataFrame(results["energy"]["seas"]).drop(columns=["settings", "warnings"])
+        whole = {key: value for key, value in results["energy"].items() if type(value) in (float, str)}
+        return seas.set_index(["significant_height", "period"]).to_xarray().assign_attrs(whole | _STAMP)
+    groups: dict[str, list[Mapping[str, Any]]] = {}
+    for row in results["rows"]:
+        groups.setdefault(repr(row.get("sweep")), []).append(row)
+    return _joined([(own[0].get("sweep", {}), _table(own, devices)) for own in groups.values()])
+
+
+def write_netcdf(path: Path, dataset: "Dataset") -> None:
+    """NetCDF has no complex numbers, so they get a dimension `complex` of re and im, as Capytaine gives
+    them."""
+    dataset = dataset.copy()
+    for name, values in list(dataset.data_vars.items()):
+        if np.iscomplexobj(values):
+            dataset[name] = ("complex", *values.dims), np.array([values.real, values.imag]), values.attrs
+            dataset.coords["complex"] = ["re", "im"]
+    write_whole(path, bytes(dataset.to_netcdf(engine="scipy")))
+
+
+def _table(rows: Sequence[Mapping[str, Any]], devices: Sequence[Device]) -> "Dataset":
+    """Each column of numbers, along omega if the rows have one."""
+    from xarray import Dataset
+
+    lines = [flat({key: value for key, value in row.items() if key != "sweep"}) for row in rows]
+    dataset, along = Dataset(), "omega" if "omega" in lines[0] else "sea"
+    for name in dict.fromkeys(name for line in lines for name in line if not _MATRICES.match(name)):
+        values = [line.get(name, math.nan) for line in lines]
+        if all(isinstance(value, int | float | None) for value in values):
+            attributes = {"long_name": name} | ({"units": text} if (text := unit(name, *devices)) else {})
+            dataset[_legal(name)] = along, np.array(values, dtype=float), attributes
+    for name in ("warnings", "error"):
+        dataset[name] = along, np.array([line.get(name, "") for line in lines], dtype=object)
+    return dataset.drop_duplicates("omega") if along == "omega" else dataset.squeeze(along)
+
+
+def _coefficients(case: Case, method: str) -> "Dataset":
+    from xarray import Dataset
+
+    device, hydro = case.device, solution_of(case, method).hydro
+    joints, omega = len(device.joints), hydro.omega
+    ports = port_map(device)[:, :joints]
+    impedance = (ports.T @ hydro.impedance @ ports).mT
+    response = in_regular_waves(device, hydro, case.waves[0].amplitude, case.spec.linear)
+    bare = replace(
+        device,
+        bodies=tuple(replace(body, moorings=()) for body in device.bodies),
+        joints=tuple(replace(joint, stiffness=0.0) for joint in device.joints),
+    )
+    several = len({joint.body for joint in device.joints}) > 1
+    dofs = [f"{device.bodies[j.body].name}__" * several + j.kind.capitalize() for j in device.joints]
+    k, pair, wave = (
+        wavenumber(omega, device.tank.depth),
+        ("radiating_dof", "influenced_dof"),
+        ("omega", "wave_direction"),
+    )
+    variables = {
+        "added_mass": (("omega", *pair), -impedance.imag / omega[:, None, None]),
+        "radiation_damping": (("omega", *pair), impedance.real),
+        "excitation_force": ((*wave, "influenced_dof"), (hydro.excitation @ ports)[:, None]),
+        "inertia_matrix": (pair[::-1], device.mass_matrix),
+        "hydrostatic_stiffness": (pair[::-1], bare.stiffness_matrix),
+        "RAO": ((*wave, "radiating_dof"), (1j * response.unknowns[:, :joints] / omega[:, None])[:, None]),
+    }
+    along = {"freq": omega / math.tau, "wavenumber": k, "wavelength": math.tau / k}
+    coordinates = {"omega": omega, "wave_direction": [0.0], **dict.fromkeys(pair, dofs)}
+    return Dataset(variables, coordinates | {name: ("omega", values) for name, values in along.items()})
+
+
+def _joined(parts: Sequence[tuple[Mapping[str, Any], "Dataset"]]) -> "Dataset":
+    from xarray import concat
+
+    whole = parts[0][1]
+    if parts[0][0] or len(parts) > 1:
+        whole = concat(
+            [part for _, part in parts],
+            "point",
+            data_vars="all",
+            coords="different",
+            compat="equals",
+            join="outer",
+        )
+        for key in dict.fromkeys(key for labels, _ in parts for key in labels):
+            values = [labels.get(key, math.nan) for labels, _ in parts]
+            is_number = all(isinstance(value, int | float) for value in values)
+            whole.coords[_legal(f"sweep.{key}")] = (
+                "point",
+                np.array(values, float) if is_number else [*map(setting, values)],
+            )
+        whole = whole.assign({name: whole[name].fillna("") for name in ("warnings", "error")})
+    return whole.assign_attrs(_STAMP)
+
+
+def _legal(name: str) -> str:
+    """Any other character is written as its code, so that no two names become one."""
+    return re.sub(r"[^A-Za-z0-9_.-]", lambda found: f"@{ord(found[0]):x}@", name)

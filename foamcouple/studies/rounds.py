@@ -1,0 +1,45 @@
+"""A study whose runs follow from the results of those before.
+
+So the same command again retraces it through the runs that it finds finished, and goes on from there.
+"""
+
+import contextlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from foamcouple._types import Labels, Row
+from foamcouple.dispatch.observer import Observer
+from foamcouple.model import Case
+from foamcouple.studies.campaign import Campaign
+from foamcouple.studies.execution import Resources, execute
+
+
+class Rounds(ABC):
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        self._runs: list[tuple[Labels, Case]] = []
+
+    @abstractmethod
+    def _study(self) -> Row:
+        """What the folder's manifest is to say of it, with its `kind`."""
+
+    @abstractmethod
+    def _go_on(self, campaign: Campaign, new: int, observer: Observer) -> None:
+        """Add the next runs, if any. Those from `new` on have just ended."""
+
+    @contextlib.contextmanager
+    def claim(self, out: Path) -> Iterator[Campaign]:
+        with Campaign.claim(out, self._case, self._runs) as campaign:
+            yield campaign.with_runs(self._runs, self._study())
+
+    def carry_out(self, campaign: Campaign, resources: Resources, observer: Observer) -> Campaign:
+        """The caller holds `claim`."""
+        done = 0
+        while done < len(self._runs):
+            execute(replace(campaign, entries=campaign.entries[done:], superseded=0), resources, observer)
+            new, done = done, len(self._runs)
+            self._go_on(campaign, new, observer)
+            campaign = campaign.with_runs(self._runs, self._study())
+        return campaign
