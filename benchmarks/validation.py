@@ -99,6 +99,9 @@ STUDIES = {
     "design": "optimise cases/hinged.toml --vary body.floater.damping=100,2000 --vary "
     "body.baffle.damping=2,200 "
     "--vary body.baffle.outline.1.1+body.baffle.outline.2.1=-0.7,-0.3 --limit bodies.floater.stroke=0.012",
+    "design-given": "converge cases/hinged.toml",
+    "design-best": "converge cases/hinged.toml --set body.floater.damping=526 --set body.baffle.damping=162 "
+    "--set body.baffle.outline.1.1=-0.7 --set body.baffle.outline.2.1=-0.7",
     "waves2foam": "run cases/box.toml --waves waves2foam",
 }
 NEEDS = {"mbdyn": "mbdyn", "forces": "mbdyn", "waves2foam": "waveFoam"}

@@ -33,7 +33,9 @@ def tried(name: str, out: Path, jobs: int) -> dict:
     waves = [
         (float(f"{low + place * (high - low):.3g}"), float(f"{part * height:.3g}")) for place, part in UNSEEN
     ]
-    variants = [{"name": f"{w:g}", "set": {"waves.omega": w, "waves.height": h}} for w, h in waves]
+    variants = [
+        {"name": str(n), "set": {"waves.omega": w, "waves.height": h}} for n, (w, h) in enumerate(waves)
+    ]
     unseen = foamcouple.load_case(path, {"variant": variants})
     cfd = foamcouple.run(unseen, out / f"unseen-{name}", jobs=jobs)
     row = {"device": name, "runs": len(fitted), "left_out": fitted.attrs["calibration"]["error"]["left_out"]}

@@ -37,7 +37,7 @@ def case_of(case: Case | str | Path, calibration: str | Path | None = None) -> C
     case = case if isinstance(case, Case) else load_case(case)
     if calibration is None:
         return case
-    from foamcouple.studies.design.calibration import calibrated
+    from foamcouple.studies.design.stored import calibrated
 
     return calibrated(case, calibration)
 

@@ -84,8 +84,8 @@ def energy(
     from foamcouple.cli.summary import print_blocks
     from foamcouple.records.sites import read_site
     from foamcouple.report import design
-    from foamcouple.studies.design.calibration import calibrated
     from foamcouple.studies.design.energy import AtSite, Energy
+    from foamcouple.studies.design.stored import calibrated
     from foamcouple.studies.execution import Resources
 
     if check and out is None:

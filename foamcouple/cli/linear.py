@@ -66,7 +66,7 @@ def linear(
 
     case = read_case(path, sets, sweeps, {"run.experiment": experiment and experiment.value}, allow_python)
     if calibration:
-        from foamcouple.studies.design.calibration import calibrated
+        from foamcouple.studies.design.stored import calibrated
 
         case = calibrated(case, calibration)
     _check_outputs(path, {"--csv": csv, "--plot": plot, "--netcdf": netcdf})

@@ -14,7 +14,7 @@ from foamcouple.report.canvas import COLOURS, GREY, Picture, as_svg, legend, pan
 from foamcouple.report.tables import Cell, Table
 from foamcouple.report.wording import label, number, result, setting
 from foamcouple.runs.folder import RunFolder
-from foamcouple.studies.design.calibration import calibrated
+from foamcouple.studies.design.stored import calibrated
 from foamcouple.studies.results import Results
 
 Block = Table | Picture | str | None

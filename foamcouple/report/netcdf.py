@@ -22,7 +22,7 @@ from foamcouple.linear.laws.equivalent import in_regular_waves
 from foamcouple.linear.regular import solution_of
 from foamcouple.model import GRAVITY, Case, Device, wavenumber
 from foamcouple.report.wording import setting, unit
-from foamcouple.runs.folder import FORMAT
+from foamcouple.runs.documents import FORMAT
 from foamcouple.studies.campaign import Campaign
 from foamcouple.studies.results import collect
 

@@ -7,7 +7,8 @@ from foamcouple.analysis.results import OF_EMPTY_FLUME
 from foamcouple.errors import InputError, RunError
 from foamcouple.experiments import experiment_of
 from foamcouple.model import Case
-from foamcouple.runs.folder import RunFolder, write_document
+from foamcouple.runs.documents import write_document
+from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.outcome import BLANK, result_row
 
 

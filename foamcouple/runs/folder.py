@@ -22,23 +22,7 @@ from foamcouple._types import Array
 from foamcouple.errors import InputError
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.model import Case
-
-FORMAT = 1
-
-
-def read_document(path: Path) -> dict[str, Any]:
-    try:
-        document = json.loads(read_whole(path))
-        stored = int(document["format"])
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path} is damaged. Restore it, or use a new --out folder.") from None
-    if stored > FORMAT:
-        raise InputError(f"{path} has format {stored}, from a later release. Upgrade foamcouple to open it.")
-    return document
-
-
-def write_document(path: Path, content: Mapping[str, Any]) -> None:
-    write_whole(path, dumps({"format": FORMAT, **content}) + "\n")
+from foamcouple.runs.documents import FORMAT, read_document
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from foamcouple.experiments import experiment_of
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.model import Case
 from foamcouple.openfoam.io.overrides import warnings_of
-from foamcouple.runs.folder import RunFolder, read_document
+from foamcouple.runs.documents import read_document
+from foamcouple.runs.folder import RunFolder
 
 BLANK = "blank.json"
 

@@ -21,7 +21,8 @@ from foamcouple.model import Case
 from foamcouple.model.controller import FAILURE, controller_tables
 from foamcouple.model.limits import size_of
 from foamcouple.openfoam.io.casefiles import dictionaries
-from foamcouple.runs.folder import RunFolder, read_document, write_document
+from foamcouple.runs.documents import read_document, write_document
+from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.planning import check_runnable, plan_run
 
 MANIFEST = "foamcouple.json"

@@ -18,7 +18,7 @@ from foamcouple.errors import InputError
 from foamcouple.model import GRAVITY, Case, Wave
 from foamcouple.model.casefile.schema import MOTIONS
 from foamcouple.records.measurements import Measurement, read_measurements
-from foamcouple.runs.folder import read_document, write_document
+from foamcouple.runs.documents import read_document, write_document
 from foamcouple.studies.campaign import Campaign
 
 STORED = "measured.json"

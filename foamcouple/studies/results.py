@@ -9,12 +9,13 @@ from foamcouple._version import __version__
 from foamcouple.analysis.results import (
     ResultRow,
 )
-from foamcouple.runs.folder import FORMAT
+from foamcouple.runs.documents import FORMAT
 from foamcouple.runs.provenance import versions_of
 from foamcouple.runs.rows import run_row
 from foamcouple.studies.campaign import Campaign
 from foamcouple.studies.convergence_rows import convergence_rows
-from foamcouple.studies.design.calibration import calibration_rows, stored_calibration
+from foamcouple.studies.design.calibration import calibration_rows
+from foamcouple.studies.design.stored import stored_calibration
 from foamcouple.studies.design.variation import design_rows, design_summary
 from foamcouple.studies.measured import compared, stored
 from foamcouple.studies.optimisation_rows import optimisation_rows

@@ -32,6 +32,10 @@ class Components:
     def omega(self) -> Array:
         return self.orders * math.tau / self.cycle
 
+    @property
+    def phases(self) -> Array:
+        return np.angle(self.amplitudes)
+
     @cached_property
     def wavenumbers(self) -> Array:
         return wavenumber(self.omega, self.depth)

@@ -21,7 +21,7 @@ EVERYTHING = {
     "quadratic_damping": 500,
     "force_limit": 25,
     "bearing_damping": 20,
-    "stops": "{at=[-0.016,0.016],stiffness=3e4,damping=50}",
+    "stops": "{at=[-0.01,0.01],stiffness=3e4,damping=50}",
 }
 GAUGE = """
 def control(time, motion, probes, state):

@@ -23,9 +23,9 @@ from foamcouple.linear.coefficients import port_map
 from foamcouple.linear.optimise import merit, natural_scale, optimise
 from foamcouple.linear.regular import solution_of
 from foamcouple.linear.response import System
-from foamcouple.linear.sea import spectrum
 from foamcouple.model import Wave
-from foamcouple.model.casefile.linear_settings import Sea
+from foamcouple.model.casefile.sea_settings import Sea
+from foamcouple.model.sea import shape_of
 
 SEA = {"significant_height": 0.05, "peak_period": 1.4}
 GRID = np.array([0, *np.logspace(-3, 3, 19), np.inf])
@@ -145,6 +145,10 @@ def test_a_damper_is_optimal_beside_an_orifice():
     eta = column(solve(paper("zheng2018", values | {"sweep.body.float.damping": nearby})), "eta")
     assert eta.argmax() == 1
     assert eta[1] == approx(row["eta"], abs=1e-5)
+
+
+def spectrum(sea, omega):
+    return shape_of(sea, 1.0).formula(omega)
 
 
 def test_spectra_have_their_height_and_peak():

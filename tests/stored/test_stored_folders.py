@@ -10,7 +10,7 @@ from campaign.rig import assert_alike, runs
 
 from foamcouple.experiments.regular.corrections import corrections
 from foamcouple.model import load_case
-from foamcouple.runs.folder import FORMAT
+from foamcouple.runs.documents import FORMAT
 
 FORMATS = range(1, FORMAT + 1)
 

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from foamcouple.dispatch.slurm.environment import ask_slurm
-from foamcouple.runs.folder import RunFolder, read_document, write_document
+from foamcouple.runs.documents import read_document, write_document
+from foamcouple.runs.folder import RunFolder
 
 _ENDED = {
     "BOOT_FAIL",

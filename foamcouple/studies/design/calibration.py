@@ -1,7 +1,6 @@
 """A few CFD runs across a case's waves, and the losses that linear theory needs to follow them."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -12,14 +11,13 @@ from foamcouple.dispatch.observer import Observer
 from foamcouple.errors import InputError
 from foamcouple.linear.laws.edges import find_edges
 from foamcouple.model import Case, Wave
-from foamcouple.model.losses import Losses
-from foamcouple.runs.folder import read_document, write_document
+from foamcouple.runs.documents import write_document
 from foamcouple.runs.rows import run_row
 from foamcouple.studies.campaign import Campaign, single_runs
 from foamcouple.studies.design.fitting import Fit
+from foamcouple.studies.design.stored import STORED, stored_calibration
 from foamcouple.studies.rounds import Rounds
 
-STORED = "calibration.json"
 FIRST = ((0.0, 1.0), (0.5, 1.0), (1.0, 1.0), (0.25, 0.5), (0.75, 0.5))
 """The place of each run among the frequencies, and its part of the height."""
 FURTHER = [(place / 8, part) for part in (1.0, 0.5) for place in range(9) if (place / 8, part) not in FIRST]
@@ -136,30 +134,9 @@ def fitted(fit: Fit, tolerance: float) -> Row:
     }
 
 
-def stored_calibration(folder: Path) -> Row | None:
-    return read_document(folder / STORED) if (folder / STORED).is_file() else None
-
-
 def calibration_rows(campaign: Campaign) -> list[ResultRow]:
     found, rows = (
         stored_calibration(campaign.path) or {},
         [run_row(e.run, e.labels) for e in campaign.entries],
     )
     return [row | found.get("runs", {}).get(row["folder"], {}) for row in rows]
-
-
-def calibrated(case: Case, folder: Path | str | None) -> Case:
-    """With the losses of the calibration in `folder`, if one is named."""
-    if folder is None:
-        return case
-    path = Path(folder)
-    if (found := stored_calibration(path.parent if path.name == STORED else path)) is None:
-        raise InputError(
-            f"--calibration {path} holds no finished calibration. Name the --out of `foamcouple "
-            "calibrate`, or "
-            "give that command again to finish it."
-        )
-    try:
-        return case._with_attached(losses=Losses.from_document(found["losses"]))
-    except (KeyError, TypeError, AttributeError):
-        raise InputError(f"{path / STORED} is damaged. Give `foamcouple calibrate` again.") from None

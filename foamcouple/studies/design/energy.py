@@ -215,6 +215,11 @@ class Energy(Rounds):
             settings = {
                 k: "locked" if v == math.inf else float(f"{v:.4g}") for k, v in row["settings"].items()
             }
+            sea |= (
+                case.spec.sea.model_dump(include={"seed", "duration"}, exclude_defaults=True)
+                if case.spec.sea
+                else {}
+            )
             labels: Labels = {name: row[name] for name in ("significant_height", "period")}
             single = single_runs(case.with_values({"sea": sea, "run.experiment": "sea"} | settings))[0][1]
             self._runs.append((labels, single))

@@ -24,7 +24,7 @@ from foamcouple.runs.planning import check_runnable
 from foamcouple.runs.provenance import mixed_builds
 from foamcouple.runs.rows import run_row
 from foamcouple.studies.campaign import Campaign, single_runs
-from foamcouple.studies.design.calibration import calibrated
+from foamcouple.studies.design.stored import calibrated
 from foamcouple.studies.optimisation import Goal, Optimisation
 from foamcouple.studies.rounds import Rounds
 

@@ -1,0 +1,143 @@
+"""A site's files and its annual energy, against MHKiT and against single seas."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray
+
+import foamcouple as package
+from foamcouple.errors import InputError
+from foamcouple.records.sites import read_site
+
+SHARES = np.array([[1, 3, 0], [2, 0, 4]]) / 10
+TABLES = {
+    "middles": "Hs/Te,6,7,8\n0.75,1,3,\n1.25,2,0,4\n",
+    "ranges": "Scatter of Te (s) and Hs "
+    "(m)\n;5,5-6,5;6,5-7,5;7,5-8,5;Sum\n0,5-1;10%;30%;-;40\n1-1,5;20%;0;40%;60\nSum;30;30;40;100\n",
+    "turned": "Te\\Hm0\t0.75\t1.25\n6\t.1\t.2\n7\t.3\t0\n8\t0\t.4\n",
+    "list": "Hs [m],Te [s],hours\n0.75,6,876\n0.75,7,2628\n1.25,6,1752\n1.25,8,3504\nTotal,,8760\n",
+}
+STDMET = """#YY  MM DD hh mm WDIR WSPD GST  WVHT   DPD   APD MWD
+#yr  mo dy hr mn degT m/s  m/s     m   sec   sec degT
+2018 12 17 18 00 999 99.0 99.0  5.54 12.18  9.44 268
+2018 12 17 18 30 999 99.0 99.0 99.00 99.00 99.00 999
+2018 12 17 19 00  MM   MM   MM  2.20  9.90    MM  MM
+"""
+
+
+@pytest.fixture
+def site(tmp_path):
+    def write(text):
+        (tmp_path / "site.csv").write_text(text)
+        return tmp_path / "site.csv"
+
+    return write
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_scatter_tables(site, name):
+    found = read_site(site(TABLES[name]))
+    assert (found.heights.tolist(), found.periods.tolist(), found.kind) == ([0.75, 1.25], [6, 7, 8], "Te")
+    assert found.shares == pytest.approx(SHARES)
+
+
+def test_a_buoys_series_is_binned_without_its_gaps(site):
+    found = read_site(site(STDMET))
+    rows, columns = np.nonzero(found.shares == 0.5)
+    assert (found.heights[rows].tolist(), found.periods[columns].tolist()) == ([2.25, 5.75], [9.5, 12.5])
+    assert found.kind == "Tp" and "1 of its 3 lines" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Hs,6,7,8\n1,1,2,3\n", "does not say which period"),
+        ("Hs/Tp,6,7\n1,1,x\n", "line 2 has a cell that is no count"),
+        ("Hs/Tp,6,7\n1,1,1\n>2,1,1\n", "line 3 begins with '>2'"),
+        ("Hs [cm],Tp\n120,7\n", "Give them in m"),
+        ("a,b\nc,d\n", "no table of sea states"),
+    ],
+)
+def test_refusals(site, text, words):
+    with pytest.raises(InputError, match=words):
+        read_site(site(text))
+
+
+def test_the_annual_energy_is_mhkits(cases, site):
+    """MHKiT bins the series itself, and takes its own flux of its own spectra at the prototype's size."""
+    from mhkit.wave import performance, resource
+
+    rng = np.random.default_rng(1)
+    heights, periods = rng.weibull(2, 4000) * 1.8 + 0.3, rng.normal(9, 1.2, 4000)
+    series = pd.DataFrame({"time": range(4000), "Hm0": heights, "Tp": periods}).to_csv(index=False)
+    seas = package.energy(cases / "sea.toml", site(series), scale=30)
+    eta = seas.pivot(index="significant_height", columns="period", values="eta")
+    hertz = np.linspace(0.02, 0.6, 600)
+    unit = [
+        resource.energy_flux(resource.jonswap_spectrum(hertz, period, 1.0, gamma=3.3), 30, rho=1000, g=9.81)
+        for period in eta
+    ]
+    flux = np.outer(eta.index**2, np.ravel(unit))
+    bins = eta.index.to_numpy(), eta.columns.to_numpy()
+    frequency = performance.capture_width_matrix(heights, periods, 0 * heights + 1, "frequency", *bins)
+    theirs = performance.mean_annual_energy_production_matrix(
+        *(np.ravel(one) for one in (30 * eta, flux, frequency))
+    )
+    assert seas.attrs["annual_energy"] == pytest.approx(theirs / 1000, rel=0.01)
+
+
+def test_a_cell_is_the_prototypes_own_sea_and_tuning_gains(cases, site, tmp_path):
+    case, path = (
+        package.load_case(cases / "sea.toml", {"body.box.damping": "optimal"}),
+        site(TABLES["middles"]),
+    )
+    constant = package.energy(case, path, tmp_path / "out", scale=25, exceed=[0.1, 0.5, 9])
+    tuned, cell = package.energy(case, path, scale=25, pto="tuned", jobs=2), constant.iloc[-1]
+    damping = cell["settings.body.box.damping"]
+    for factor in (0.9, 1.1):
+        other = package.energy(case.with_values({"body.box.damping": factor * damping}), path, scale=25)
+        assert other.attrs["annual_energy"] < constant.attrs["annual_energy"] < tuned.attrs["annual_energy"]
+    whole = {
+        "tank": {"depth": 25.0, "span": 25.0},
+        "body.box.box": {"breadth": 20.0, "draft": 5.0, "freeboard": 10.0},
+    }
+    sea = {
+        "sea.significant_height": 1.25,
+        "sea.peak_period": cell["peak_period"],
+        "body.box.damping": damping * 25**2.5,
+    }
+    own = package.sea_state(case.with_values(whole | sea)).iloc[0]
+    assert cell[["power", "Kt"]].tolist() == pytest.approx(own[["power", "Kt"]].tolist(), rel=0.003)
+    shares = [one["share"] for one in constant.attrs["exceedance"]]
+    assert shares == pytest.approx([1, constant.query("transmitted_height > 0.5")["occurrence"].sum(), 0])
+    assert read_site(tmp_path / "out/power_matrix.csv").shares.shape == (2, 3)
+    assert "mean annual energy" in (tmp_path / "out/report.html").read_text("utf-8")
+    assert package.dataset(tmp_path / "out")["energy"].sum() == pytest.approx(constant.attrs["annual_energy"])
+
+
+def test_a_site_at_another_scale_is_refused(cases):
+    with pytest.raises(InputError, match="--scale: at 1, this site's seas do not fit"):
+        package.energy(cases / "sea.toml", cases / "sea.csv")
+
+
+def test_netcdf_has_capytaines_names_and_solves_its_equation(cases, tmp_path):
+    values = {"waves.omega": [3.0, 5.0], "sweep.body.baffle.damping": [10.0, 24.0]}
+    package.dataset(package.load_case(cases / "hinged.toml", values), tmp_path / "hinged.nc")
+    whole = xarray.load_dataset(tmp_path / "hinged.nc")
+    one = (
+        whole.isel(point=1, wave_direction=0).sel(omega=5.0).transpose("influenced_dof", "radiating_dof", ...)
+    )
+    force, rao = (
+        one[name].sel(complex="re") + 1j * one[name].sel(complex="im") for name in ("excitation_force", "RAO")
+    )
+    impedance = (
+        one["hydrostatic_stiffness"]
+        - 25 * (one["inertia_matrix"] + one["added_mass"])
+        - 5j * one["radiation_damping"]
+    )
+    assert np.linalg.solve(impedance.values - 5j * np.diag([475, 24]), force.values) == pytest.approx(
+        rao.values
+    )
+    assert one["radiating_dof"].values.tolist() == ["floater__Heave", "baffle__Pitch"]
+    assert float(one["bodies.floater.rao"]) == pytest.approx(abs(rao.values[0]))
+    assert whole["sweep.body.baffle.damping"].values.tolist() == [10, 24]
