@@ -56,6 +56,7 @@ STAIRS = [[0, -1], [3, -1], *([(i - j) / 250, i / 1000 - 1] for i in range(750, 
 LINES = ", ".join(["{fairlead = [0, 0], anchor = [0, -1], stiffness = 1}"] * 201)
 FLAP = HEAD + "[[body]]\nname = 'flap'\noutline = [[0, -1], [0, 0.2]]\n"
 OUTLINE = HEAD + "[[body]]\nname = 'hull'\noutline = {{ file = '{}', unit = 'm' }}\n"
+SEA = "[sea]\nsignificant_height = 0.05\npeak_period = 1.4\n"
 REFUSED = {
     "bytes": ("larger than 5 MB", "#" * 5_000_001, "linear"),
     "items": ("limit of 120,000", HEAD.replace("4.0", str([4.0] * 500_000)), "linear"),
@@ -92,7 +93,7 @@ REFUSED = {
     "optimal PTOs": ("limit of one hour", boxes(40, "optimal"), "linear", "--set", span("waves.omega", 500)),
     "seas": (
         "limit of one hour",
-        boxes(3, "optimal") + "[sea]\nsignificant_height = 0.05\npeak_period = 1.4\n",
+        boxes(3, "optimal") + SEA,
         *("linear", "--sweep", span("sea.peak_period", 5000, 1, 2)),
     ),
     "coefficients": ("limit of 10,000,000", boxes(10), "linear", "--set", span("waves.omega", 100_000)),
@@ -134,6 +135,16 @@ REFUSED = {
         "--set",
         span("waves.omega", 50),
     ),
+    "sea": ("Give 8 to 2,000", boxes(1) + SEA + "duration = 1e6", "run", "--experiment", "sea"),
+    "spectrum": ("2 to 20,000 frequencies", HEAD + "[sea]\nfile = 'spectrum.txt'", "linear"),
+    "site": ("limit of 2,500", boxes(1), "energy", "--site", "site.csv"),
+    "ranges": (
+        "at most 8 ranges",
+        boxes(9),
+        "optimise",
+        *(f"--vary=body.b{i}.damping=1,9" for i in range(9)),
+    ),
+    "controller": ("at most 1 MB", boxes(1) + "controller.file = 'large.txt'", "linear", "--allow-python"),
     "steps a period": ("equal to 20000", boxes(1), "build", "--set", "run.steps_per_period=1000000"),
     "cells": ("limit of 500,000", boxes(1), "build", "--set", "mesh.refinement=1000"),
 }
@@ -190,6 +201,8 @@ def capped():
 def write_commands(folder):
     (folder / "large.txt").write_text("0 0\n" * 600_000)
     (folder / "long.txt").write_text("0 0\n" * 30_000)
+    (folder / "spectrum.txt").write_text("".join(f"{n / 1e4} 1\n" for n in range(30_000)))
+    (folder / "site.csv").write_text("Hs,Tp,weight\n" + "".join(f"{n / 9},{n / 3},1\n" for n in range(1, 99)))
     line = "0\nLINE\n8\n0\n10\n0\n20\n0\n11\n1\n21\n1\n"
     (folder / "busy.dxf").write_text(f"0\nSECTION\n2\nENTITIES\n{line * 5001}0\nENDSEC\n0\nEOF\n")
     commands = []
@@ -209,6 +222,7 @@ def refuse_all() -> dict[str, tuple[str, float]]:
             [sys.executable, "-c", RUNNER],
             input=json.dumps(write_commands(Path(folder))),
             capture_output=True,
+            cwd=folder,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
             text=True,
             preexec_fn=capped,

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 Figure = Callable[[pd.DataFrame], pd.DataFrame | pd.Series]
@@ -36,6 +37,17 @@ def value(expression: str) -> Figure:
     return lambda table: table.eval(expression)
 
 
+def between_solvers(table: pd.DataFrame) -> pd.DataFrame:
+    own = table.set_index(["sweep.run.structure", "sweep.variant"]).filter(regex=f"^({RATIOS}|{RAOS})$")
+    return own.loc["mbdyn"] / own.loc["builtin"] - 1
+
+
+def scatter_over_stated(table: pd.DataFrame) -> pd.Series:
+    """In powers of two. Five seeds tell a scatter to a factor of about two."""
+    names = ["Kt", "Kr", "power"]
+    return np.log2(table[names].std() / table[[f"sampling_error.{name}" for name in names]].mean().to_numpy())
+
+
 def near_linear_theory(
     ratios: float, raos: float, rows: str = "periods > 0"
 ) -> dict[str, tuple[Figure, float]]:
@@ -64,6 +76,19 @@ BOUNDS: dict[str, dict[str, tuple[Figure, float]]] = {
     "empty-shallow": empty(0.02, 0.02, 0.03),
     "empty-long": empty(0.02, 0.02, 0.03),
     "box": near_linear_theory(0.04, 0.05) | {"loss from 0 to 0.1": (value("loss - 0.05"), 0.05)},
+    "forces": {"MBDyn from the built-in solver": (between_solvers, 0.01)},
+    "brake": {"Kt": (spread("Kt"), 0.005)},
+    "latched": {"the best damper's eta over its own": (lambda table: 0.17 / table["eta"], 1.0)},
+    "unlatched": {"eta": (value("eta"), 0.17)},
+    "sea-empty": {
+        "Kt - 1": (value("Kt - 1"), 0.03),
+        "Hi": (value("Hi / height - 1"), 0.03),
+        "Kr": (lambda table: table.query("`sweep.variant` != 'steep'")["Kr"], 0.05),
+        "Kr in the steep sea": (value("Kr"), 0.06),
+    },
+    "sea-focus": {"crest": (value("crest / `sweep.sea.focus.crest` - 1"), 0.05)},
+    **{f"sea-{name}": {"Kt, Kr and eta": (gap(RATIOS, "linear"), 0.04)} for name in ("box", "hinged", "owc")},
+    "sea-seeds": {"scatter over the stated error": (scatter_over_stated, 1.0)},
     "box-start": {"Kt, Kr and eta": (spread(RATIOS), 0.01), "RAO": (spread(RAOS, True), 0.01)},
     "hinged": near_linear_theory(0.06, 0.05, "omega == 4"),
     "owc-step": near_linear_theory(0.06, 0.1),
@@ -89,7 +114,7 @@ def missed_bounds(folder: Path) -> list[str]:
 
 
 def _misses(study: str, table: pd.DataFrame) -> Iterator[str]:
-    if not table["settled"].all():
+    if study != "forces" and not table["settled"].all():  # That one compares five periods from the start.
         yield "a run has not settled"
     for name, (figure, bound) in BOUNDS[study].items():
         if (worst := pd.DataFrame(figure(table)).abs().max().max()) > bound:

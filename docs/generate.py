@@ -59,6 +59,7 @@ def _tables(table: Schema, known: Schema, path: str, heading: str, about: str) -
     for name, key in table["properties"].items():
         meaning = " ".join(key.get("description", "").split()).replace("|", r"\|")
         first = key.get("anyOf", [key])[0]
+        first = first.get("oneOf", [first])[0]
         if reference := first.get("items", first).get("$ref"):
             title = f"`[[{path}{name}]]`" if "items" in first else f"`[{path}{name}]`"
             inner.append((known[reference.rpartition("/")[2]], known, f"{path}{name}.", title, meaning))
@@ -73,8 +74,10 @@ def _tables(table: Schema, known: Schema, path: str, heading: str, about: str) -
 def _takes(key: Schema) -> str:
     if choices := key.get("enum") or ("const" in key and [key["const"]]):
         return ", ".join(f"`{json.dumps(choice)}`" for choice in choices)
-    if "anyOf" in key:
-        return ", ".join(_takes(option) for option in key["anyOf"] if option.get("type") != "null")
+    if options := key.get("anyOf") or key.get("oneOf"):
+        return ", ".join(dict.fromkeys(_takes(option) for option in options if option.get("type") != "null"))
+    if "$ref" in key:
+        return "table"
     if "prefixItems" in key:
         return "pair of numbers"
     if key["type"] == "array":
@@ -141,9 +144,10 @@ def gallery_sheet(across: int = 6, shape: float = 1.2) -> Image.Image:
 
 
 def tutorial_commands(folder: Path) -> list[list[str]]:
-    """Write the tutorial's case file into `folder`, and give the arguments of each of its commands."""
+    """Write the tutorial's files into `folder`, and give the arguments of each of its commands."""
     page = (DOCS / "tutorial.md").read_text("utf-8")
     (folder / "buoy.toml").write_text("".join(re.findall(r"```toml\n(.*?)```", page, re.S)), "utf-8")
+    (folder / "site.csv").write_text("".join(re.findall(r"```text\n(.*?)```", page, re.S)), "utf-8")
     lines = "".join(re.findall(r"```sh\n(.*?)```", page, re.S)).splitlines()
     return [shlex.split(line.removeprefix("foamcouple ")) for line in lines]
 

@@ -1,7 +1,9 @@
 """A site's wave climate: a scatter table, a list or a series of sea states, or an NDBC buoy's file."""
 
+import csv
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -70,14 +72,15 @@ def _of_buoy(buoy: Buoy) -> Site:
 
 def _cells(lines: list[str]) -> dict[int, list[str]]:
     """By line number. With any delimiter but the comma, a comma is a decimal mark."""
-    import csv
-
     kept = {
-        n: line for n, line in enumerate(lines, start=1) if not is_blank(line) and not line.startswith("sep=")
+        n: unicodedata.normalize("NFKC", line)
+        for n, line in enumerate(lines, start=1)
+        if not is_blank(line) and not line.startswith("sep=")
     }
     middle = list(kept.values())[len(kept) // 2 :][:20]
     mark = next((mark for mark in "\t;|," if sum(mark in line for line in middle) > len(middle) / 2), None)
-    if mark == "," and all(len(line.split()) > line.count(",") and ", " not in line for line in middle):
+    bare = [re.sub(r'"[^"]*"', "text", line) for line in middle]
+    if mark == "," and all(len(line.split()) > 1 and not re.search(r",\S*,|, ", line) for line in bare):
         mark = None
     rows = {}
     for number, line in kept.items():
@@ -164,8 +167,18 @@ def _of_matrix(named: list[str], heading: list[str], rows: dict[int, list[str]])
                 f"line {number} has a cell that is no count under a period. Give numbers from zero up."
             )
         down, counts = [*down, _number(cells[0])], [*counts, found]
-    if any(re.search(r"\d", cell) and math.isnan(_number(cell)) for cell in heading[1:]):
-        raise InputError("its heading has a bin that is no number. Give the middle of each, or both ends.")
+    unnamed = [
+        n
+        for n, cell in enumerate(heading)
+        if n and n not in across and not re.search(r"(?i)tot|sum|all|σ|%", cell)
+    ]
+    if any(re.search(r"\d", heading[n]) for n in unnamed) or any(
+        _number(cells[n]) > 0 for cells in rows.values() for n in unnamed if n < len(cells)
+    ):
+        raise InputError(
+            "its heading has a bin that is no number. Give the middle of each or both ends, and head a "
+            "column of sums with Total."
+        )
     table, axes = (
         np.array(counts).reshape(len(down), len(across)),
         [np.array(down), np.array([*across.values()])],

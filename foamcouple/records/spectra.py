@@ -23,8 +23,17 @@ def read_spectrum(path: Path, time: str | None) -> Array:
             return _checked(_of_buoy(read_buoy(lines), time))
         if time is not None:
             raise InputError("it is no NDBC file, so it has no times. Remove sea.time.")
-    table = read_table(path)
+    try:
+        table = read_table(path)
+    except InputError as error:
+        raise InputError(str(error).replace("gauge", "column")) from None
     with naming(path):
+        if table.notes:
+            raise InputError(f"{table.notes[0]} A spectrum needs all its lines: mend that one, or remove it.")
+        if table.preamble and re.fullmatch(r"\s*[-+]?\d*[.,]\d\S*([\s,;]+\S*)?\s*", table.preamble[-1]):
+            raise InputError(
+                f"the line {table.preamble[-1][:40]!r} is not two numbers. Mend it, or remove it."
+            )
         values = table.values[:, ~np.isnan(table.values).all(axis=0)]
         if values.shape[1] != 2:
             raise InputError(
@@ -33,7 +42,14 @@ def read_spectrum(path: Path, time: str | None) -> Array:
         if np.isnan(values).any():
             line = table.lines[np.isnan(values).any(axis=1)][0]
             raise InputError(f"line {line} lacks a number. Fill it in, or remove the line.")
-        return _checked(values * _units(table.preamble))
+        return _checked(values[:, :: -1 if _density_is_first(table.preamble) else 1] * _units(table.preamble))
+
+
+def _density_is_first(preamble: tuple[str, ...]) -> bool:
+    heading = preamble[-1].lower() if preamble else ""
+    density = re.match(r"\W*(s|e|psd|density|spectral density|energy)(?![a-z])(\s*\(\w+\))?", heading)
+    later = r"[\s,;|\"](f|freq\w*|omega|ω|w)(?![a-z])"
+    return bool(density and re.search(later, heading[density.end() :]))
 
 
 def _units(preamble: tuple[str, ...]) -> tuple[float, float]:
@@ -69,6 +85,11 @@ def _of_buoy(buoy: Buoy, time: str | None) -> Array:
 
 
 def _checked(pairs: Array) -> Array:
+    steps = np.diff(pairs[:, 0])
+    if (steps > 0).any() and (steps < 0).any():
+        raise InputError(
+            "its frequencies are not in order. Give them in the first column, rising or falling."
+        )
     pairs = pairs[np.argsort(pairs[:, 0])]
     if (pairs < 0).any() or not np.isfinite(pairs).all() or (np.diff(pairs[:, 0]) == 0).any():
         raise InputError("a number is negative, or a frequency stands twice. Give a one-sided spectrum.")

@@ -14,6 +14,9 @@ TABLES = {
     "middles": "Hs/Te,6,7,8\n0.75,1,3,\n1.25,2,0,4\n",
     "ranges": "Scatter of Te (s) and Hs "
     "(m)\n;5,5-6,5;6,5-7,5;7,5-8,5;Sum\n0,5-1;10%;30%;-;40\n1-1,5;20%;0;40%;60\nSum;30;30;40;100\n",
+    "dated": 'date,Hs,Te,hours\n"Jan 1, 2020",0.75,6,1\n"Jan 2, 2020",0.75,7,3\n"Jan 3, 2020",1.25,6,2\n'
+    '"Jan 4, 2020",1.25,8,４\n',
+    "spaces": "Hs/Te 6 7 8\n0,75 0,1 0,3 0\n1,25 0,2 0 0,4\n",
     "turned": "Te\\Hm0\t0.75\t1.25\n6\t.1\t.2\n7\t.3\t0\n8\t0\t.4\n",
     "list": "Hs [m],Te [s],hours\n0.75,6,876\n0.75,7,2628\n1.25,6,1752\n1.25,8,3504\nTotal,,8760\n",
 }
@@ -54,6 +57,7 @@ def test_a_buoys_series_is_binned_without_its_gaps(site):
         ("Hs,6,7,8\n1,1,2,3\n", "does not say which period"),
         ("Hs/Tp,6,7\n1,1,x\n", "line 2 has a cell that is no count"),
         ("Hs/Tp,6,7\n1,1,1\n>2,1,1\n", "line 3 begins with '>2'"),
+        ("Hs/Tp,6,,8\n1,1,2,3\n", "a bin that is no number"),
         ("Hs [cm],Tp\n120,7\n", "Give them in m"),
         ("a,b\nc,d\n", "no table of sea states"),
     ],

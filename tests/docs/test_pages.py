@@ -58,11 +58,13 @@ def test_a_generated_page_is_up_to_date(generate, name):
 def test_the_key_reference_has_every_key_with_its_meaning(generate):
     def keys(table):
         for name, field in table.model_fields.items():
-            inner = [kind for kind in get_args(field.annotation) or [field.annotation] if is_table(kind)]
+            inner = tables(field.annotation)
             yield from keys(inner[0]) if inner and name != "outline" else [name]
 
-    def is_table(kind):
-        return isinstance(kind, type) and issubclass(kind, Section)
+    def tables(kind):
+        if isinstance(kind, type) and issubclass(kind, Section):
+            return [kind]
+        return [table for part in get_args(kind) for table in tables(part)]
 
     rows = re.findall(r"^\| `(\w+)` \| .+ \| .* \| (\S.*) \|$", generate.keys_page(), re.M)
     assert not Counter(keys(CaseFile)) - Counter(name for name, _ in rows)

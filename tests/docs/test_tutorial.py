@@ -12,7 +12,9 @@ def rows_in(folder):
 
 
 def test_drawing_and_screening(generate, foamcouple, tmp_path):
-    show, sweep, optimal, run, converge = generate.tutorial_commands(tmp_path)
+    show, sweep, optimal, run, converge, *_, netcdf = generate.tutorial_commands(tmp_path)
+    foamcouple(*netcdf, cwd=tmp_path)
+    assert (tmp_path / "buoy.nc").exists()
     assert (run[0], converge[0]) == ("run", "converge")
     assert "warning" not in foamcouple(*show, cwd=tmp_path).stderr
     curves, best = (foamcouple(*words, "--json", cwd=tmp_path).json["rows"] for words in (sweep, optimal))
@@ -29,9 +31,22 @@ def test_drawing_and_screening(generate, foamcouple, tmp_path):
 @pytest.mark.cfd
 @pytest.mark.slow
 def test_the_runs_on_a_coarse_mesh(generate, foamcouple, openfoam, tmp_path):
-    for words, periods in zip(generate.tutorial_commands(tmp_path)[-2:], (1, 3), strict=True):
+    for words, periods in zip(generate.tutorial_commands(tmp_path)[3:5], (1, 3), strict=True):
         foamcouple(*words, *COARSE, "--set", f"run.periods={periods}", cwd=tmp_path)
     assert [row["omega"] for row in rows_in(tmp_path / "results")] == [4, 5, 6]
     page = (tmp_path / "results/report.html").read_text("utf-8")
     assert all(f">{part}</h" in page for part in ("Results", "What limits trust", "Comparison", "Vorticity"))
     assert 0 < rows_in(tmp_path / "study")[0]["uncertainty"]["Kt"]["U"] < 1
+
+
+@pytest.mark.cfd
+@pytest.mark.slow
+def test_the_design_on_a_coarse_mesh(generate, foamcouple, openfoam, tmp_path):
+    calibrate, linear, energy, optimise = generate.tutorial_commands(tmp_path)[5:9]
+    short = [*COARSE, "--set", "run.periods=3"]
+    foamcouple(*calibrate, *short, "--max-runs", "5", cwd=tmp_path)
+    assert all(0 < row["loss"] < 0.3 for row in foamcouple(*linear, "--json", cwd=tmp_path).json["rows"])
+    foamcouple(*energy, cwd=tmp_path)
+    assert (tmp_path / "year/power_matrix.csv").exists()
+    foamcouple(*optimise, *short, "--max-runs", "2", cwd=tmp_path)
+    assert "sweep" in rows_in(tmp_path / "best")[0]

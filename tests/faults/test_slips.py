@@ -150,7 +150,8 @@ def test_a_slip_is_named_beside_the_failure_that_it_causes(sound):
 
 
 def test_sound_cases_have_no_warning(sound, cases):
-    assert solve(sound)[0]["warnings"] == []
+    taut = sound.with_values({"body.f.mooring.0.tension": 20.0})  # or its spring would push
+    assert solve(taut)[0]["warnings"] == []
     for path in set(cases.rglob("*.toml")) - {cases / "papers/figures.toml"}:
         assert [point.device.warnings for _, point in load_case(path).points() if point.device.warnings] == []
 

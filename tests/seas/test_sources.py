@@ -37,6 +37,7 @@ BUOY = {"time": "2018-01-31 06:40", "scale": 25.0}
 FILES = {
     "plain": (columns(HERTZ, DENSITY), {}),
     "falling": (columns(HERTZ[::-1], DENSITY[::-1], "f (Hz),S (m2/Hz)\n", ","), {}),
+    "swapped": (columns(DENSITY, HERTZ, "S(f) [m2/Hz],f [Hz]\n", ","), {}),
     "angular": (columns(math.tau * HERTZ, DENSITY / math.tau, "omega [rad/s];S [m2 s/rad]\n", ";"), {}),
     "centimetres": (columns(HERTZ, 1e4 * DENSITY, "f [Hz]\tS [cm²/Hz]\n", "\t"), {}),
     "swden": (swden(), BUOY),
@@ -92,6 +93,8 @@ def test_a_record_has_its_own_spectrum(sea, formula, cases):
         (columns(1 / HERTZ, DENSITY, "Period [s] S\n"), {"file": "given"}, "its first column is a period"),
         (columns(HERTZ, -DENSITY), {"file": "given"}, "a number is negative"),
         (columns(HERTZ, DENSITY), {"file": "given", "peak_period": 2.0}, "a file takes no peak_period"),
+        (columns(DENSITY, HERTZ), {"file": "given"}, "not in order"),
+        ("0.1 1x\n" + columns(HERTZ, DENSITY), {"file": "given"}, "is not two numbers"),
         ("", {"file": "absent"}, "sea.file: Cannot read"),
         ("", {"spectrum": "flat", "significant_height": 0.02}, "band is missing"),
         (
@@ -100,7 +103,7 @@ def test_a_record_has_its_own_spectrum(sea, formula, cases):
             "column",
         ),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_refusals(sea, content, keys, words):
     with pytest.raises(InputError, match=words):
