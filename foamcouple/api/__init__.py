@@ -174,7 +174,7 @@ def optimise(
     pto: str | Sequence[str] = (),
     factor: float = 2.0,
     tolerance: float = 0.001,
-    max_runs: int | None = None,
+    max_runs: int = 10,
     vary: Mapping[str, Sequence[float]] | None = None,
     limits: Mapping[str, float] | None = None,
     calibration: str | Path | None = None,
@@ -193,10 +193,9 @@ def optimise(
             A name such as "box.friction" tunes that number of the joint.
         factor: The first trials lie this factor from the linear optimum.
         tolerance: The search stops when no more than this is to be gained in eta, or in Kt.
-        max_runs: The most runs: by default 10 for each wave, or with `vary` 30 in all.
-        vary: In place of `pto`, the least and the greatest value of each key to search. Keys that are joined
-            by
-            "+" move together.
+        max_runs: The most runs for each wave, or with `vary` in all.
+        vary: In place of `pto`, the least and the greatest value of each key to search. Keys that are
+            joined by "+" move together.
         limits: With `vary`, the most that results such as "Kt" or "stroke" may be.
         calibration: With `vary`, the folder of `calibrate` whose losses the search is to use.
 
