@@ -97,8 +97,8 @@ STUDIES = {
     "--set sea.significant_height=0.03",
     "box-curve": "run cases/box.toml --set waves.omega={from=3.1,to=5.9,count=20}",
     "design": "optimise cases/hinged.toml --vary body.floater.damping=100,2000 --vary "
-    "body.baffle.damping=2,200 "
-    "--vary body.baffle.outline.1.1+body.baffle.outline.2.1=-0.7,-0.3 --limit bodies.floater.stroke=0.012",
+    "body.baffle.damping=2,200 --vary body.baffle.outline.1.1+body.baffle.outline.2.1=-0.7,-0.3 --limit "
+    "bodies.floater.stroke=0.012",
     "design-given": "converge cases/hinged.toml",
     "design-best": "converge cases/hinged.toml --set body.floater.damping=526 --set body.baffle.damping=162 "
     "--set body.baffle.outline.1.1=-0.7 --set body.baffle.outline.2.1=-0.7",

@@ -42,7 +42,6 @@ def in_laws(device: Device) -> Iterator[Slip]:
 
 def pushing(device: Device, body: int, number: int) -> str:
     return (
-        f"Mooring {number} of {device.bodies[body].name} is a spring, and at times it pushes. If it "
-        "stands for a "
-        "line, give it a length and an axial_stiffness, or more tension."
+        f"Mooring {number} of {device.bodies[body].name} is a spring, and at times it pushes. If it stands "
+        "for a line, give it a length and an axial_stiffness, or more tension."
     )

@@ -42,8 +42,7 @@ class Losses:
             found.append(f"heights up to {self.height:.3g} m")
         return [
             f"Some waves lie outside the calibration, which was fitted for {text}. Their losses are "
-            "extrapolated; "
-            "calibrate a case that spans them."
+            "extrapolated; calibrate a case that spans them."
             for text in found
         ]
 

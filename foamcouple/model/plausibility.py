@@ -255,8 +255,8 @@ def _in_masses(body: Body, spec: BodySpec, tank: Tank) -> Iterator[Slip]:
     if spec.mass and not 12 * area <= spec.mass / tank.span <= max(23_000 * area, 5000 * size**2):
         verdict = "light" if spec.mass < 12 * area * tank.span else "heavy"
         yield Slip(
-            f"{key}.mass = {spec.mass:g} kg is too {verdict} "
-            f"for a body {size:.3g} m across and tank.span = {tank.span:g} m wide. Is it in t or g?"
+            f"{key}.mass = {spec.mass:g} kg is too {verdict} for a body {size:.3g} m across and tank.span = "
+            f"{tank.span:g} m wide. Is it in t or g?"
         )
     if spec.inertia and body.mass:
         gyration, reach = math.sqrt(spec.inertia / body.mass), np.hypot(*(body.outline - body.centre).T).max()

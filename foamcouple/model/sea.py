@@ -40,9 +40,8 @@ def scale_of(sea: Sea, depth: float) -> Wave:
     period = peak_period(sea, depth)
     if not 1e-6 <= (math.tau / period) ** 2 * depth / GRAVITY <= 400:
         raise InputError(
-            f"sea.peak_period = {period:g} s in {depth:g} m of water lies outside kh = 0.001 to 400. "
-            "Check the "
-            "units; for deep water, a depth of one peak wavelength is enough."
+            f"sea.peak_period = {period:g} s in {depth:g} m of water lies outside kh = 0.001 to 400. Check "
+            "the units; for deep water, a depth of one peak wavelength is enough."
         )
     if sea.record:
         elevations = np.array(sea.record.elevations)
@@ -84,9 +83,8 @@ def components_of(sea: Sea, depth: float) -> Components:
     lasts = sea.duration or ((time + FOCUS * period) if time else PERIODS * period)
     if not (time or 8 * period) <= lasts <= MOST_PERIODS * period:
         raise InputError(
-            f"sea.duration: {lasts:g} s is {lasts / period:.3g} peak periods. Give 8 to {MOST_PERIODS:,} "
-            "of them, "
-            "in s, and let a focused group's time lie within it."
+            f"sea.duration: {lasts:g} s is {lasts / period:.3g} peak periods. Give 8 to {MOST_PERIODS:,} of "
+            "them, in s, and let a focused group's time lie within it."
         )
     if np.ptp(shape.below(np.array(band))) < 0.5 * shape.significant_height**2 / 16:
         raise InputError(
@@ -158,8 +156,7 @@ def _elevations(path: Path, source: SeaRecord) -> tuple[float, Array]:
     if (gap := np.diff(times).max()) > period / 5:
         raise InputError(
             f"it has no sample for {gap:.3g} s after {times[np.diff(times).argmax()]:g} s, in waves of "
-            f"{period:.3g} s. "
-            "Take one side of that with start or end, or give a record with more samples."
+            f"{period:.3g} s. Take one side of that with start or end, or give a record with more samples."
         )
     if not 3 * period < times[-1] - times[0] < MOST_PERIODS * period:
         raise InputError(f"it must last 3 to {MOST_PERIODS:,} periods of {period:.3g} s. Give start and end.")

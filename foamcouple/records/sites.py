@@ -148,8 +148,7 @@ def _of_matrix(named: list[str], heading: list[str], rows: dict[int, list[str]])
     if len(kinds) != 1:
         raise InputError(
             "it does not say which period it has. Write Hs/Tp, Hs/Te or Hs/Tz in a scatter table's first "
-            "cell, or "
-            "head a list's columns so."
+            "cell, or head a list's columns so."
         )
     across = {n: value for n, cell in enumerate(heading) if n and not math.isnan(value := _number(cell))}
     down, counts = list[float](), list[list[float]]()

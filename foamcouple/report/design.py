@@ -39,8 +39,7 @@ def _calibration(found: Row, rows: Sequence[ResultRow]) -> list[Block]:
     error = found["error"]
     verdict = (
         f"On runs left out of the fit, the calibrated model is within {error['left_out']:.3f} of the CFD, "
-        "and plain "
-        f"linear theory within {error['linear']:.3f}: the root mean square over Kt, Kr and η."
+        f"and plain linear theory within {error['linear']:.3f}: the root mean square over Kt, Kr and η."
     )
     lines = [
         [
@@ -59,8 +58,7 @@ def _calibration(found: Row, rows: Sequence[ResultRow]) -> list[Block]:
     parts += [(f"{name}: joint", drag) for name, drag in found["drag_coefficients"].items()]
     caption = (
         "An edge's drag is over that of a typical edge of its angle. A joint's is the coefficient of ½ ρ "
-        "Cd S v|v| on "
-        "its own rate, beside the edges'. The runs fix their sum far better than each."
+        "Cd S v|v| on its own rate, beside the edges'. The runs fix their sum far better than each."
     )
     drags = [[Cell(name, kind="text"), Cell(f"{drag:.2f}")] for name, drag in parts]
     return [verdict, runs, Table([Cell("loss", kind="text"), Cell("drag")], drags, caption)]
@@ -127,11 +125,9 @@ def energy(found: Row, checks: Sequence[ResultRow] = ()) -> list[Block]:
     blocks: list[Block] = [f"{title}, at a scale of {found['scale']:g}:", Table(header, lines)]
     if absorbs:
         blocks.append(
-            f"The mean annual energy is {number(found['annual_energy'], 4)} kWh with a {found['pto']} "
-            "PTO: a mean of "
-            f"{number(found['mean_power'], 4)} W, or {found['eta']:.1%} of the waves' power. It is what "
-            "the PTOs absorb, "
-            "before any loss in conversion or any time out of service."
+            f"The mean annual energy is {number(found['annual_energy'], 4)} kWh with a {found['pto']} PTO: "
+            f"a mean of {number(found['mean_power'], 4)} W, or {found['eta']:.1%} of the waves' power. It "
+            "is what the PTOs absorb, before any loss in conversion or any time out of service."
         )
     blocks += [
         f"The transmitted significant height passes {one['height']:g} m for {one['share']:.2%} of the time."
@@ -142,8 +138,8 @@ def energy(found: Row, checks: Sequence[ResultRow] = ()) -> list[Block]:
         model = modelled[row["sweep"]["significant_height"], row["sweep"]["period"]]
         blocks.append(
             f"In the sea of {model['significant_height']:g} m and {model['period']:g} s, the CFD has η = "
-            f"{row['eta']:.3f} "
-            f"and Kt = {row['Kt']:.3f}, and the matrix {model['eta']:.3f} and {model['Kt']:.3f}."
+            f"{row['eta']:.3f} and Kt = {row['Kt']:.3f}, and the matrix {model['eta']:.3f} and "
+            f"{model['Kt']:.3f}."
         )
     return blocks
 
@@ -191,7 +187,6 @@ def _designs(found: Row) -> list[Block]:
     if keys_set:
         verdict = (
             f"Design {found['best']} is the best that was run: `{keys_set}`. It gains {found['gain']:.3f} "
-            f"in {aim} on the "
-            "case as given. Run `foamcouple converge` on it for its error bar."
+            f"in {aim} on the case as given. Run `foamcouple converge` on it for its error bar."
         )
     return [Table(header, lines, f"{aim} is the CFD's, as a mean over the waves."), verdict]

@@ -25,10 +25,9 @@ MOST_LINES = 300
 
 def loads(row: ResultRow) -> Table | None:
     caption = (
-        "The water's load beyond the buoyancy at rest, for the whole span, with moments about the centre of "
-        "mass. In regular waves the first three are first harmonics. Linear theory is in brackets. At a "
-        "sharp edge, the mean "
-        "force hangs on the eddies, and is not validated."
+        "The water's load beyond the buoyancy at rest, for the whole span, with moments about the centre "
+        "of mass. In regular waves the first three are first harmonics. Linear theory is in brackets. At a "
+        "sharp edge, the mean force hangs on the eddies, and is not validated."
     )
     return _table(row, "bodies", "body", _OF_BODIES, caption)
 

@@ -35,6 +35,7 @@ def _spectra(sample: Sample) -> Picture:
     for amplitudes, colour in zip(sample.plane_waves[:3], COLOURS, strict=False):
         lines += axes.plot(waves.omega, density(amplitudes), color=colour)
     axes.set(title="Variance density (m² s/rad)", xlabel="ω (rad/s)")
+    axes.yaxis.set_major_formatter("{x:.3g}")
     legend(axes, lines, ["target", "incident", "reflected", "transmitted"])
     return as_svg(figure, "Spectra", "The waves that run each way, as the gauges separate them.")
 
@@ -51,8 +52,8 @@ def _transfer(row: ResultRow, record: Record) -> Picture | None:
         axes.set_ylim(min(axes.dataLim.y0, 0), max(1.08 * axes.dataLim.y1, 1.04 * ("." not in name), 1e-9))
     caption = (
         "Lines are linear theory, and points the CFD's stronger components; transfer.csv has both. They "
-        "are the "
-        "curves of regular waves only in a low sea. In a steep one the components trade energy, and scatter."
+        "are the curves of regular waves only in a low sea. In a steep one the components trade energy, "
+        "and scatter."
     )
     return as_svg(figure, "Against frequency", caption)
 

@@ -88,9 +88,8 @@ def headline(rows: Sequence[ResultRow], devices: Sequence[Device]) -> Table:
     )
     if any(map(is_of_sea, rows)):
         caption = (
-            "Linear theory is in brackets, and so is the target Hm0. ω is the peak's. Kt and Kr are "
-            "ratios of "
-            "significant heights, and loss is the share of the power that is not reflected, passed or "
+            "Linear theory is in brackets, and so is the target Hm0. ω is the peak's. Kt and Kr are ratios "
+            "of significant heights, and loss is the share of the power that is not reflected, passed or "
             "absorbed."
         )
     if not of_waves:
@@ -208,8 +207,7 @@ def sampling(row: ResultRow) -> Table:
     ]
     caption = (
         f"The sample is the run's own {row['duration']:.4g} s. Linear theory, which knows its answer to "
-        "both, "
-        "gives the step from the one to the other."
+        "both, gives the step from the one to the other."
     )
     return Table([Cell(""), *(Cell(label(name), unit(name)) for name in row["sample"])], lines, caption)
 

@@ -46,8 +46,8 @@ class Irregular(Experiment):
         if wave.height > 0.7 * wave.breaking_height:
             raise InputError(
                 f"sea: waves as high as these, at a peak period of {wave.period:.3g} s, break before they "
-                "reach "
-                f"the device. Lower them to {0.7 * wave.breaking_height / wave.height:.0%} of their height."
+                f"reach the device. Lower them to {0.7 * wave.breaking_height / wave.height:.0%} of their "
+                "height."
             )
         waves_of(single)
 

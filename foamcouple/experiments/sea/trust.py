@@ -15,33 +15,28 @@ def sea_warnings(single: Case, row: ResultRow) -> list[str]:
     checks = [
         (
             wave.height > 0.4 * wave.breaking_height,
-            "This sea is so steep that its highest waves may break, and the inlet's second-order theory "
-            "is rough "
-            "for it. Look at the flow picture, and check Hi.",
+            "This sea is so steep that its highest waves may break, and the inlet's second-order theory is "
+            "rough for it. Look at the flow picture, and check Hi.",
         ),
         (
             not abs(row["Hi"] / row["height"] - 1) <= 0.05,
             f"The incident Hm0 is {row['Hi'] / row['height']:.0%} of the target (more than 5 % off). "
-            "Results are "
-            "scaled to the target by linear theory; a finer mesh brings it closer.",
+            "Results are scaled to the target by linear theory; a finer mesh brings it closer.",
         ),
         (
             abs(crest - 1) > 0.05,
             f"The focused crest is {crest:.0%} of its target (more than 5 % off). A steep group focuses "
-            "late: "
-            "move sea.focus.x towards the inlet, or refine the mesh.",
+            "late: move sea.focus.x towards the inlet, or refine the mesh.",
         ),
         (
             returned > 0.05,
             f"The far end sends back {returned:.1%} of the incident Hm0 (above 5 %), and Kt and Kr are "
-            "uncertain "
-            "by a part of that. Steep waves do this; otherwise refine the mesh.",
+            "uncertain by a part of that. Steep waves do this; otherwise refine the mesh.",
         ),
         (
             row["loss"] < -0.03,
             f"The sea's energy balance shows a gain of {-row['loss']:.1%} (above 3 %), which is numerical "
-            "error. "
-            "Refine the mesh and the time step.",
+            "error. Refine the mesh and the time step.",
         ),
         (
             error > 0.03 * abs(row["power"]) and abs(row["eta"]) > 1e-3,
@@ -51,8 +46,7 @@ def sea_warnings(single: Case, row: ResultRow) -> list[str]:
         (
             row["settled"] and abs(correction - 1) > 0.15 and abs(row["eta"]) > 1e-3,
             f"Linear theory corrects this sample's power by {correction - 1:+.0%} (more than 15 %), as "
-            "where a "
-            "sharp resonance lies between the components. Raise sea.duration.",
+            "where a sharp resonance lies between the components. Raise sea.duration.",
         ),
         (
             sea.spectrum == "flat" and row.get("incoherence", 0.0) > 0.1,
@@ -61,21 +55,18 @@ def sea_warnings(single: Case, row: ResultRow) -> list[str]:
         ),
         (
             any(body.joint == "free" for body in single.device.bodies),
-            "A free body's slow drift has few cycles in a short sea, so its surge and its moorings' "
-            "peaks vary "
-            "from seed to seed. Sweep sea.seed, and raise sea.duration to ten periods of its surge.",
+            "A free body's slow drift has few cycles in a short sea, so its surge and its moorings' peaks "
+            "vary from seed to seed. Sweep sea.seed, and raise sea.duration to ten periods of its surge.",
         ),
         (
             row["run"]["surface"] == "smeared",
             "The surface is smeared, which damps a sea's short waves and its steep ones. Use a sharp "
-            "surface if "
-            "you can.",
+            "surface if you can.",
         ),
         (
             gap > 0.1,
             f"{name} is {gap:.2f} from linear theory (above 0.1). Vortices or steep waves can do that; so "
-            "can "
-            "a coarse mesh. Repeat in a lower sea, or run `foamcouple converge`.",
+            "can a coarse mesh. Repeat in a lower sea, or run `foamcouple converge`.",
         ),
     ]
     return [message for applies, message in checks if applies]

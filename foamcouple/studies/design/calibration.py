@@ -111,9 +111,8 @@ def fitted(fit: Fit, tolerance: float) -> Row:
     errors = {name: error(values) for name, values in models.items()}
     warning = (
         f"The calibration misses the runs left out of its fit by {errors['left_out']:.2g} (above "
-        f"{tolerance:g}). "
-        "Breaking, overtopping and higher harmonics are not in its model. Raise --max-runs, or lower the "
-        "height."
+        f"{tolerance:g}). Breaking, overtopping and higher harmonics are not in its model. Raise "
+        "--max-runs, or lower the height."
     )
     return {
         "losses": losses.as_document(),

@@ -56,9 +56,8 @@ class AtSite:
             or self._too_high > 0.5
         ):
             raise InputError(
-                f"--scale: at {self.scale:g}, this site's seas do not fit in "
-                f"{self.case.spec.tank.depth:g} m of water. "
-                "Give the prototype's size over the case's."
+                f"--scale: at {self.scale:g}, this site's seas do not fit in {self.case.spec.tank.depth:g} "
+                "m of water. Give the prototype's size over the case's."
             )
 
     def sea(self, height: float, peak: float) -> Sea:

@@ -22,9 +22,8 @@ def calibrated(case: Case, folder: Path | str | None) -> Case:
     path = Path(folder)
     if (found := stored_calibration(path.parent if path.name == STORED else path)) is None:
         raise InputError(
-            f"--calibration {path} holds no finished calibration. Name the --out of `foamcouple "
-            "calibrate`, or "
-            "give that command again to finish it."
+            f"--calibration {path} holds no finished calibration. Name the --out of `foamcouple calibrate`, "
+            "or give that command again to finish it."
         )
     try:
         return case._with_attached(losses=Losses.from_document(found["losses"]))

@@ -88,8 +88,8 @@ def _limited(row: Mapping[str, Any], name: str) -> float:
     if not found or not all(isinstance(value, float) for value in found):
         raise InputError(
             f"--limit {name}: both linear theory and the CFD must have that result. Use Kt, Kr, stroke, "
-            "pto_force, "
-            "force_x or peak_tension, alone or as in bodies.NAME.stroke; or in a sea, rms_motion."
+            "pto_force, force_x or peak_tension, alone or as in bodies.NAME.stroke; or in a sea, "
+            "rms_motion."
         )
     return max(found)
 
