@@ -40,8 +40,10 @@ if __name__ == "__main__":
     whole = row["run"]["seconds"] / (3 * row["run"]["steps_per_period"])
     case = load_case(ROOT / "benchmarks/cases/forces.toml", allow_python=True)
     devices = {labels["variant"]: point.device for labels, point in case.points()}
-    devices["two chains"] = load_case(ROOT / "cases/moored.toml").device
     plain = step_seconds(case.device)
     shares = {name: (step_seconds(device) - plain) / whole for name, device in devices.items()}
+    moored = load_case(ROOT / "cases/moored.toml")
+    loose = moored.with_values({"body.pontoon.mooring": []})
+    shares["two chains"] = (step_seconds(moored.device) - step_seconds(loose.device)) / whole
     print("\n".join(f"{share:6.1%}  {name}" for name, share in shares.items()))
     sys.exit(any(share > 0.05 for name, share in shares.items() if name != "moordyn"))

@@ -1,7 +1,8 @@
 """Mooring lines that only pull, in the complex notation of `linkage`.
 
 A line may be very stiff along its chord, and may snap taut within a step, so that part of its pull is a
-strut. The rest is a share of its weight.
+strut. The rest is a share of its weight. While the step follows a line with ease, its pull as it stands is as
+exact, and far cheaper.
 """
 
 import cmath
@@ -15,6 +16,10 @@ from foamcouple.model.casefile.elements import Mooring
 from foamcouple.model.moorings import pull
 from foamcouple.structure.forces.element import Equations, ForceElement, Strut
 from foamcouple.structure.forces.laws import Passage, spring, tabulated
+
+SOFT, SMOOTH = 0.3, 0.25
+"""The most that ω dt of a line's own mode, and the part by which its pull can grow in a step, may be for
+that."""
 
 
 class Lines(ForceElement):
@@ -36,18 +41,32 @@ class Lines(ForceElement):
         outward = cmath.rect(1.0, cmath.phase(place - complex(*line.anchor)))
         body_row = load_of(outward, arm, index, equations.pose.size)
         row = body_row @ equations.jacobian
-        now, pulls = Passage.of(equations, row, 0.0), {0.0: pull(line, place, depth) / outward}
+        now = Passage.of(equations, row, 0.0)
+        reach = now.dt * (abs(now.rate) + now.dt * abs(now.last_acceleration)) + 1e-6 * abs(line.length or 0)
+        pulls = {shift: pull(line, place + shift * outward, depth) / outward for shift in (0.0, reach)}
+        growth = (pulls[0.0] - pulls[reach]).real
+        if growth <= SMOOTH * abs(pulls[0.0]) and _is_soft(equations, body_row, growth / reach):
+            equations.applied += load_of(pulls[0.0] * outward, arm, index, equations.pose.size)
+            equations.signals["tension"][number] += abs(pulls[0.0])
+            return
 
         def along(shift: float) -> float:
             return -(pulls.get(shift) or pull(line, place + shift * outward, depth) / outward).real
 
-        reach = now.dt * (abs(now.rate) + now.dt * abs(now.last_acceleration)) + 1e-6 * abs(line.length or 0)
         across = pulls[0.0].imag
         equations.applied += load_of(1j * across * outward, arm, index, equations.pose.size)
         law = partial(spring, now, tabulated(along, reach), 0.0)
         equations.struts.append(
             Strut(row, law, lambda force: [("tension", number, abs(complex(force, across)))], body_row)
         )
+
+
+def _is_soft(equations: Equations, body_row: Array, stiffness: float) -> bool:
+    """Judged for the body alone. MBDyn keeps its inertia to itself, and always gets a strut."""
+    if not equations.inertia.size:
+        return False
+    mobility = float(body_row**2 @ (1 / np.maximum(equations.inertia.diagonal(), 1e-30)))
+    return stiffness * mobility * equations.dt**2 <= SOFT**2
 
 
 def is_static(line: Mooring) -> bool:
