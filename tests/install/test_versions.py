@@ -60,7 +60,18 @@ def test_the_commands(resolution, foamcouple, openfoam, tmp_path):
     call(program, "run", status=2)
     call(program, "init")
     call(program, "show", "case.toml")
-    call(program, "linear", "case.toml", "--csv", "linear.csv", "--plot", "linear.png")
+    call(
+        program, "linear", "case.toml", "--csv", "linear.csv", "--plot", "linear.png", "--netcdf", "linear.nc"
+    )
+    call(
+        program,
+        "energy",
+        ROOT / "cases/sea.toml",
+        "--site",
+        ROOT / "cases/sea.csv",
+        "--scale=25",
+        "--out=year",
+    )
     call(program, *tiny("built", command="build"))
     (expected,) = foamcouple(*tiny(tmp_path / "reference")).json["rows"]
     places = [[]]
