@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from foamcouple._types import Array, Row
 from foamcouple.analysis.record import Record
@@ -68,3 +69,11 @@ class Experiment(ABC):
     @abstractmethod
     def no_results(self, single: Case, error: str) -> ResultRow:
         """The row of a run that failed or has not ended."""
+
+
+def alone(case: Case, data: dict[str, Any], **spec: Any) -> Case:
+    """A single of `case`, with this `data` and these changes to its spec. Nothing is checked or built
+    again."""
+    single = replace(case, data=data, spec=case.spec.model_copy(update={"sweep": {}, "variant": (), **spec}))
+    vars(single)["device"] = case.device
+    return single

@@ -49,7 +49,7 @@ class InterFoam:
         self._pose = np.zeros((len(flume.device.bodies), 3))
         self._wave_load = np.zeros_like(self._pose)
         self._fields: dict[str, Array] = {}
-        self._signals: Signals = {}
+        self._at_points: Signals = {}
         self._ends, self._read_each_step = Ends(flume), fields_read(flume)
         self._chambers = None if air is None else ChamberPatches(flume, air)
         self.frames: deque[dict[str, Array]] = deque(maxlen=FRAMES)
@@ -103,9 +103,10 @@ class InterFoam:
             if above is not None:
                 self._wave_load += above
         reading = self._reading(fields, coefficients)
-        if remeshed and "points" in self._signals:
-            reading.signals["points"] = self._signals["points"]
-        self._signals = reading.signals
+        if remeshed:
+            reading.signals.update(self._at_points)
+        elif "points" in reading.signals:
+            self._at_points = {"points": reading.signals["points"]}
         if self._step >= self._first_sampled_step:
             count = len(self._elevations)
             reading.signals["gauges"][:count] = self._solver.gauge_readings(self._step, count)
@@ -213,6 +214,7 @@ class InterFoam:
     def state(self) -> dict[str, Array]:
         self._collect_fields()
         parts = {"field": self._fields, "ends": self._ends.state(), "health": self.health.state()}
+        parts |= {"probes": self._at_points}
         if self.health.remeshes:
             parts |= {"mesh": self._mesh.arrays(), "deformation": vars(self._deformation)}
         state = {
@@ -224,7 +226,7 @@ class InterFoam:
 
     def resume(self, state: Mapping[str, Array]) -> None:
         self._step, self._pose, self._wave_load = int(state["step"]), state["pose"], state["wave_load"]
-        self._fields = section(state, "field")
+        self._fields, self._at_points = section(state, "field"), section(state, "probes")
         self.health.resume(section(state, "health"))
         if self.health.remeshes:
             self._use_mesh(

@@ -113,8 +113,8 @@ def find_dialect(lines: Sequence[str], delimiters: Sequence[str | None] = DELIMI
         delimiter, rows = "\t", lone
     if not rows:
         raise InputError(
-            "it holds no rows of numbers. Save one column for each gauge, with commas, "
-            "semicolons, tabs or spaces between them."
+            "it holds no rows of numbers. Save them in columns, with commas, semicolons, tabs or spaces "
+            "between them."
         )
     width = Counter(map(len, rows)).most_common(1)[0][0]
     check_width(width)

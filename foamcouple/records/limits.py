@@ -37,6 +37,6 @@ class Tally:
 def check_width(columns: int) -> None:
     if columns > MOST_COLUMNS:
         raise InputError(
-            f"it has more than the limit of {MOST_COLUMNS:,} columns. Save a column for each gauge and a "
-            "row for each time."
+            f"it has more than the limit of {MOST_COLUMNS:,} columns. Save each series as a column, not a "
+            "row."
         )

@@ -9,8 +9,9 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
+from foamcouple.records.limits import Tally
 from foamcouple.records.ndbc import Buoy, is_buoy, lines_of, read_buoy
-from foamcouple.records.table import naming, read_table
+from foamcouple.records.table import naming, parse_table
 
 MOST_POINTS = 20_000
 
@@ -23,17 +24,9 @@ def read_spectrum(path: Path, time: str | None) -> Array:
             return _checked(_of_buoy(read_buoy(lines), time))
         if time is not None:
             raise InputError("it is no NDBC file, so it has no times. Remove sea.time.")
-    try:
-        table = read_table(path)
-    except InputError as error:
-        raise InputError(str(error).replace("gauge", "column")) from None
-    with naming(path):
+        table = parse_table(lines, Tally())
         if table.notes:
             raise InputError(f"{table.notes[0]} A spectrum needs all its lines: mend that one, or remove it.")
-        if table.preamble and re.fullmatch(r"\s*[-+]?\d*[.,]\d\S*([\s,;]+\S*)?\s*", table.preamble[-1]):
-            raise InputError(
-                f"the line {table.preamble[-1][:40]!r} is not two numbers. Mend it, or remove it."
-            )
         values = table.values[:, ~np.isnan(table.values).all(axis=0)]
         if values.shape[1] != 2:
             raise InputError(

@@ -108,7 +108,10 @@ def _is_words(line: str, dialect: Dialect) -> bool:
 def _is_damaged(line: str, dialect: Dialect) -> bool:
     """Whether a line that is no row of data holds mostly numbers all the same."""
     line = line[:LONGEST_LINE]
-    numbers = sum(kind_of(cell) != "text" for cell in dialect.split(line))
+    cells = dialect.split(line)
+    if len(cells) <= len(dialect.kinds) == 2 and dialect.decimal in line and kind_of(cells[0]) == "number":
+        return True
+    numbers = sum(kind_of(cell) != "text" for cell in cells)
     enough = numbers >= max(2, len(dialect.kinds) - dialect.kinds.count("text") - 1)
     return enough and not is_comment(line) and sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))
 

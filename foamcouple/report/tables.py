@@ -160,7 +160,9 @@ def parts(row: ResultRow, device: Device) -> Table | None:
         ]
         for owner, part in entries.items()
     ]
-    caption = "For the whole span. Forces and reactions are half their range over the periods analysed."
+    caption = "For the whole span."
+    if any(key.endswith(_LOADS) for key in keys):
+        caption += " Forces and reactions are half their range over the periods analysed."
     return (
         Table([Cell("part", kind="text"), *(Cell(label(key)) for key in keys)], lines, caption)
         if lines

@@ -94,7 +94,7 @@ def test_a_record_has_its_own_spectrum(sea, formula, cases):
         (columns(HERTZ, -DENSITY), {"file": "given"}, "a number is negative"),
         (columns(HERTZ, DENSITY), {"file": "given", "peak_period": 2.0}, "a file takes no peak_period"),
         (columns(DENSITY, HERTZ), {"file": "given"}, "not in order"),
-        ("0.1 1x\n" + columns(HERTZ, DENSITY), {"file": "given"}, "is not two numbers"),
+        ("0.1 1x\n" + columns(HERTZ, DENSITY), {"file": "given"}, "Line 1 is not a row of numbers"),
         ("", {"file": "absent"}, "sea.file: Cannot read"),
         ("", {"spectrum": "flat", "significant_height": 0.02}, "band is missing"),
         (

@@ -1,7 +1,6 @@
 """The regular wave as an `Experiment`."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import OF_EMPTY_FLUME, ResultRow
 from foamcouple.analysis.settling import COMPARED, creep, periods_judged, settled_results
 from foamcouple.errors import InputError
-from foamcouple.experiments.experiment import Experiment, Setup
+from foamcouple.experiments.experiment import Experiment, Setup, alone
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.experiments.regular.corrections import corrections, drifted
 from foamcouple.experiments.regular.drive import SteadyDrive, StokesDrive
@@ -110,11 +109,7 @@ def ends_of(device: Device) -> tuple[float, float] | None:
 
 def one_wave(case: Case, wave: Wave) -> Case:
     waves = case.spec.waves.model_copy(update={"omega": (wave.omega,), "period": None, "kh": None})
-    data = {**case.data, "waves": {"height": wave.height, "omega": wave.omega}}
-    spec = case.spec.model_copy(update={"waves": waves, "sweep": {}, "variant": ()})
-    single = replace(case, data=data, spec=spec)
-    vars(single)["device"] = case.device
-    return single
+    return alone(case, {**case.data, "waves": {"height": wave.height, "omega": wave.omega}}, waves=waves)
 
 
 def linear_solution(device: Device, wave: Wave, flow: LinearFlow) -> LinearSolution:

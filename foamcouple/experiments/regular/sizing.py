@@ -1,10 +1,12 @@
 """What linear theory foresees of a run, for sizing its tank and its mesh."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
+from foamcouple._types import Array
 from foamcouple.linear import LinearFlow
 from foamcouple.model import Device, Wave, geometry
 from foamcouple.openfoam.meshing.layout import SizingEstimates
@@ -24,16 +26,11 @@ def without_controllers(device: Device) -> Device:
 
 
 def estimate_sizes(device: Device, wave: Wave, flow: LinearFlow) -> SizingEstimates:
-    surface, travel, wall = 1 + abs(flow.reflection), 0.0, device.tank.back_wall
+    surface, travel = max(1 + abs(flow.reflection), rise_on_bodies(device, flow.motion, flow.elevation)), 0.0
     for body, motion in zip(device.bodies, device.modes @ flow.motion, strict=True):
         arms = np.minimum(body.outline, (np.inf, wave.height)) - body.centre
         shift = motion[:2] + motion[2] * geometry.swing(arms)
         travel = max(travel, float(np.linalg.norm(shift, axis=1).max()))
-        x = (geometry.waterlines(body.outline) + 1e-3 * wave.depth * np.array([-1, 1])).ravel()
-        x = x if wall is None else x[x < wall]
-        if len(x):
-            rise = motion[1] - motion[2] * (x - body.centre[0])
-            surface = max(surface, float(np.abs(flow.elevation(x) - rise).max()))
     if any(joint.controller for joint in device.joints):
         surface, travel = surface + CONTROL * travel, (1 + CONTROL) * travel
     crest = wave.amplitude * (surface + wave.bound_harmonic * wave.amplitude)
@@ -44,6 +41,17 @@ def estimate_sizes(device: Device, wave: Wave, flow: LinearFlow) -> SizingEstima
         shoal=_shoal(device, wave),
         open_surface=wave.amplitude * (1 + abs(flow.reflection) + wave.bound_harmonic * wave.amplitude),
     )
+
+
+def rise_on_bodies(device: Device, motion: Array, elevation: Callable[[Array], Array]) -> float:
+    """The largest amplitude of the surface at a waterline, as seen from its body."""
+    largest, wall = 0.0, device.tank.back_wall
+    for body, pose in zip(device.bodies, device.modes @ motion, strict=True):
+        x = (geometry.waterlines(body.outline) + 1e-3 * device.tank.depth * np.array([-1, 1])).ravel()
+        if len(x := x if wall is None else x[x < wall]):
+            rise = pose[1] - pose[2] * (x - body.centre[0])
+            largest = max(largest, float(np.abs(elevation(x) - rise).max()))
+    return largest
 
 
 def _near_field(device: Device, wave: Wave, flow: LinearFlow) -> tuple[float, float]:

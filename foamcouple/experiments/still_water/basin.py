@@ -6,9 +6,10 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
+from foamcouple.experiments.regular.sizing import rise_on_bodies
 from foamcouple.linear.refinement import converge
 from foamcouple.linear.still_water import Radiation, travel
-from foamcouple.model import Case, Device, Wave, geometry
+from foamcouple.model import Case, Device, Wave
 from foamcouple.openfoam.drive import LinearSolution
 from foamcouple.openfoam.flume import Flume
 from foamcouple.openfoam.meshing.layout import SizingEstimates, lay_out
@@ -71,17 +72,12 @@ def basin(
     field, joints = flow.field(single, wave.omega), len(device.joints)
     motion, pressure = 1j * flow.unknowns[:joints] / wave.omega, flow.unknowns[joints:]
     linear = LinearSolution(motion, pressure, pressure * flow.turbines, field.elevation, field.velocity)
-    surface, wall = float(np.abs(flow.waves).max()), device.tank.back_wall
-    for body, pose in zip(device.bodies, device.modes @ motion, strict=True):
-        x = (geometry.waterlines(body.outline) + 1e-3 * wave.depth * np.array([-1, 1])).ravel()
-        if len(x := x if wall is None else x[x < wall]):
-            rise = pose[1] - pose[2] * (x - body.centre[0])
-            surface = max(surface, float(np.abs(field.elevation(x) - rise).max()))
+    radiated = max(float(np.abs(flow.waves).max()), wave.amplitude)
     sizing = SizingEstimates(
-        surface=max(surface, wave.amplitude),
+        surface=max(radiated, rise_on_bodies(device, motion, field.elevation)),
         travel=travel(device, motion.real),
         near_field=(clear * wave.length,) * 2,
-        open_surface=max(float(np.abs(flow.waves).max()), wave.amplitude),
+        open_surface=radiated,
     )
     layout = lay_out(single, device, wave, sizing)
     drive = AtRest(wave, start, len(device.chambers), layout.sharp)

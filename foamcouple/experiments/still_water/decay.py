@@ -1,7 +1,6 @@
 """A free decay: joints are released from their offsets in still water."""
 
 import math
-from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -11,7 +10,7 @@ from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow
 from foamcouple.analysis.settling import quantities
 from foamcouple.coupling.channels import joint_keys
-from foamcouple.experiments.experiment import Experiment, Setup
+from foamcouple.experiments.experiment import Experiment, Setup, alone
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.experiments.regular.trust import solver_warnings
 from foamcouple.experiments.still_water.basin import basin, check_basin, radiation, scale_of
@@ -28,10 +27,7 @@ FURTHEST = 3.0
 
 class Decay(Experiment):
     def singles(self, case: Case) -> list[Case]:
-        data = {key: value for key, value in case.data.items() if key != "waves"}
-        single = replace(case, data=data, spec=case.spec.model_copy(update={"sweep": {}, "variant": ()}))
-        vars(single)["device"] = case.device
-        return [single]
+        return [alone(case, {key: value for key, value in case.data.items() if key != "waves"})]
 
     def scale(self, single: Case) -> Wave:
         """Rounded, so that every machine makes the same mesh."""

@@ -68,6 +68,9 @@ class Equations:
     signals: Signals
     """What is recorded beside the motion: see `blank_signals`."""
     struts: list[Strut] = field(default_factory=list)
+    has_inertia: bool = True
+    """False for the elements that MBDyn is sent. It keeps `inertia` and `gain` to itself, so both are
+    empty."""
 
 
 class ForceElement(ABC):

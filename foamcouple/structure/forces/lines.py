@@ -62,8 +62,8 @@ class Lines(ForceElement):
 
 
 def _is_soft(equations: Equations, body_row: Array, stiffness: float) -> bool:
-    """Judged for the body alone. MBDyn keeps its inertia to itself, and always gets a strut."""
-    if not equations.inertia.size:
+    """Judged for the body alone."""
+    if not equations.has_inertia:
         return False
     mobility = float(body_row**2 @ (1 / np.maximum(equations.inertia.diagonal(), 1e-30)))
     return stiffness * mobility * equations.dt**2 <= SOFT**2

@@ -34,6 +34,7 @@ class SentForces:
             *(self._dt, is_start, position, rate, last, pose, (jacobian @ rate).reshape(-1, 3), jacobian),
             *(sensed, np.zeros(0), np.zeros(pose.size), np.zeros(count), np.zeros(0)),
             blank_signals(self._device),
+            has_inertia=False,
         )
         for element in self.elements:
             element.contribute(equations)
