@@ -38,6 +38,7 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/refusals.py
 	$(BIN)/python benchmarks/force_elements.py
 	$(BIN)/python benchmarks/sea_length.py
+	$(BIN)/python benchmarks/power_matrix.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv || { echo "On Debian: apt-get install python3-venv"; exit 1; }

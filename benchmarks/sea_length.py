@@ -4,14 +4,13 @@ and the waves in each tenth of the longer. It fails if any tenth misses the boun
     python benchmarks/sea_length.py
 """
 
-import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from timing import command_cost
 
 from foamcouple.analysis.sea.sample import Sample
 from foamcouple.experiments.sea.experiment import waves_of
@@ -23,13 +22,9 @@ PERIOD, PARTS = 1.445, 10
 
 
 def run(periods: int, out: Path) -> tuple[float, float]:
-    """The processor seconds of the whole command, and the peak memory (MB) of any of its processes."""
     keys = {"significant_height": 0.08, "peak_period": PERIOD, "duration": periods * PERIOD}
-    command = [sys.executable, "-m", "foamcouple", "run", str(ROOT / "cases/empty.toml"), "--out", str(out)]
-    command += ["--experiment=sea", *(f"--set=sea.{key}={value}" for key, value in keys.items())]
-    with subprocess.Popen(command, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}) as process:
-        usage = os.wait4(process.pid, 0)[2]
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000
+    values = (f"--set=sea.{key}={value}" for key, value in keys.items())
+    return command_cost("run", ROOT / "cases/empty.toml", "--out", out, "--experiment=sea", *values)
 
 
 def parts(out: Path, periods: int) -> pd.DataFrame:

@@ -34,6 +34,7 @@ PEERS = {
     "box": [Settings(1, 1.0), Settings(1, 0.7), Settings(1, 0.55), Settings(1, 0.4), Settings(3, 0.6)],
     "hinged": [Settings(1, 0.4), Settings(1, 0.3), Settings(1, 0.2), Settings(1, 0.1), Settings(3, 0.3)],
 }
+SMEARED = {"run.surface": "smeared"}
 WEI_CELLS, WEI_STEPS = 150_686, 533
 
 
@@ -89,14 +90,15 @@ def floor(name: str, periods: int) -> dict:
 
 def weis_recipe(name: str, cells: int, periods: int) -> dict:
     values = {"mesh.refinement": math.sqrt(WEI_CELLS / cells), "run.steps_per_period": WEI_STEPS}
-    case = device(name, values | {"run.surface": "smeared"})
+    case = device(name, values | SMEARED)
     timed = seconds_a_step(plan_run(case).flume, 20, 5)
     return {"seconds": timed["step"] * WEI_CELLS / timed["cells"] * WEI_STEPS * periods, "periods": periods}
 
 
 def race(name: str, settings: Settings) -> np.ndarray:
-    """foamcouple's seconds and the peer's, by turns, as a shared machine's speed drifts."""
-    calls = (run, name, {}), (peer, name, settings)
+    """The seconds of foamcouple's two surfaces and of the peer, by turns, as a shared machine's speed
+    drifts."""
+    calls = (run, name, {}), (run, name, SMEARED), (peer, name, settings)
     return np.array([[watched(*call)["seconds"] for call in calls] for _ in range(PAIRS)]).T
 
 
@@ -120,6 +122,7 @@ def compare(name: str) -> None:
     ours = show("foamcouple, standard", watched(run, name, {}))
     for quality in ("draft", "fine"):
         show(f"foamcouple, {quality}", watched(run, name, {"run.quality": quality}))
+    smeared = show("foamcouple, standard, smeared", watched(run, name, SMEARED))
     show("the standard mesh held fixed", watched(floor, name, ours["periods"]))
     peers = {}
     for settings in PEERS[name]:
@@ -127,17 +130,19 @@ def compare(name: str) -> None:
         if (row := show(label, watched(peer, name, settings)))["settled"]:
             peers[settings] = row
     best = min(peers, key=lambda settings: error(peers[settings], exact))
-    own, rival = race(name, best)
-    show("foamcouple, standard (median)", ours | {"seconds": np.median(own)})
+    own, own_smeared, rival = race(name, best)
     show("the most accurate peer (median)", peers[best] | {"seconds": np.median(rival)})
-    wei = watched(weis_recipe, name, ours["run"]["cells"], peers[best]["periods"])
+    wei = watched(weis_recipe, name, smeared["run"]["cells"], peers[best]["periods"])
     show("Wei's recipe (extrapolated)", wei)
-    ratios = own / rival
-    print(
-        f"foamcouple takes {np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f}) of that peer's "
-        f"time, and is {wei['seconds'] / np.median(own):.0f} times as fast as Wei's recipe. Python took "
-        f"{python_share(ours):.1%} of its time loop."
-    )
+    for surface, row, times in (("sharp", ours, own), ("smeared", smeared, own_smeared)):
+        show(f"foamcouple, standard, {surface} (median)", row | {"seconds": np.median(times)})
+        ratios = times / rival
+        print(
+            f"It takes {np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f}) of that peer's "
+            "time, "
+            f"and is {wei['seconds'] / np.median(times):.0f} times as fast as Wei's recipe. Python took "
+            f"{python_share(row):.1%} of its time loop."
+        )
 
 
 if __name__ == "__main__":

@@ -2,7 +2,10 @@
 
 import contextlib
 import multiprocessing
+import os
 import re
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -41,6 +44,17 @@ def run(name: str, values: dict, ranks: int = 1) -> dict:
             simulate(campaign.entries[0].run, openfoam, ranks)
             row = result_row(campaign.entries[0].run)
         return row | {"seconds": time.monotonic() - wall, "own_seconds": time.process_time() - own}
+
+
+def command_cost(*arguments: object) -> tuple[float, float]:
+    """The processor seconds of a whole command, and the peak memory (MB) of any of its processes."""
+    command = [sys.executable, "-m", "foamcouple", *map(str, arguments)]
+    process = subprocess.Popen(command, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000
 
 
 def python_share(row: dict) -> float:

@@ -13,6 +13,7 @@ import re
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -67,7 +68,7 @@ STUDIES = {
     "flap-steep": "run cases/flap.toml --set waves.period=12 --set waves.height=2 "
     "--set body.flap.damping=2e5",
     "remeshing": "run cases/hinged.toml --set waves.height=0.08 --sweep mesh.remesh_strain=1.15,3",
-    "free-box-sharp": "run cases/free_box.toml --set run.periods=7",
+    "free-box-smeared": "run cases/free_box.toml --set run.periods=12 --set run.surface=smeared",
     "free-box": "run cases/free_box.toml --set run.periods=12 --sweep mesh.refinement=0.7,1,1.5",
     "free-box-rows": "run cases/free_box.toml --set run.periods=12 --sweep mesh.cells_per_height=4,16",
     "free-box-corners": "run cases/free_box.toml --set run.periods=12 --set mesh.corner_size=0.0015 "
@@ -163,12 +164,14 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     if unknown := set(arguments.studies) - set(STUDIES):
         parser.error(f"there is no study {unknown.pop()}")
-    failed = []
-    for study in arguments.studies or STUDIES:
-        if study in NEEDS and shutil.which(NEEDS[study]) is None:
-            print(f"{study}: left out, as {NEEDS[study]} is not on PATH")
-        elif not redo(study, arguments.out.resolve(), arguments.jobs):
-            failed.append(study)
+    chosen = arguments.studies or list(STUDIES)
+    for study in [study for study in chosen if study in NEEDS and shutil.which(NEEDS[study]) is None]:
+        print(f"{study}: left out, as {NEEDS[study]} is not on PATH")
+        chosen.remove(study)
+    with ThreadPoolExecutor(arguments.jobs) as pool:  # Many studies have a single run.
+        jobs = max(arguments.jobs // max(len(chosen), 1), 1)
+        sound = list(pool.map(lambda study: redo(study, arguments.out.resolve(), jobs), chosen))
+    failed = [study for study, is_sound in zip(chosen, sound, strict=True) if not is_sound]
     draw_figures(ROOT / "docs")
     faults = [f"{study}: a run failed" for study in failed] + missed_bounds(ROOT / "docs/results")
     sys.exit("\n".join(faults) or 0)
