@@ -87,7 +87,7 @@ def _takes(key: Schema) -> str:
     named |= {sign: key[name] for name, sign in {"gt": ">", "ge": "≥", "le": "≤"}.items() if name in key}
     if named.get("≥", 0) > named.get(">", float("inf")):
         del named[">"]
-    bounds = " and ".join(f"{sign} {bound:g}" for sign, bound in named.items() if abs(bound) < 1e30)
+    bounds = " and ".join(f"{sign} {bound:.10g}" for sign, bound in named.items() if abs(bound) < 1e30)
     return f"{_TYPES.get(key['type'], 'table')} {bounds}".strip()
 
 
@@ -108,6 +108,8 @@ def gallery_page() -> str:
     ]
     for name, case in gallery_cases().items():
         parts = "; ".join(_parts(case.device)) or "none"
+        parts += ". It needs MBDyn." * bool(case.spec.mbdyn.model)
+        parts += ". It needs `--allow-python`." * any(joint.controller for joint in case.device.joints)
         lines.append(f"| `{name}` | {case.spec.title} | {case.device.tank.depth:g} | {parts} |")
     lines.append("\n`foamcouple init --list` also names the parameter studies of [the papers](papers.md).\n")
     return "\n".join(lines)

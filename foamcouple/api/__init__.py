@@ -224,7 +224,7 @@ def write_report(folder: str | Path, *, measured: str | Path | None = None) -> p
         measured: As for `run`.
 
     Returns:
-        The rows that the call which made the folder returned.
+        The rows that the call which made the folder returned, or for `energy`, those of its CFD runs.
 
     Example:
         >>> results = foamcouple.write_report("out")

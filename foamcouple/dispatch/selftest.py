@@ -18,7 +18,7 @@ from foamcouple._files import write_whole
 from foamcouple._version import __version__
 from foamcouple.errors import FoamcoupleError, MissingToolError
 from foamcouple.runtime.discovery import build_of, candidates, fingerprint
-from foamcouple.runtime.install.builds import Build, builds
+from foamcouple.runtime.install.builds import V1912, Build, builds
 from foamcouple.runtime.install.cache import Progress, cache_folder
 from foamcouple.runtime.library import going_without, loading_fault, provide_library
 from foamcouple.runtime.machine import require_linux
@@ -66,16 +66,22 @@ def examine(openfoam: OpenFoam, afresh: bool = False) -> Verdict:
 def sound_openfoam(progress: Progress, say: Callable[[str], None], among: Sequence[Build] = ()) -> OpenFoam:
     """The first OpenFOAM that passes, with its library if it can have one.
 
-    If none passes, the preferred build is installed. `among` names the builds of foamcouple's that may
-    serve, if not all may.
+    The preferred build is installed if none passes, and in place of a lesser one of foamcouple's. `among`
+    names the builds of foamcouple's that may serve, if not all may.
     """
     require_linux()
+    preferred = (among or builds())[0]
     for openfoam in candidates(among):
+        if build_of(openfoam) is V1912 and preferred is not V1912 and not preferred.is_installed():
+            try:
+                return set_up(preferred, progress, say=say).openfoam
+            except MissingToolError as error:
+                say(f"Going on with v1912, which FOAMCOUPLE_OPENFOAM=v1912 picks at once. {error}")
         verdict = examine(openfoam)
         if verdict.sound:
             return _with_library(verdict, provide_library(openfoam, progress, say), say).openfoam
         say(f"Not using OpenFOAM ({openfoam.origin}): {verdict.reason}")
-    return set_up((among or builds())[0], progress, say=say).openfoam
+    return set_up(preferred, progress, say=say).openfoam
 
 
 def set_up(

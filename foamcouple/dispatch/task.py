@@ -68,7 +68,8 @@ def attempt(task: Task, watch: Watcher = lambda _: None) -> str | None:
     return None
 
 
-def fail(run: RunFolder, error: str) -> str:
+def fail(run: RunFolder, error: str, cut_short: bool = False) -> str:
+    """A run that is `cut_short`, as by Slurm, has no fault of its own."""
     with contextlib.suppress(OSError):
         if shutil.disk_usage(run.path).free < NEARLY_FULL:
             error = (
@@ -76,5 +77,5 @@ def fail(run: RunFolder, error: str) -> str:
                 f"run resumes from its last checkpoint. It stopped with: {error}"
             )
         if not run.is_busy():
-            run.set_status("failed", error=error)
+            run.set_status("failed", error=error, cut_short=cut_short)
     return error

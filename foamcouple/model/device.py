@@ -168,7 +168,9 @@ class Device:
         (m⁵)."""
         joint = self.joints[j]
         moved = [body for body, chain in zip(self.bodies, self.chains, strict=True) if j in chain]
-        wet = np.minimum(np.vstack([body.outline for body in moved]), (np.inf, 0.0))
+        wet = np.vstack([geometry.wet_corners(body.outline) for body in moved])
+        if not len(wet):
+            return 0.0
         if joint.kind == "pitch":
             return self.tank.span * float(np.hypot(*(wet - self.bodies[joint.body].pivot).T).max()) ** 4 / 4
         return self.tank.span * float(np.ptp(wet[:, int(joint.kind == "surge")]))

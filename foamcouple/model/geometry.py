@@ -68,6 +68,11 @@ def waterlines(outline: Array) -> Array:
     return np.sort(x).reshape(-1, 2)
 
 
+def wet_corners(outline: Array) -> Array:
+    """Those of the part below still water."""
+    return np.vstack([outline[outline[:, 1] < 0], waterlines(outline).reshape(-1, 1) * (1, 0)])
+
+
 def centroid(outline: Array) -> Array:
     return np.array(shape(outline).centroid.coords[0])
 

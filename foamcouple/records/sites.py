@@ -20,20 +20,26 @@ from foamcouple.records.text import read_bytes
 
 MOST_CELLS = 2500
 MOST_BINS = 20
+FEW = 30
+"""Up to so many different heights or periods are kept as they are."""
 _NAMES = {
     "Hs": r"h_?(s|m0|mo|sig)|wvht|swh|vhm0|significant[ _a-z]*height",
     "Tp": r"t_?p(eak)?|dpd|pp1d|vtpk|peak[ _a-z]*period",
     "Te": r"t_?e|t_?m-?1,?0|vtm10|energy[ _a-z]*period",
     "Tz": r"t_?z|t_?m?02|apd|vtm02|zero[ _a-z-]*period",
-    "weight": r"weight|prob\w*|occur\w*|freq\w*|count|hours|percent\w*|share",
+    "weight": r"weight|prob\w*|occur\w*|count|hours|percent\w*|share"
+    r"|(?<!peak.)(?<!mean.)freq\w*(?!.*(hz|rad))",
 }
 PERIODS = ("Tp", "Te", "Tz")
+STEEPEST = 0.22
+"""Hs / T² (m/s²) at which the significant wave itself would break in deep water."""
 
 
 @dataclass(frozen=True, eq=False)
 class Site:
     heights: Array
-    """The middles of the bins of significant height (m), as are `periods` (s) of the `kind` Tp, Te or Tz."""
+    """What each bin stands for: its significant height (m), as are `periods` (s) of the `kind` Tp, Te or
+    Tz."""
     periods: Array
     kind: str
     shares: Array
@@ -53,6 +59,11 @@ def read_site(path: Path) -> Site:
         if site.heights.max() > 30 or site.periods.max() > 40:
             raise InputError(
                 "a height is over 30 m or a period over 40 s. Give m and s, with heights in the rows."
+            )
+        if site.shares[site.heights[:, None] > STEEPEST * site.periods**2].sum() > 0.2:
+            raise InputError(
+                "its seas are too steep to exist, as if heights and periods had changed places. Hs/Tp in a "
+                "table's first cell means heights down and periods across, and Tp/Hs the reverse."
             )
         return site
 
@@ -118,6 +129,7 @@ def _of_table(rows: dict[int, list[str]]) -> Site:
         if ["Hs"] in named and any([kind] in named for kind in PERIODS):
             return _of_columns(cells, rest)
         if sum(not math.isnan(_number(cell)) for cell in cells[1:]) >= 2:
+            _check_metres(f"{titles} {cells[0]}")
             return _of_matrix(_kinds(cells[0]) + _kinds(titles), cells, rest)
         titles += " " + " ".join(cells)
     raise InputError(
@@ -125,12 +137,28 @@ def _of_table(rows: dict[int, list[str]]) -> Site:
     )
 
 
+def _check_metres(heading: str) -> None:
+    if found := re.search(r"[(\[_]\s*(cm|mm|ft|feet)\b|\bin (cm|mm|ft|feet)\b|\b(cm|ft)\b", heading.lower()):
+        raise InputError(f"its heights are in {found[found.lastindex or 0]}. Give them in m.")
+
+
+def _column(heading: list[str], kind: str) -> int | None:
+    """Beside the swell's or the wind sea's, the whole sea's is the one with nothing but a unit added."""
+    places = [n for n, cell in enumerate(heading) if _kinds(cell)[:1] == [kind]]
+    bare = [n for n in places if re.fullmatch(rf"\W*({_NAMES[kind]})(\s*[(\[].*|_[ms])?", heading[n].lower())]
+    if len(bare or places) > 1 and kind != "weight":
+        first, second, *_ = (heading[n] for n in bare or places)
+        raise InputError(
+            f"both {first!r} and {second!r} may be its {kind}. Head the one to use {kind} alone."
+        )
+    return next(iter(bare or places), None)
+
+
 def _of_columns(heading: list[str], rows: dict[int, list[str]]) -> Site:
-    places = {kinds[0]: n for n, kinds in reversed(list(enumerate(map(_kinds, heading)))) if kinds}
-    kind = next(kind for kind in PERIODS if kind in places)
-    if re.search(r"\b(cm|mm|ft|feet)\b", heading[places["Hs"]].lower()):
-        raise InputError(f"its heights are headed {heading[places['Hs']]!r}. Give them in m.")
-    wanted, values = [places[name] for name in ("Hs", kind, "weight") if name in places], []
+    kind = next(kind for kind in PERIODS if [kind] in (_kinds(cell)[:1] for cell in heading))
+    wanted = [n for name in ("Hs", kind, "weight") if (n := _column(heading, name)) is not None]
+    _check_metres(heading[wanted[0]])
+    values = []
     for number, cells in rows.items():
         found = [_number(cells[n]) if n < len(cells) else math.nan for n in wanted]
         if any(cells[len(heading) :]) and not all(map(math.isnan, found)):
@@ -140,7 +168,15 @@ def _of_columns(heading: list[str], rows: dict[int, list[str]]) -> Site:
         )
     table = np.array(values).reshape(-1, len(wanted))
     table[:, :2][np.isin(table[:, :2], MISSING)] = np.nan
-    return _binned(table[:, 0], table[:, 1], kind, table[:, 2] if "weight" in places else None)
+    weights = table[:, 2] if len(wanted) > 2 else None
+    is_rising = weights is not None and len(table) > 2 and (np.diff(weights) > 0).all()
+    if is_rising and re.search(r"(?i)hours|count", name := heading[wanted[2]]):
+        raise InputError(
+            f"its column {name!r} rises from line to line, as a clock does. Head it Time, or Weight if it "
+            "says "
+            "how often each sea occurs."
+        )
+    return _binned(table[:, 0], table[:, 1], kind, weights)
 
 
 def _of_matrix(named: list[str], heading: list[str], rows: dict[int, list[str]]) -> Site:
@@ -193,7 +229,7 @@ def _of_matrix(named: list[str], heading: list[str], rows: dict[int, list[str]])
 
 
 def _binned(heights: Array, periods: Array, kind: str, weights: Array | None = None) -> Site:
-    """Sea states that come with weights keep their own values as the bins."""
+    """Sea states that come with weights, or with few values, keep their own values as the bins."""
     counts = np.ones(len(heights)) if weights is None else weights
     usable = (heights >= 0) & (periods > 0) & (counts >= 0) & np.isfinite(heights + periods + counts)
     if not (counts[usable] * heights[usable]).any():
@@ -203,12 +239,16 @@ def _binned(heights: Array, periods: Array, kind: str, weights: Array | None = N
     ]
     axes, places = [], []
     for values, widest in ((heights[usable], 0.5), (periods[usable], 1.0)):
-        if weights is None:  # As IEC 62600-100 has them, or finer for low seas.
+        if (
+            weights is None and len(np.unique(values)) > FEW
+        ):  # As IEC 62600-100 has them, or finer for low seas.
             width = next(
                 w for w in widest / 2.0 ** np.arange(12) if values.max() / w >= MOST_BINS / 2 or w < 1e-3
             )
             index = np.floor(values / width + 1e-9).astype(int)
-            axes.append((np.arange(index.min(), min(index.max(), 10 * MOST_CELLS) + 1) + 0.5) * width)
+            # Rounded values sit on the bins' lower edges, and so below their middles on the whole.
+            middle = round(float(np.mean(values / width - index)), 1)
+            axes.append((np.arange(index.min(), min(index.max(), 10 * MOST_CELLS) + 1) + middle) * width)
             places.append(np.minimum(index - index.min(), len(axes[-1]) - 1))
         else:
             found = np.unique(values, return_inverse=True)

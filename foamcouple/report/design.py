@@ -38,8 +38,8 @@ def pictures(folder: Path, results: Results) -> list[Block]:
 def _calibration(found: Row, rows: Sequence[ResultRow]) -> list[Block]:
     error = found["error"]
     verdict = (
-        f"On runs left out of the fit, the calibrated model is within {error['left_out']:.3f} of the CFD, "
-        f"and plain linear theory within {error['linear']:.3f}: the root mean square over Kt, Kr and η."
+        f"On runs left out of the fit, the calibrated model is {error['left_out']:.3f} from the CFD, "
+        f"and plain linear theory {error['linear']:.3f}: the root mean square over Kt, Kr and η."
     )
     lines = [
         [

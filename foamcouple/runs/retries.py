@@ -55,5 +55,6 @@ def set_aside(run: RunFolder, steps: int) -> None:
 
 
 def progress(run: RunFolder) -> tuple[int, int]:
-    """It grows with every period that is stored, and with every new attempt."""
-    return len(list(run.path.glob("diverged/*"))), run.stored_periods()
+    """It grows with every period that is stored, the empty flume's too, and with every new attempt."""
+    blank = RunFolder(run.path / "blank")
+    return len(list(run.path.glob("diverged/*"))), run.stored_periods() + blank.stored_periods()

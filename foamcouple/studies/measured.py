@@ -12,6 +12,7 @@ import numpy as np
 
 from foamcouple._json import flat
 from foamcouple._types import Row
+from foamcouple.analysis.instruments import LOADS
 from foamcouple.analysis.results import BodyResult, ChamberResult, ResultRow
 from foamcouple.coupling.channels import line_keys
 from foamcouple.errors import InputError
@@ -79,9 +80,15 @@ def _result_names(case: Case) -> set[str]:
     device, own = case.device, set(BodyResult.__annotations__)
     top = {name for name, kind in ResultRow.__annotations__.items() if kind is float} - {"height"}
     own |= top | {f"{motion}_{name}" for motion in MOTIONS for name in own | top}
+    sized = (*MOTIONS, *LOADS, *(f"{motion}_{name}_force" for motion in MOTIONS for name in ("pto", "stop")))
+    own |= {f"{kind}_{name}" for kind in ("rms", "peak", "del") for name in sized}
     probes = [*(f"harmonics.{n}" for n in range(4)), "rms", "mean", "peak", "velocity_x", "velocity_z"]
     parts = (("bodies", device.bodies, own), ("chambers", device.chambers, ChamberResult.__annotations__))
-    lines = {f"{key}.{kind}tension" for key in line_keys(device) for kind in ("", "mean_", "peak_", "least_")}
+    lines = {
+        f"{key}.{kind}tension"
+        for key in line_keys(device)
+        for kind in ("", "mean_", "peak_", "least_", "del_")
+    }
     return (
         top
         | lines

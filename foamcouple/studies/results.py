@@ -9,6 +9,7 @@ from foamcouple._version import __version__
 from foamcouple.analysis.results import (
     ResultRow,
 )
+from foamcouple.openfoam.method import why_smeared
 from foamcouple.runs.documents import FORMAT
 from foamcouple.runs.provenance import versions_of
 from foamcouple.runs.rows import run_row
@@ -47,6 +48,8 @@ def collect(campaign: Campaign) -> Results:
     rows = (
         _STUDIES[kind](campaign) if kind in _STUDIES else [run_row(e.run, e.labels) for e in campaign.entries]
     )
+    if kind in (None, "calibration"):
+        _warn_of_mixed_surfaces(campaign, rows)
     if lines := stored(campaign.path):
         rows = [compared(row, lines) for row in rows]
     versions = versions_of(entry.run for entry in campaign.entries)
@@ -62,6 +65,18 @@ def collect(campaign: Campaign) -> Results:
     if kind == "design":
         results["design"] = design_summary(campaign)
     return results
+
+
+def _warn_of_mixed_surfaces(campaign: Campaign, rows: list[ResultRow]) -> None:
+    surfaces = [row["run"]["surface"] if "run" in row else None for row in rows]
+    for entry, row, surface in zip(campaign.entries, rows, surfaces, strict=True):
+        if surface == "smeared" and "sharp" in surfaces:
+            single = entry.run.case()
+            if not (single.spec.run.surface or why_smeared(single)):
+                row["warnings"].append(
+                    "This run has a smeared surface and others here a sharp one, as its OpenFOAM lacked "
+                    f"foamcouple's library. Delete {row['folder']}, and give the same command again."
+                )
 
 
 def study_warnings(results: Results) -> list[str]:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from foamcouple._types import Labels, Row
 from foamcouple.dispatch.observer import Observer
+from foamcouple.errors import RunError
 from foamcouple.model import Case
 from foamcouple.studies.campaign import Campaign
 from foamcouple.studies.execution import Resources, execute
@@ -43,3 +44,11 @@ class Rounds(ABC):
             self._go_on(campaign, new, observer)
             campaign = campaign.with_runs(self._runs, self._study())
         return campaign
+
+
+def check_uncut(campaign: Campaign) -> None:
+    """A run that was cancelled or ran out of time says nothing of its case, so no further run follows from
+    it."""
+    for entry in campaign.entries:
+        if (status := entry.run.status()).get("cut_short"):
+            raise RunError(f"The study stops at {entry.run.path}. {status['error']}")

@@ -75,6 +75,19 @@ def test_a_container_matches_the_serial_run(runtime, ranks, image_id, foamcouple
     assert {path.stat().st_uid for path in run.path.rglob("*")} == {user}
 
 
+def test_a_search_with_moordyns_lines_runs_in_containers(image_id, foamcouple, cases, tmp_path):
+    image, key = image_id("podman"), "body.pontoon.mooring.1"
+    options = [
+        f"--set={key}.moordyn.diameter=0.02",
+        "--set=waves.omega=4",
+        "--set=linear.objective=transmission",
+    ]
+    options += ["--runtime=podman", "--jobs=2", "--max-runs=2", f"--vary={key}.moordyn.drag=1,2"]
+    results = foamcouple(*tiny(tmp_path, *options, case=cases / "moored.toml", command="optimise")).json
+    assert results["versions"]["image"] == image and "moordyn" in results["versions"]
+    assert ["value" in design for design in results["design"]["designs"]] == [True, True]
+
+
 @engines
 def test_a_container_has_no_network_no_privileges_and_one_folder(runtime, image_id, tmp_path):
     image_id(runtime)

@@ -202,3 +202,25 @@ def test_a_cancelled_job_stays_cancelled_and_keeps_its_checkpoint(bench, foamcou
 def test_slurms_refusal_is_passed_on(foamcouple, out):
     done = foamcouple(*tiny(out, "--slurm", "--set=slurm.partition=nowhere"), status=2)
     assert "invalid partition" in done.stderr
+
+
+def test_a_calibration_stops_when_it_is_cancelled_and_then_goes_on(bench, foamcouple, cases, out):
+    def command(*options):
+        return tiny(
+            out,
+            "--slurm",
+            "--max-runs=6",
+            "--tolerance=1e-6",
+            *options,
+            case=cases / "box.toml",
+            command="calibrate",
+        )
+
+    process = bench.start(command("--set=slurm.partition=closed"))
+    bench.await_(process, lambda: len(submitted(out) or ()) == 5, "the jobs")
+    foamcouple("cancel", out)
+    failure, said = bench.finish(process, status=1)
+    assert "The study stops" in failure["error"] and said.count("Submitted") == 1
+    results, said = bench.finish(bench.start(command()))
+    assert len(results["rows"]) == 6 and said.count("Submitted") == 2
+    assert results["calibration"]["error"]["calibrated"] < results["calibration"]["error"]["linear"]

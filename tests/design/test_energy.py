@@ -18,6 +18,8 @@ TABLES = {
     '"Jan 4, 2020",1.25,8,４\n',
     "spaces": "Hs/Te 6 7 8\n0,75 0,1 0,3 0\n1,25 0,2 0 0,4\n",
     "turned": "Te\\Hm0\t0.75\t1.25\n6\t.1\t.2\n7\t.3\t0\n8\t0\t.4\n",
+    "partitions": "Hs_swell,Hs,Te,peak "
+    "frequency,weight\n.2,.75,6,.1,1\n.2,.75,7,.1,3\n.2,1.25,6,.1,2\n.2,1.25,8,.1,4\n",
     "list": "Hs [m],Te [s],hours\n0.75,6,876\n0.75,7,2628\n1.25,6,1752\n1.25,8,3504\nTotal,,8760\n",
 }
 STDMET = """#YY  MM DD hh mm WDIR WSPD GST  WVHT   DPD   APD MWD
@@ -44,11 +46,24 @@ def test_scatter_tables(site, name):
     assert found.shares == pytest.approx(SHARES)
 
 
-def test_a_buoys_series_is_binned_without_its_gaps(site):
+def test_a_buoys_series_is_read_without_its_gaps(site):
     found = read_site(site(STDMET))
     rows, columns = np.nonzero(found.shares == 0.5)
-    assert (found.heights[rows].tolist(), found.periods[columns].tolist()) == ([2.25, 5.75], [9.5, 12.5])
+    assert (found.heights[rows].tolist(), found.periods[columns].tolist()) == ([2.2, 5.54], [9.9, 12.18])
     assert found.kind == "Tp" and "1 of its 3 lines" in found.notes[0]
+
+
+@pytest.mark.parametrize(("count", "decimals"), [(3, 0), (3000, 0), (3000, 1), (3000, 4)])
+def test_bins_keep_a_series_power_however_it_is_rounded(site, count, decimals):
+    rng = np.random.default_rng(2)
+    heights, periods = (
+        (rng.weibull(2, count) * 1.8 + 0.6).round(decimals),
+        rng.normal(9, 1, count).round(decimals),
+    )
+    found = read_site(site(pd.DataFrame({"Hs": heights, "Te": periods}).to_csv(index=False)))
+    assert found.heights**2 @ found.shares @ found.periods == pytest.approx(
+        heights**2 @ periods / count, rel=0.01
+    )
 
 
 @pytest.mark.parametrize(
@@ -59,6 +74,10 @@ def test_a_buoys_series_is_binned_without_its_gaps(site):
         ("Hs/Tp,6,7\n1,1,1\n>2,1,1\n", "line 3 begins with '>2'"),
         ("Hs/Tp,6,,8\n1,1,2,3\n", "a bin that is no number"),
         ("Hs [cm],Tp\n120,7\n", "Give them in m"),
+        ("Hs (ft)/Tp (s),6,7\n3,1,1\n", "its heights are in ft"),
+        ("Tp/Hs,6,8\n1,1,1\n2,1,1\n", "had changed places"),
+        ("Hs_swell,Hs_wind,Tp\n1,2,7\n", "both 'Hs_swell' and 'Hs_wind' may be its Hs"),
+        ("hours,Hs,Tp\n0,1,6\n3,2,7\n6,3,8\n", "rises from line to line, as a clock does"),
         ("a,b\nc,d\n", "no table of sea states"),
     ],
 )

@@ -1,9 +1,12 @@
 """A calibration, a check of a site's richest sea and a search over designs, on the real solver."""
 
+import re
+
 import pytest
 
 import foamcouple as package
-from foamcouple.errors import InputError
+from foamcouple.dispatch import task
+from foamcouple.errors import InputError, RunError
 from foamcouple.model import load_case
 
 COARSE = {"run.quality": "draft", "mesh.refinement": 0.7, "run.periods": 5}
@@ -44,6 +47,27 @@ def test_a_search_ends_on_a_better_design_within_its_limit_and_resumes(cases, op
 
 @pytest.mark.cfd
 @pytest.mark.slow
+def test_a_search_goes_round_a_design_that_fails_and_says_so(cases, openfoam, tmp_path, monkeypatch):
+    begun, simulate = [], task.simulate
+
+    def all_but_the_second(run, *rest):
+        begun.append(run)
+        if len(begun) == 2:
+            raise RunError("It capsized.")
+        simulate(run, *rest)
+
+    monkeypatch.setattr(task, "simulate", all_but_the_second)
+    values = {"waves.omega": 4.08, "body.box.damping": 9000.0, "mesh.refinement": 0.4, "run.periods": 2}
+    case = load_case(cases / "box.toml", COARSE | values)
+    found = package.optimise(case, tmp_path, vary={"body.box.damping": (100, 4000)}, max_runs=3).attrs[
+        "design"
+    ]
+    assert found["best"] == 3 and found["gain"] > 0.05
+    assert re.match("Design 2 has no result.*It capsized", found["warnings"][0])
+
+
+@pytest.mark.cfd
+@pytest.mark.slow
 def test_the_richest_sea_is_checked_by_cfd(foamcouple, cases, openfoam, tmp_path):
     (tmp_path / "site.csv").write_text("Hs/Tp,7,8\n0.5,1,1\n1,1,2\n")
     options = [
@@ -76,3 +100,10 @@ def test_refusals(cases, tmp_path, options, words):
     with pytest.raises(InputError, match=words):
         package.optimise(cases / "box.toml", tmp_path / "out", **options)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_limit_does_not_mix_metres_and_radians(cases, tmp_path):
+    with pytest.raises(InputError, match="--limit stroke: a hinge has that in other units"):
+        package.optimise(
+            cases / "hinged.toml", tmp_path, vary={"body.floater.damping": (1, 9)}, limits={"stroke": 1}
+        )

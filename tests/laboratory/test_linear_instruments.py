@@ -91,3 +91,10 @@ def test_a_forced_motion_has_the_regular_waves_coefficients(cases):
         expected = [other[name][0][0] for name in ("added_mass", "radiation_damping", "radiation_damping")]
         found = [one[name] for name in ("added_mass", "fluid_damping", "radiation_damping")]
         assert found == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_flared_hull_sweeps_its_wet_area_and_not_its_decks():
+    hull = {"name": "v", "outline": [[0, -0.1], [0.4, 0.3], [-0.4, 0.3]], "joint": "free", "centre": [0, 0]}
+    data = {"tank": {"depth": 1.0, "span": 2.0}, "waves": {"height": 0.01, "omega": 4.0}, "body": [hull]}
+    device = Case.from_data(data).device
+    assert [device.drag_area(j) for j in range(3)] == pytest.approx([0.2, 0.4, 2 * 0.1**4 / 4])

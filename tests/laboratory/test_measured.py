@@ -78,3 +78,10 @@ def test_a_run_gets_the_mean_of_its_own_repeats(read):
 )
 def test_each_laboratory_ships_with_its_measurements(name, cases):
     assert read_for(cases / f"laboratories/{name}.csv", load_case(cases / f"laboratories/{name}.toml"))
+
+
+def test_a_seas_and_a_fatigues_columns_may_be_measured(read):
+    names = [
+        f"bodies.box.{name}" for name in ("rms_force_x", "rms_surge", "peak_heave_pto_force", "del_pto_force")
+    ]
+    assert set(read(f"omega,{','.join(names)}\n4,1,2,3,4\n")[0]) >= set(names)

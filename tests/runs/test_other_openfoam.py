@@ -6,8 +6,9 @@ import os
 import pytest
 from campaign.rig import needs, runs, tiny
 
-from foamcouple.dispatch.selftest import check_ranks
+from foamcouple.dispatch.selftest import check_ranks, sound_openfoam
 from foamcouple.errors import MissingToolError
+from foamcouple.runtime.install.builds import V2412
 
 pytestmark = [pytest.mark.cfd, pytest.mark.slow, pytest.mark.usefixtures("v1912")]
 OLD = {"FOAMCOUPLE_OPENFOAM": "v1912"}
@@ -80,3 +81,25 @@ def test_results_name_every_build_that_made_them(foamcouple, tmp_path):
     assert widened["versions"]["openfoam"] == f"{old}; {new}"
     resumed = results("0.02,0.04", 4)
     assert [row["run"]["versions"]["openfoam"] for row in resumed["rows"]] == [f"{old}; {new}", new]
+
+
+def test_a_curve_that_mixes_the_two_surfaces_says_so(foamcouple, openfoam, v1912, tmp_path):
+    foamcouple(*tiny(tmp_path, "--sweep", "waves.height=0.02"), env=os.environ | OLD)
+    rows = foamcouple(*tiny(tmp_path, "--sweep", "waves.height=0.02,0.03")).json["rows"]
+    assert [row["run"]["surface"] for row in rows] == ["smeared", "sharp"]
+    assert ["others here a sharp one" in "".join(row["warnings"]) for row in rows] == [True, False]
+
+
+@pytest.mark.parametrize("is_offline", [False, True])
+def test_the_v1912_of_an_earlier_release_gives_way(openfoam, v1912, monkeypatch, is_offline):
+    """The fetching itself has tests of its own."""
+
+    def install(*_, **__):
+        if is_offline:
+            raise MissingToolError("No network.")
+        return V2412.openfoam()
+
+    monkeypatch.setattr(type(V2412), "is_installed", lambda build: build is not V2412)
+    monkeypatch.setattr(type(V2412), "install", install)
+    found = sound_openfoam(lambda *_: None, (said := []).append)
+    assert (found.library is None, "Going on with v1912" in "".join(said)) == (is_offline, is_offline)

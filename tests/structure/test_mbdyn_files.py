@@ -93,3 +93,20 @@ def test_a_foreign_mov_file():
     last = nodes[1]
     values = [*last.position[-1], *last.orientation[-1], *last.velocity[-1], *last.angular_velocity[-1]]
     assert values == [float(word) for word in rows[-1][1:]] and any(values)
+
+
+def test_a_free_bodys_settings_reach_an_own_model_or_are_refused(tmp_path):
+    spring = {"fairlead": [-0.2, 0.0], "anchor": [-2.0, 0.0], "stiffness": 12.5}
+    free = BOX | {"joint": "free", "centre": [0, -0.15], "damping": {"heave": 100.0}, "mooring": [spring]}
+    plain = case_of(free)
+    (tmp_path / "mine.mbd").write_text(
+        text := write_mbdyn_model(plain, plain.device, 0.01, tmp_path).read_text()
+    )
+    case = case_of(free | {"damping": {"heave": 900.0}}, folder=tmp_path, model="mine.mbd")
+    write_mbdyn_model(case, case.device, 0.01, tmp_path / "out")
+    assert "HEAVE_DAMPING_1" in text and "100" not in text
+    assert "HEAVE_DAMPING_1 = 900.0;" in (tmp_path / "out/foamcouple.set").read_text()
+    with pytest.raises(InputError, match=r"does not hold the stiffness of body.\w+.mooring.0, 25"):
+        check_mbdyn_case(
+            case_of(free | {"mooring": [spring | {"stiffness": 25.0}]}, folder=tmp_path, model="mine.mbd")
+        )

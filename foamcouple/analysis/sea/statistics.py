@@ -60,7 +60,7 @@ class _Estimates:
     raw: dict[str, float] = field(default_factory=dict)
     errors: dict[str, float] = field(default_factory=dict)
     incoherence: list[float] = field(default_factory=list)
-    """For each response, the size of what is not linear in the waves, as a part of its own."""
+    """For each outgoing wave, the size of what is not linear in the incident one, as a part of that."""
 
     def __post_init__(self) -> None:
         tank, waves = self.sample.record.device.tank, self.sample.waves

@@ -109,7 +109,9 @@ class Array:
                     state, ""
                 )
                 error = fail(
-                    run, f"Its Slurm job is {state}. {remedy}The same command again resumes it.{log}"
+                    run,
+                    f"Its Slurm job is {state}. {remedy}The same command again resumes it.{log}",
+                    cut_short=True,
                 )
         del waiting[run]
         self._tally.ended(run, error)

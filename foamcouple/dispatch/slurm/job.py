@@ -46,7 +46,11 @@ def work(task: Task) -> None:
         if stopped.args[0] != _time_is_up():
             return
         if progress(task.run) == before:
-            fail(task.run, "Slurm's time limit came before one wave period was done. Raise slurm.time.")
+            fail(
+                task.run,
+                "Slurm's time limit came before one wave period was done. Raise slurm.time.",
+                cut_short=True,
+            )
             return
         print(f"The time limit is near. The run resumes after period {task.run.stored_periods()}.")
         subprocess.run(["scontrol", "requeue", own_id()], check=False)

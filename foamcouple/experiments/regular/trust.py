@@ -43,8 +43,8 @@ def smearing_warnings(single: Case, row: ResultRow) -> list[str]:
         (
             wave.height > 0.025 * wave.length,
             f"The surface is smeared, because of {cause}. That damps a wave of this steepness "
-            f"({wave.height / wave.length:.3f}, above 0.025) by several per cent. Use a sharp surface if you "
-            "can.",
+            f"({wave.height / wave.length:.3f}, above 0.025) by several per cent. For a sharp surface, "
+            "remove that cause, see `foamcouple doctor`, and use a new --out.",
         ),
         (
             row["creep"] > 0.03,

@@ -50,8 +50,9 @@ def sea_warnings(single: Case, row: ResultRow) -> list[str]:
         ),
         (
             sea.spectrum == "flat" and row.get("incoherence", 0.0) > 0.1,
-            f"{row.get('incoherence', 0.0):.0%} of the response is not linear in the waves (above 10 %), so "
-            "the transfer curve is not that of regular waves. Lower sea.significant_height.",
+            f"What is not linear in the waves is {row.get('incoherence', 0.0):.0%} of their height (above "
+            "10 %), "
+            "so the transfer curve is not that of regular waves. Lower sea.significant_height.",
         ),
         (
             any(body.joint == "free" for body in single.device.bodies),
@@ -60,8 +61,8 @@ def sea_warnings(single: Case, row: ResultRow) -> list[str]:
         ),
         (
             row["run"]["surface"] == "smeared",
-            "The surface is smeared, which damps a sea's short waves and its steep ones. Use a sharp "
-            "surface if you can.",
+            "The surface is smeared, which damps a sea's short waves and its steep ones. For a sharp "
+            "one, see `foamcouple doctor` and run.surface, and use a new --out.",
         ),
         (
             gap > 0.1,

@@ -12,7 +12,7 @@ from foamcouple.analysis.settling import quantities
 from foamcouple.coupling.channels import joint_keys
 from foamcouple.experiments.experiment import Experiment, Setup, alone
 from foamcouple.experiments.metadata import RunMetadata
-from foamcouple.experiments.regular.trust import solver_warnings
+from foamcouple.experiments.regular.trust import force_warnings, solver_warnings
 from foamcouple.experiments.still_water.basin import basin, check_basin, radiation, scale_of
 from foamcouple.experiments.still_water.trust import decay_warnings
 from foamcouple.linear.still_water import by_motion, decay_rows, decay_settings, natural_frequencies
@@ -65,9 +65,8 @@ class Decay(Experiment):
         row["unsettled"] = {name: abs(value - before[name]) for name, value in quantities(row).items()}
         row["linear"], row["run"] = metadata.linear, metadata.summary()
         fewest = min(len(found) for found, _ in peaks.values())
-        row["warnings"] = decay_warnings(fewest) + solver_warnings(
-            single.device, row, metadata, record.wave.height
-        )
+        row["warnings"] = decay_warnings(fewest) + force_warnings(record, metadata)
+        row["warnings"] += solver_warnings(single.device, row, metadata, record.wave.height)
         return row
 
     def no_results(self, single: Case, error: str) -> ResultRow:

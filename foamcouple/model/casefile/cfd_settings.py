@@ -35,7 +35,8 @@ class MeshSettings(Section):
 
 class RunSettings(Section):
     experiment: Literal["regular", "decay", "forced", "sea"] = "regular"
-    """What is done in the flume: a regular wave, a release in still water, a driven motion, or the [sea]."""
+    """What is done in the flume: a regular wave, a release in still water, a driven motion, or the [sea].
+    A case with a [sea] and no [waves] runs its sea."""
     quality: Quality = "standard"
     """The preset for the mesh, the time step and the settling tolerance."""
     structure: Literal["builtin", "mbdyn"] = "builtin"

@@ -24,7 +24,9 @@ def read_dxf(path: Path, layer: str | None) -> tuple[Array, str | None]:
     try:
         import ezdxf
     except ImportError:
-        raise MissingToolError("Reading DXF needs ezdxf. Run: pip install 'foamcouple[cad]'") from None
+        raise MissingToolError(
+            "Reading DXF needs ezdxf. In foamcouple's checkout, run: pip install '.[cad]'"
+        ) from None
     logging.getLogger("ezdxf").addHandler(logging.NullHandler())
     try:
         drawing = ezdxf.readfile(path)

@@ -55,9 +55,9 @@ def copy_foamcouple(target: Path) -> None:
 
 
 def dependencies() -> list[metadata.Distribution]:
-    """Every installed package that foamcouple needs, directly or not. Nothing is installed in an image."""
+    """Every installed package that a run may need, directly or not. Nothing is installed in an image."""
     found: dict[str, metadata.Distribution] = {}
-    wanted = ["foamcouple"]
+    wanted = ["foamcouple", "moordyn"]
     while wanted:
         try:
             package = metadata.distribution(wanted.pop())

@@ -48,7 +48,7 @@ class SpringDampers(ForceElement):
             return [] if self._locked[own[0]] else [{}]
         damping, stiffness = self._damping[own], self._stiffness[own]
         return [
-            {"turns": turns, "damping": damping, "stiffness": stiffness}
+            {"turns": turns}
             for turns, part in ((False, slice(2)), (True, slice(2, 3)))
             if damping[part].any() or stiffness[part].any()
         ]

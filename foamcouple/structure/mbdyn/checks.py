@@ -72,6 +72,7 @@ def _check_own_model(case: Case, count: int) -> None:
                     f"{key} lacks the {item['law']} of body.{device.bodies[body].name}: no joint uses the "
                     f"table {name}. {_RECIPE}"
                 )
+    _check_springs(device, text, key)
     kinds = re.findall(r"\bstructural\s*:[^,;]*,\s*(static|dynamic|modal)", text.lower())
     others = re.search(r"\b(abstract|electric|hydraulic|thermal)\s*nodes\s*:", text.lower())
     if others or sorted(kinds) != ["dynamic"] * count + ["static"]:
@@ -79,6 +80,20 @@ def _check_own_model(case: Case, count: int) -> None:
             f"{key} must have one dynamic node for each of the {count} moving bodies, the static GROUND, and "
             "no other node, as a checkpoint holds the bodies alone. Make any other part a body of the case."
         )
+
+
+def _check_springs(device: Device, text: str, key: str) -> None:
+    """A mooring spring stands in the model as plain numbers, and the PTO forces rest on the case's."""
+    written = np.array(re.findall(r"(?<![\w.])(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", text), dtype=float)
+    for body, number, line in device.lines:
+        sizes = {"stiffness": line.stiffness, "tension": line.tension} if line.stiffness is not None else {}
+        for name, size in sizes.items():
+            if size and not np.isclose(written, abs(size), rtol=1e-6, atol=0).any():
+                raise InputError(
+                    f"{key} does not hold the {name} of "
+                    f"body.{device.bodies[body].name}.mooring.{number - 1}, "
+                    f"{size:.10g}. Write that number in its rod: --set and sweeps do not reach it."
+                )
 
 
 def check_masses(case: Case, log: Path) -> None:

@@ -47,7 +47,6 @@ class _Node:
     on_parent: Array
     on_body: Array
     held: list[str]
-    preloads: Array
     numbers: dict[str, float]
     forces: list[tuple[str, dict[str, Any]]]
     """The template and the item of each force element on it. Items of a kind have a `number`, from 1."""
@@ -94,11 +93,14 @@ def _nodes(device: Device, labels: dict[int, int]) -> list[_Node]:
         preloads = device.preloads[own].round(10)
         free = [_AXES[device.joints[j].kind] for j in own if device.joints[j].damping != math.inf]
         locked = bool(own) and not free
-        has_pto = len(own) == 1 and not locked
         values = {"MASS": body.mass, "INERTIA": body.inertia, "X": body.centre[0], "Z": body.centre[1]}
-        if has_pto:
-            joint, preload = device.joints[own[0]], preloads[0]
-            values |= {"DAMPING": joint.plain_damping, "STIFFNESS": joint.stiffness, "PRELOAD": preload}
+        for j, preload in zip(own, preloads, strict=True):
+            joint = device.joints[j]
+            if body.joint == "free" or not locked:
+                prefix = f"{joint.kind.upper()}_" * (body.joint == "free")
+                damping = 0.0 if joint.damping == math.inf else joint.plain_damping
+                numbers_of = {"DAMPING": damping, "STIFFNESS": joint.stiffness, "PRELOAD": preload}
+                values |= {prefix + name: value for name, value in numbers_of.items()}
         parent: int | str = "GROUND"
         origin: Array = np.zeros(2)
         if body.parent is not None and body.parent in labels:
@@ -119,7 +121,6 @@ def _nodes(device: Device, labels: dict[int, int]) -> list[_Node]:
                 on_parent=body.pivot - origin,
                 on_body=body.pivot - body.centre,
                 held=["inactive" if axis in free else "active" for axis in range(6)],
-                preloads=preloads,
                 numbers=values,
                 forces=forces,
             )

@@ -31,7 +31,7 @@ class JointHistory:
     extra: Array
 
 
-def read_mov(path: Path, *, matrices: bool = False) -> dict[int, NodeHistory]:
+def read_mov(path: Path | str, *, matrices: bool = False) -> dict[int, NodeHistory]:
     """Each node's motion. Set `matrices` if the model writes orientation matrices, which take 9 columns."""
     end = 12 if matrices else 6
     return {
@@ -40,15 +40,15 @@ def read_mov(path: Path, *, matrices: bool = False) -> dict[int, NodeHistory]:
     }
 
 
-def read_jnt(path: Path) -> dict[int, JointHistory]:
+def read_jnt(path: Path | str) -> dict[int, JointHistory]:
     """Each joint's forces and moments in MBDyn's .jnt file, by the joint's label."""
     return {label: JointHistory(*np.hsplit(rows, [3, 6, 9, 12])) for label, rows in _tables(path, 12).items()}
 
 
-def _tables(path: Path, least: int) -> dict[int, Array]:
+def _tables(path: Path | str, least: int) -> dict[int, Array]:
     """The rows of each label, without a last step that was cut off."""
     try:
-        lines = path.read_text(errors="replace").split("\n")[:-1]
+        lines = Path(path).read_text(errors="replace").split("\n")[:-1]
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Name one of MBDyn's output files.") from None
     tables: dict[int, list[list[float]]] = defaultdict(list)

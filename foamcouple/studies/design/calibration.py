@@ -16,7 +16,7 @@ from foamcouple.runs.rows import run_row
 from foamcouple.studies.campaign import Campaign, single_runs
 from foamcouple.studies.design.fitting import Fit
 from foamcouple.studies.design.stored import STORED, stored_calibration
-from foamcouple.studies.rounds import Rounds
+from foamcouple.studies.rounds import Rounds, check_uncut
 
 FIRST = ((0.0, 1.0), (0.5, 1.0), (1.0, 1.0), (0.25, 0.5), (0.75, 0.5))
 """The place of each run among the frequencies, and its part of the height."""
@@ -50,6 +50,7 @@ class Calibration(Rounds):
         return {"kind": "calibration"}
 
     def _go_on(self, campaign: Campaign, new: int, observer: Observer) -> None:
+        check_uncut(campaign)
         (campaign.path / STORED).unlink(missing_ok=True)
         rows = [run_row(entry.run, entry.labels) for entry in campaign.entries]
         sound = [n for n, row in enumerate(rows) if "error" not in row]

@@ -130,7 +130,7 @@ class AtSite:
             row |= {name: own[name] for name in ("Kt", "Kr", "eta")} | {
                 "transmitted_height": own["Kt"] * height
             }
-            settings = dict(zip(_setting_keys(self.device), response.settings[0].tolist(), strict=True))
+            settings = dict(zip(_setting_keys(self.case.device), response.settings[0].tolist(), strict=True))
             warnings = list(response.warnings)
             if self.device.losses:
                 warnings += self.device.losses.outside(math.tau / self.peaks[index], height / self.scale)

@@ -6,7 +6,7 @@ the best design that the CFD has run.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -26,13 +26,15 @@ from foamcouple.runs.rows import run_row
 from foamcouple.studies.campaign import Campaign, single_runs
 from foamcouple.studies.design.stored import calibrated
 from foamcouple.studies.optimisation import Goal, Optimisation
-from foamcouple.studies.rounds import Rounds
+from foamcouple.studies.rounds import Rounds, check_uncut
 
 MOST_KEYS = 8
 PENALTY = 10.0
 """What passing a limit by its whole size costs the search, in eta or Kt."""
 MARGIN = 0.01
 """The part of each limit that a proposed design keeps clear of."""
+SHUNNED = 0.1
+"""How far the search keeps from a design whose run failed, as a part of the ranges."""
 
 
 @dataclass(frozen=True)
@@ -121,6 +123,7 @@ class Variation(Rounds):
         self._places: list[Array] = []
         self._gaps: list[Array] = []
         """The CFD's measures less linear theory's, at each of those places."""
+        self._failures: list[Array] = []
         self._add(None, given)
         if (place := self._search(lambda _: 0.0)) is None:
             raise InputError(
@@ -159,7 +162,7 @@ class Variation(Rounds):
         sample = qmc.Sobol(count, scramble=False).random_base2(3 + math.ceil(math.log2(count))) + 0.5 / (
             8 * count
         )
-        start = min([*np.minimum(sample, 1), *self._places], key=cost)
+        start = min([*np.minimum(sample, 1), *self._places, *self._failures], key=cost)
         if cost(start) >= 1e3:
             return None
         simplex = np.vstack([start, start + np.diag(np.where(start > 0.5, -0.15, 0.15))])
@@ -179,33 +182,45 @@ class Variation(Rounds):
         self._runs += [({"design": len(self._designs)}, single) for _, single in singles]
 
     def _go_on(self, campaign: Campaign, new: int, observer: Observer) -> None:
-        from scipy.interpolate import RBFInterpolator
-
+        check_uncut(campaign)
         for design in (design for design in self._designs if design["runs"][0] >= new):
             rows = [run_row(campaign.entries[n].run, {}) for n in design["runs"]]
             failed = any("error" in row for row in rows)
             design["measures"] = None if failed else measures(rows, self._objective, self._limits)
-            if design["place"] is not None:
+            if design["place"] is not None and failed:
+                self._failures.append(design["place"])
+            elif design["place"] is not None:
                 self._places.append(design["place"])
-                self._gaps.append(
-                    -0.5 * np.eye(1 + len(self._limits))[0]
-                    if failed
-                    else design["measures"] - design["linear"]
-                )
+                self._gaps.append(design["measures"] - design["linear"])
+        if all(design["measures"] is None for design in self._designs):
+            return
         observer.say(f"Searching for design {len(self._designs) + 1} by linear theory.")
-        fit = RBFInterpolator(
-            self._places, self._gaps, kernel="gaussian", epsilon=1.5, degree=0, smoothing=1e-3
-        )
-        place = self._search(lambda place: fit(place[None])[0])
+        correction = self._correction()
+        place = self._search(correction)
         assert place is not None, "the designs that were run are possible"
         linear = self._by_linear_theory(place)
         scores = [_score(design["measures"]) for design in self._designs if design["measures"] is not None]
         is_new = all(design["values"] != self._values(place) for design in self._designs)
         self._converged = (
-            not is_new or _score(linear + fit(place[None])[0]) < max(scores, default=-1e9) + self._tolerance
+            not is_new or _score(linear + correction(place)) < max(scores, default=-1e9) + self._tolerance
         )
         if not self._converged and len(self._runs) + len(self._designs[0]["runs"]) <= self._max_runs:
             self._add(place, linear)
+
+    def _correction(self) -> Callable[[Array], Array]:
+        """What the CFD is expected to add to linear theory's measures. Round a design that failed, the merit
+        dips."""
+        from scipy.interpolate import RBFInterpolator
+
+        options = {"kernel": "gaussian", "epsilon": 1.5, "degree": 0, "smoothing": 1e-3}
+        fit = RBFInterpolator(self._places, self._gaps, **options) if self._places else None
+
+        def correction(place: Array) -> Array:
+            gap = np.zeros(1 + len(self._limits)) if fit is None else fit(place[None])[0]
+            gap[0] -= sum(math.exp(-((math.dist(place, one) / SHUNNED) ** 2)) for one in self._failures)
+            return gap
+
+        return correction
 
     def _study(self) -> Row:
         designs = [
@@ -265,6 +280,14 @@ def _check(case: Case, ranges: Sequence[Range], limits: Mapping[str, float], max
         raise InputError(
             f"--max-runs: two designs in {len(case.waves)} waves take {2 * len(case.waves)}. Give more."
         )
+    turning = {body.joint == "hinge" for body in case.device.bodies if body.joint != "fixed"}
+    if len(turning) > 1 and (mixed := set(limits) & {"stroke", "pto_force", "rms_motion"}):
+        name = min(mixed)
+        raise InputError(
+            f"--limit {name}: a hinge has that in other units than this device's other joints. Name the "
+            "body, "
+            f"as in bodies.NAME.{name}."
+        )
     if bad := [
         name for name, most in limits.items() if type(most) not in (int, float) or not 0 < most < math.inf
     ]:
@@ -287,17 +310,19 @@ def design_summary(campaign: Campaign) -> Row:
             }
             entry["unsettled"] = float(np.mean([row["unsettled"][study["objective"]] for row in rows]))
             entry["limited"] = dict(zip(limits, (found[1:] * [*limits.values()]).tolist(), strict=True))
+        else:
+            entry["error"] = next(row["error"] for row in rows if "error" in row)
         designs.append(entry)
     ranks = [(design.get("allowed", False), design.pop("score", -math.inf)) for design in designs]
     best, first = designs[index := ranks.index(max(ranks))], designs[0]
     gain = sign * (best.get("value", math.nan) - first.get("value", math.nan))
     checks = [
         (
-            not best.get("allowed"),
+            best.get("allowed") is False,
             "No design that was run keeps the limits. Widen the ranges, or raise a limit.",
         ),
         (
-            not study["converged"],
+            not study["converged"] and "value" in best,
             "The search stopped with more to gain. Raise --max-runs and give the same command again.",
         ),
         (
@@ -306,11 +331,17 @@ def design_summary(campaign: Campaign) -> Row:
             "the better.",
         ),
     ]
+    failures = [
+        f"Design {number} has no result, and the search kept away from it. The same command tries it again. "
+        f"{design['error']}"
+        for number, design in enumerate(designs, start=1)
+        if "error" in design
+    ]
     summary = {"objective": study["objective"], "limits": limits, "best": index + 1, "values": best["values"]}
     return summary | {
         "gain": gain,
         "designs": designs,
-        "warnings": [text for applies, text in checks if applies],
+        "warnings": failures + [text for applies, text in checks if applies],
     }
 
 
