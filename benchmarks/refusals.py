@@ -202,7 +202,9 @@ def write_commands(folder):
     (folder / "large.txt").write_text("0 0\n" * 600_000)
     (folder / "long.txt").write_text("0 0\n" * 30_000)
     (folder / "spectrum.txt").write_text("".join(f"{n / 1e4} 1\n" for n in range(30_000)))
-    (folder / "site.csv").write_text("Hs,Tp,weight\n" + "".join(f"{n / 9},{n / 3},1\n" for n in range(1, 99)))
+    (folder / "site.csv").write_text(
+        "Hs,Tp,weight\n" + "".join(f"{n / 90},{n / 30},1\n" for n in range(1, 600))
+    )
     line = "0\nLINE\n8\n0\n10\n0\n20\n0\n11\n1\n21\n1\n"
     (folder / "busy.dxf").write_text(f"0\nSECTION\n2\nENTITIES\n{line * 5001}0\nENDSEC\n0\nEOF\n")
     commands = []

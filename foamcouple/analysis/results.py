@@ -200,6 +200,7 @@ class ResultRow(TypedDict, total=False):
     transmitted: float
     crest: float
     incoherence: float
+    unseparated: float
     sample: dict[str, float]
     sampling_error: dict[str, float]
     curve: Row

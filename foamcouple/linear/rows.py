@@ -78,10 +78,11 @@ def make_rows(
     for name, loads in body_loads(device, hydro, unknowns, amplitude).items():
         fixed = {key: np.full(len(omega), value) for key, value in NO_JOINT.items()}
         columns["bodies"].setdefault(name, fixed).update(loads)
-    at_rest, swings = line_tensions(device, motion * amplitude)
-    for (index, number, _), mean, swing in zip(device.lines, at_rest, np.abs(swings.T), strict=True):
+    least, most = line_tensions(device, lambda slopes: amplitude * np.abs(motion @ slopes))
+    for (index, number, line), low, high in zip(device.lines, least.T, most.T, strict=True):
+        low = np.maximum(low, 0) if line.length else low
         lines = columns["bodies"].setdefault(device.bodies[index].name, {}).setdefault("moorings", {})
-        lines[str(number)] = {"tension": swing, "peak_tension": mean + swing, "least_tension": mean - swing}
+        lines[str(number)] = {"tension": (high - low) / 2, "peak_tension": high, "least_tension": low}
     if columns["bodies"] and (drift := drift_force(device, hydro, heights, amplitude)) is not None:
         columns["bodies"][device.bodies[0].name]["mean_force_x"] = drift
     for index, chamber in enumerate(device.chambers, start=joints):
@@ -104,14 +105,14 @@ def make_rows(
     rows = _split(columns, len(omega))
     assumed = [*device.warnings, *misfits(device, system, settings, options), *assumptions(device)]
     assumed += response.warnings
-    for row, swing in zip(rows, np.abs(swings), strict=True):
+    for row, low in zip(rows, least, strict=True):
         wave = Wave(row["omega"], height, device.tank.depth)
         row["method"] = method_name(solution)
         row["warnings"] = assumed + shortfall(row["truncation_error"], options.tolerance) + _breaking(wave)
         if device.losses:
             row["loss"] = 1 - row["Kt"] ** 2 - row["Kr"] ** 2 - row["eta"]
             row["warnings"] += device.losses.outside(wave.omega, height)
-        row["warnings"] += slack_warnings(device, at_rest - swing)
+        row["warnings"] += slack_warnings(device, low)
     return rows
 
 

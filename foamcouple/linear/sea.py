@@ -9,6 +9,7 @@ from foamcouple.errors import InputError
 from foamcouple.linear import methods, pto
 from foamcouple.linear.climate import GAUSSIAN, Climate
 from foamcouple.linear.coefficients import Coefficients
+from foamcouple.linear.instruments.loads import line_tensions, slack_warnings
 from foamcouple.linear.laws.equivalent import Equivalent, Response
 from foamcouple.linear.laws.waves import Waves
 from foamcouple.linear.optimise import natural_scale
@@ -99,6 +100,7 @@ def solve_sea(case: Case, method: str = "auto") -> SeaSolution:
             *pto.misfits(device, response.system, response.settings[:1], options, around=around),
             *methods.assumptions(device),
             *response.warnings,
+            *snatches(device, variance, response),
             *shortfall(error / 2, options.tolerance),
         ],
     }
@@ -147,6 +149,16 @@ def _panel_errors(variance: Array, response: Response) -> Array:
     share = 1.5 * variance[1::2] / variance.sum()
     # Simpson's rule takes up a gentle bend almost exactly.
     return share * bend * np.minimum(1 / 3, 3 * bend)
+
+
+def snatches(device: Device, variance: Array, response: Response) -> list[str]:
+    """Warnings for the lines that go slack at three times their r.m.s. motion."""
+    if not any(line.length for *_, line in device.lines):
+        return []
+    motion = response.unknowns[:, : len(device.joints)] / response.hydro.omega[:, None]
+    return slack_warnings(
+        device, line_tensions(device, lambda slopes: 3 * np.sqrt(variance @ np.abs(motion @ slopes) ** 2))[0]
+    )
 
 
 def totals(device: Device, variance: Array, response: Response) -> Row:

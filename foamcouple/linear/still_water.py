@@ -17,6 +17,7 @@ from foamcouple.linear.bem.field import Field
 from foamcouple.linear.bem.solver import whole_mesh
 from foamcouple.linear.coefficients import Coefficients, port_map
 from foamcouple.linear.flow import infinite_frequency
+from foamcouple.linear.laws.controllers import left_out
 from foamcouple.linear.laws.describing import laws_of
 from foamcouple.linear.laws.waves import Waves
 from foamcouple.linear.methods import assumptions
@@ -69,15 +70,28 @@ def decay_settings(case: Case) -> Array:
     return pto.resolve(device, system, size / 2, case.spec.linear)[0]
 
 
-def _resistances(case: Case) -> Array:
-    """The dampers that stand for the joints' other laws, in a swing of half the release."""
-    device, omega = case.device, natural_frequencies(case.device)[:1]
-    settings, extra = decay_settings(case), np.zeros(len(device.joints) + len(device.chambers))
-    for law in laws_of(device, Waves.regular(omega, 1.0)):
-        if law.joint is not None and (offset := device.joints[law.joint].offset):
-            size = np.array([abs(offset) / math.sqrt(8)])
-            extra[law.joint] += law.impedance(omega * size, size, settings[[law.joint]])[0].real
-    return extra
+def _equivalents(case: Case) -> tuple[Array, list[str]]:
+    """The dampers that stand for each released joint's other laws, at its own frequency and in a swing of
+    half its release; and warnings of what they leave out."""
+    device, settings = case.device, decay_settings(case)
+    extra, warnings = np.zeros(len(settings)), left_out(device, natural_frequencies(device)[:1])
+    released = [j for j, joint in enumerate(device.joints) if joint.offset]
+    for j, omega in zip(released, natural_frequencies(device)[:, None], strict=True):
+        size, laws = (
+            np.array([abs(device.joints[j].offset) / math.sqrt(8)]),
+            laws_of(device, Waves.regular(omega, 1.0)),
+        )
+        whole = sum(
+            complex(law.impedance(omega * size, size, settings[[j]])[0]) for law in laws if law.joint == j
+        )
+        extra[j] = whole.real
+        if abs(whole.imag * omega[0]) > 0.01 * device.stiffness_matrix[j, j]:
+            warnings.append(
+                "This curve leaves out the spring that the stops or the controller of "
+                f"{device.pto_name(device.joints[j])} "
+                "add, so its period is off. Take that from the CFD."
+            )
+    return extra, warnings
 
 
 def decay_rows(case: Case, method: str = "auto") -> list[Row]:
@@ -85,7 +99,8 @@ def decay_rows(case: Case, method: str = "auto") -> list[Row]:
     omega = np.unique(np.concatenate([np.arange(1, SAMPLES + 1) * 3 * w / SAMPLES for w in scales]).round(3))
     tolerance = max(case.spec.linear.tolerance, 1e-3)
     solution = converge(device, omega[omega > 0], method, tolerance)
-    time, positions = _released(device, solution.hydro, decay_settings(case) + _resistances(case), scales)
+    extra, warnings = _equivalents(case)
+    time, positions = _released(device, solution.hydro, decay_settings(case) + extra, scales)
     found = {
         j: fit_decay(peaks_of(time, positions[:, j])[0], device.stiffness_matrix[j, j])
         for j, joint in enumerate(device.joints)
@@ -97,7 +112,7 @@ def decay_rows(case: Case, method: str = "auto") -> list[Row]:
         | {
             "curve": {"time": time[::4].tolist(), "positions": curves},
             "method": method_name(solution),
-            "warnings": [*device.warnings, *assumptions(device)],
+            "warnings": [*device.warnings, *assumptions(device), *warnings],
         }
     ]
 

@@ -68,7 +68,8 @@ def each_point(case: Case, task: str) -> Iterator[tuple[dict[str, Any], Case]]:
         if (losses := point.device.losses) and losses.shape not in (None, point.device.shape):
             raise InputError(
                 "--calibration: it was fitted to another device. The depth, the span, the outlines, the "
-                "joints and the chambers must be the same; masses and PTOs may differ. Calibrate this one."
+                "joints, a free body's centre and the chambers must be the same; masses and PTOs may "
+                "differ. Calibrate this one."
             )
         progress.point = index
         spent += cost(point, 1, len(point.waves))  # in case a later point is far larger than the first

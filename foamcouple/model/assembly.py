@@ -9,7 +9,8 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.errors import InputError
 from foamcouple.model import geometry, moorings
-from foamcouple.model.casefile.schema import LAWS, MOTIONS, Air, BodySpec, Chamber, Tank
+from foamcouple.model.casefile.fields import MOTIONS
+from foamcouple.model.casefile.schema import LAWS, Air, BodySpec, Chamber, Tank
 from foamcouple.model.cavities import enclosed_water
 from foamcouple.model.device import Body, Device, Joint
 from foamcouple.model.limits import MOST_CORNERS_IN_ALL

@@ -13,7 +13,7 @@ def in_laws(device: Device) -> Iterator[Slip]:
     for j, joint in enumerate(device.joints):
         if joint.stops is None:
             continue
-        key, nearest = device.key_of(joint, "stops"), min(abs(at) or math.inf for at in joint.stops.at)
+        key, nearest = device.key_of(joint, "stops"), min(map(abs, joint.stops.at))
         size = max(float(np.ptp(device.bodies[joint.body].outline, axis=0).max()), device.tank.depth)
         if nearest > (math.pi / 2 if joint.kind == "pitch" else size):
             unit = "degrees? Give radians" if joint.kind == "pitch" else "mm or cm? Give m"

@@ -25,6 +25,9 @@ def check_balance(device: Device, specs: Sequence[BodySpec]) -> None:
         displaced = water * sum(geometry.submerged(body.outline)[0] for body in family)
         size = np.ptp(np.vstack([body.outline for body in family]), axis=0).max()
         scale = GRAVITY * max(mass, displaced) * (size if joint.kind == "pitch" else 1.0)
+        lines = [n for n, (body, _, line) in enumerate(device.lines) if body == joint.body and line.length]
+        if joint.kind == "surge" and lines:  # Nothing else holds it, so a small force moves it far.
+            scale = min(scale, 4 * device.tensions(np.zeros((len(device.bodies), 3)))[lines].sum())
         excess = device.preloads[j]
         if abs(excess) <= IMBALANCE * scale + 1e-9:
             continue

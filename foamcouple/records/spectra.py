@@ -46,12 +46,17 @@ def _density_is_first(preamble: tuple[str, ...]) -> bool:
 
 
 def _units(preamble: tuple[str, ...]) -> tuple[float, float]:
-    """The heading may say that the frequency is angular, and that the density is in cm² or mm²."""
-    heading = " ".join(preamble[-2:]).lower()
-    if re.search(r"^\W*(period|t)\b", preamble[-1].lower() if preamble else ""):
+    """The heading may say that the frequency is angular, and that the density is in cm², mm² or ft². A title
+    above it may name a peak's omega or period, which says nothing of the columns."""
+    heading = " ".join(line for line in preamble[-2:] if not re.search(r"=\s*\d", line)).lower()
+    names = preamble[-1].lower() if preamble and not re.search(r"=\s*\d", preamble[-1]) else ""
+    if re.search(r"^\W*t\b|(?<![a-z])period", names):
         raise InputError("its first column is a period. Give the frequency (Hz), and the density in m²/Hz.")
-    area = 1e-4 if re.search(r"cm\W?[2²]", heading) else 1e-6 if re.search(r"mm\W?[2²]", heading) else 1.0
-    if not re.search(r"\brad\b|omega|ω", heading):
+    areas = {"cm": 1e-4, "mm": 1e-6, "ft": 0.3048**2}
+    area = next((area for unit, area in areas.items() if re.search(rf"{unit}\W{{0,2}}[2²]", heading)), 1.0)
+    if not re.search(r"(?<![a-z])(rad|radians?)(?![a-z])|omega|ω", heading) and not re.match(
+        r"\W*w\b", names
+    ):
         return 1.0, area
     if "hz" in heading:
         raise InputError("its heading has both Hz and rad/s. Give both columns in terms of one of them.")

@@ -186,7 +186,10 @@ def _of_body(body: Body, device: Device) -> Iterator[str]:
             its_unit = "N m/rad" if joint.kind == "pitch" else "N/m"
             yield f"{joint.kind} spring {number(joint.stiffness)} {its_unit}"
     if body.moorings:
-        yield f"moorings {' + '.join(number(line.stiffness) for line in body.moorings[:4])} N/m"
+        springs = [number(line.stiffness) for line in body.moorings[:4] if line.stiffness is not None]
+        lengths = [number(line.length) for line in body.moorings[:4] if line.length]
+        yield from [f"moorings {' + '.join(springs)} N/m"] * bool(springs)
+        yield from [f"lines {' + '.join(lengths)} m"] * bool(lengths)
 
 
 def _setting(value: float | str | None, its_unit: str) -> str:

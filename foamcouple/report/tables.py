@@ -10,7 +10,7 @@ from foamcouple.analysis.results import (
 from foamcouple.analysis.settling import is_a_mean, is_of_sea, quantities
 from foamcouple.dispatch.observer import duration
 from foamcouple.model import Device
-from foamcouple.model.casefile.schema import MOTIONS
+from foamcouple.model.casefile.fields import MOTIONS
 from foamcouple.report.spreadsheet import TRAILING, columns
 from foamcouple.report.wording import label, number, result, result_name, setting, unit
 from foamcouple.runs.rows import kind_of

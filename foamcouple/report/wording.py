@@ -8,7 +8,7 @@ from typing import Any
 
 from foamcouple._types import Labels, Row
 from foamcouple.model import Device
-from foamcouple.model.casefile.schema import MOTIONS
+from foamcouple.model.casefile.fields import MOTIONS
 
 _SYMBOLS = {
     "eta": "η",

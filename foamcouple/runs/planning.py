@@ -79,6 +79,15 @@ def check_runnable(single: Case) -> None:
         )
     experiment.check(single)
     check_surface(single)
+    settings = [
+        *(joint.damping for joint in device.joints),
+        *(chamber.turbine for chamber in device.chambers),
+    ]
+    if "optimal" in settings and any(joint.controller for joint in device.joints):
+        raise InputError(
+            'controller: the CFD takes no "optimal" PTO beside one. Give the number that `foamcouple linear` '
+            "finds, or tune it with `foamcouple optimise`."
+        )
     for body in device.bodies:
         top = body.outline[:, 1].max()
         if abs(top) < 0.05 * wave.height and (body.outline[:, 1] < 0).any():

@@ -17,7 +17,7 @@ from foamcouple.analysis.results import BodyResult, ChamberResult, ResultRow
 from foamcouple.coupling.channels import line_keys
 from foamcouple.errors import InputError
 from foamcouple.model import GRAVITY, Case, Wave
-from foamcouple.model.casefile.schema import MOTIONS
+from foamcouple.model.casefile.fields import MOTIONS
 from foamcouple.records.measurements import Measurement, read_measurements
 from foamcouple.runs.documents import read_document, write_document
 from foamcouple.studies.campaign import Campaign

@@ -46,8 +46,9 @@ def pto_keys(single: Case, wanted: Sequence[str]) -> list[str]:
         for name in wanted
         if f"body.{name.removeprefix('body.')}" in laws
     }
-    if laws and not wanted and not any(value for _, value in known.values()):
-        return laws[:1]
+    useful = [key for key in laws if key.split(".")[2] in ("friction", "quadratic_damping")]
+    if useful and not wanted and not any(value for _, value in known.values()):
+        return useful[:1]
     if not known:
         raise InputError(
             'The case has no PTO to optimise. Give a body joint = "heave" or "hinge", or a chamber a turbine.'

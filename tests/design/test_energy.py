@@ -20,6 +20,11 @@ TABLES = {
     "turned": "Te\\Hm0\t0.75\t1.25\n6\t.1\t.2\n7\t.3\t0\n8\t0\t.4\n",
     "partitions": "Hs_swell,Hs,Te,peak "
     "frequency,weight\n.2,.75,6,.1,1\n.2,.75,7,.1,3\n.2,1.25,6,.1,2\n.2,1.25,8,.1,4\n",
+    "two headings": "Hs (m),Te (s),,\n,6,7,8\n0.75,1,3,\n1.25,2,0,4\n",
+    "thousands": 'Hs/Te,6,7,8\n0.75,500,"1,500",\n1.25,"1,000",0,"2,000"\n',
+    "German thousands": "Hs/Te;6;7;8\n0,75;500;1.500;\n1,25;1.000;0;2.000\n",
+    "spaced corner": "Hs / Te 6 7 8\n0.75 1 3 0\n1.25 2 0 4\n",
+    "spaced units": "Hs [m]  Te [s]  Tz [s] Counts\n.75 6 5 1\n.75 7 5 3\n1.25 6 5 2\n1.25 8 5 4\n",
     "list": "Hs [m],Te [s],hours\n0.75,6,876\n0.75,7,2628\n1.25,6,1752\n1.25,8,3504\nTotal,,8760\n",
 }
 STDMET = """#YY  MM DD hh mm WDIR WSPD GST  WVHT   DPD   APD MWD
@@ -44,6 +49,45 @@ def test_scatter_tables(site, name):
     found = read_site(site(TABLES[name]))
     assert (found.heights.tolist(), found.periods.tolist(), found.kind) == ([0.75, 1.25], [6, 7, 8], "Te")
     assert found.shares == pytest.approx(SHARES)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Hs/Tp,6,7\nCalm,3,\n1,1,4\n",
+        "Hs,Tp,weight\n0,0,3\n1,6,1\n1,7,4\n",
+        "Hs,Tp,weight\nCalm,,3\n1,6,1\n1,7,4\n",
+    ],
+)
+def test_calms_take_their_part_of_the_year(site, text):
+    found = read_site(site(text))
+    assert (found.shares.tolist(), found.notes) == ([[1 / 8, 4 / 8]], ())
+
+
+def test_percentages_that_fall_short_draw_a_note(site):
+    assert "add up to 87.7" in read_site(site("Hs,Tp,Probability (%)\n1,6,60.2\n2,7,27.5\n")).notes[0]
+
+
+def test_one_storm_leaves_a_mild_sites_bins_fine(site):
+    heights = np.append(np.random.default_rng(3).weibull(2, 8000) * 0.5, 5.2)
+    times = pd.date_range("2020", periods=len(heights), freq="h").strftime("%Y-%m-%d %H:%M")
+    found = read_site(
+        site("time Hs Tp\n" + "".join(f"{t} {h:.3f} 9\n" for t, h in zip(times, heights, strict=True)))
+    )
+    assert found.heights**2 @ found.shares.sum(axis=1) == pytest.approx(np.mean(heights**2), rel=0.015)
+
+
+def test_a_long_list_is_solved_only_where_it_has_seas(cases, site, tmp_path):
+    lines = [f"{1 + n / 100},{7 + n / 50},1\n" for n in range(60)]
+    seas = package.energy(
+        cases / "sea.toml", site("Hs,Tp,weight\n" + "".join(lines)), tmp_path / "out", scale=25
+    )
+    assert seas["occurrence"].tolist() == pytest.approx([1 / 60] * 60)
+
+
+def test_a_slip_in_the_pto_is_named_at_a_site_too(cases, site):
+    case = package.load_case(cases / "sea.toml", {"body.box.damping": 0.975})
+    assert "body.box.damping" in package.energy(case, site(TABLES["middles"]), scale=25).attrs["warnings"][0]
 
 
 def test_a_buoys_series_is_read_without_its_gaps(site):
@@ -78,6 +122,11 @@ def test_bins_keep_a_series_power_however_it_is_rounded(site, count, decimals):
         ("Tp/Hs,6,8\n1,1,1\n2,1,1\n", "had changed places"),
         ("Hs_swell,Hs_wind,Tp\n1,2,7\n", "both 'Hs_swell' and 'Hs_wind' may be its Hs"),
         ("hours,Hs,Tp\n0,1,6\n3,2,7\n6,3,8\n", "rises from line to line, as a clock does"),
+        ("Hs,Tp\nft,s\n3,7\n", "its heights are in ft"),
+        (STDMET.replace("    m   sec", "   ft   sec"), "its heights are in ft"),
+        ("Hs,Tp,Time (%)\n1,7,70\n2,9,25\n4,11,5\n", "may say how often each sea occurs"),
+        ("Hs,Tp,Cumulative probability,Probability of occurrence\n1,7,1,1\n", "may be its weight"),
+        ("Hs/Tp 5 7 9\n0.5 1 2 3\n1.5   4 5\n", "line 3 has fewer cells"),
         ("a,b\nc,d\n", "no table of sea states"),
     ],
 )

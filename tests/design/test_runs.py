@@ -102,8 +102,17 @@ def test_refusals(cases, tmp_path, options, words):
     assert not (tmp_path / "out").exists()
 
 
-def test_a_limit_does_not_mix_metres_and_radians(cases, tmp_path):
-    with pytest.raises(InputError, match="--limit stroke: a hinge has that in other units"):
-        package.optimise(
-            cases / "hinged.toml", tmp_path, vary={"body.floater.damping": (1, 9)}, limits={"stroke": 1}
-        )
+@pytest.mark.parametrize(
+    ("example", "values", "key", "limit", "words"),
+    [
+        ("hinged", {}, "body.floater.damping", "stroke", "a hinge has that in other units"),
+        ("owc_step", {}, "chamber.owc.turbine", "stroke", "both linear theory and the CFD must have"),
+        ("box", {"body.box.friction": 5.0}, "body.box.damping", "pto_force", "only for a plain damper"),
+        ("barrier", {}, "body.plate.outline.1.1", "Kt", "this device absorbs nothing"),
+        ("owc_wall", {}, "tank.depth", "Kr", "that would change the waves"),
+    ],
+)
+def test_a_search_that_would_mislead_is_refused(cases, tmp_path, example, values, key, limit, words):
+    case = load_case(cases / f"{example}.toml", values)
+    with pytest.raises(InputError, match=words):
+        package.optimise(case, tmp_path, vary={key: (1, 9)}, limits={limit: 1}, max_runs=30)

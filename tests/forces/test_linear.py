@@ -6,12 +6,15 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
+from foamcouple._resources import resource
 from foamcouple.analysis.forces.fatigue import equivalent_load
 from foamcouple.errors import InputError
 from foamcouple.linear import sea_state, solve
 from foamcouple.linear.laws.describing import laws_of
 from foamcouple.linear.laws.waves import Waves
+from foamcouple.linear.still_water import decay_rows
 from foamcouple.model import load_case
+from foamcouple.runs.planning import check_runnable
 
 LAWS = {
     "friction": (5.0, lambda q, v: 5 * np.sign(v)),
@@ -142,3 +145,73 @@ def test_damage_equivalent_loads():
 def test_refusals(box, keys, words):
     with pytest.raises(InputError, match=words):
         box(**keys)
+
+
+@pytest.fixture
+def controlled(tmp_path):
+    def make(expression, **keys):
+        (tmp_path / "law.py").write_text(
+            f"def control(t, motion, probes, state):\n    q, v = motion[:2]\n    return {expression}\n"
+        )
+        values = {f"body.box.{key}": value for key, value in keys.items()} | {"waves.omega": 4.0}
+        values["body.box.controller"] = {"file": str(tmp_path / "law.py")}
+        return load_case(resource("cases") / "box.toml", values, allow_python=True)
+
+    return make
+
+
+@pytest.mark.parametrize("at", [0.007, 0.011])
+def test_stops_in_a_controller_are_the_built_in_ones(box, controlled, at):
+    """The free motion is 0.009."""
+    (own,), (built_in,) = (
+        solve(controlled(f"-4e4 * (q - min(max(q, -{at}), {at}))")),
+        solve(box(stops={"at": [-at, at], "stiffness": 4e4})),
+    )
+    assert own["eta"] == pytest.approx(built_in["eta"], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("expression", "words"),
+    [("-200 * v * min(t / 15, 1)", "as it depends on the time"), ("9000 * q", "the motion would run away")],
+)
+def test_a_controller_with_no_steady_equivalent_is_named(controlled, expression, words):
+    assert words in "".join(solve(controlled(expression))[0]["warnings"])
+    assert not solve(controlled("-200 * v + 5000 * q - 600 * motion.acceleration"))[0]["warnings"]
+
+
+def test_the_cfd_takes_no_optimum_that_ignores_its_controller(controlled):
+    with pytest.raises(InputError, match='takes no "optimal" PTO beside one'):
+        check_runnable(controlled("5000 * q", damping="optimal"))
+
+
+def test_a_line_that_is_slack_at_rest_has_its_snatch_and_a_warning(box):
+    line = {"fairlead": [0, -0.2], "anchor": [0, -1], "length": 0.803, "axial_stiffness": 1e4}
+    (row,) = solve(box(mooring=[line]))
+    body, sea = row["bodies"]["box"], {"significant_height": 0.05, "peak_period": 1.6}
+    assert body["moorings"]["1"]["peak_tension"] == pytest.approx(
+        1e4 * (0.015 * body["rao"] - 0.003) / 0.803, rel=0.01
+    )
+    assert (
+        "goes slack" in row["warnings"][0]
+        and "goes slack" in sea_state(box(mooring=[line], sea=sea))[0]["warnings"][0]
+    )
+
+
+def test_one_motions_decay_does_not_hang_on_another_release(box):
+    def heave(**offset):
+        keys = {"joint": "free", "dofs": ["surge", "heave"], "damping": 0.0, "stiffness": {"surge": 200.0}}
+        case = box(**keys, friction={"heave": 3.0}, offset=offset).with_values({"run.experiment": "decay"})
+        return decay_rows(case)[0]["bodies"]["box"]["heave_damping_ratio"]
+
+    assert heave(heave=0.03, surge=0.03) == pytest.approx(heave(heave=0.03), rel=0.02)
+
+
+def test_a_rig_with_one_motion_takes_its_keys_either_way(box):
+    rig = box(joint="free", dofs=["heave"], damping=200.0).with_values({"body.box.damping.heave": 300.0})
+    assert rig.device.joints[1].damping == 300
+
+
+def test_a_lone_chain_cannot_hold_a_body_as_drawn(box):
+    chain = {"fairlead": [0, -0.2], "anchor": [-2, -1], "length": 2.3, "axial_stiffness": 1e4, "weight": 1.0}
+    with pytest.raises(InputError, match="in surge is unbalanced"):
+        box(joint="free", dofs=["surge", "heave"], damping=0.0, mooring=[chain])

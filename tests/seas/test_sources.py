@@ -40,6 +40,10 @@ FILES = {
     "swapped": (columns(DENSITY, HERTZ, "S(f) [m2/Hz],f [Hz]\n", ","), {}),
     "angular": (columns(math.tau * HERTZ, DENSITY / math.tau, "omega [rad/s];S [m2 s/rad]\n", ";"), {}),
     "centimetres": (columns(HERTZ, 1e4 * DENSITY, "f [Hz]\tS [cm²/Hz]\n", "\t"), {}),
+    "feet": (columns(HERTZ, DENSITY / 0.3048**2, "f (Hz),S (ft^2/Hz)\n", ","), {}),
+    "titled": (columns(HERTZ, DENSITY, "# JONSWAP, omega_p = 3.93\nf,S\n", ","), {}),
+    "w": (columns(math.tau * HERTZ, DENSITY / math.tau, "w,S(w)\n", ","), {}),
+    "underscores": (columns(math.tau * HERTZ, DENSITY / math.tau, "freq_rad_s,S\n", ","), {}),
     "swden": (swden(), BUOY),
     "old swden": (swden("YY MM DD hh", "98 01 31 {:02}"), BUOY | {"time": "1998-01-31T06:00Z"}),
     "packed": (gzip.compress(swden().encode()), BUOY),
@@ -91,6 +95,7 @@ def test_a_record_has_its_own_spectrum(sea, formula, cases):
         (swden(), {"file": "given", "time": "2018-01-31 05:40"}, "no whole spectrum at sea.time"),
         (swden(), {"file": "given", "time": "2018-01-31 06:40"}, "Is it at full scale. Give sea.scale"),
         (columns(1 / HERTZ, DENSITY, "Period [s] S\n"), {"file": "given"}, "its first column is a period"),
+        (columns(1 / HERTZ, DENSITY, "wave_period_s S\n"), {"file": "given"}, "its first column is a period"),
         (columns(HERTZ, -DENSITY), {"file": "given"}, "a number is negative"),
         (columns(HERTZ, DENSITY), {"file": "given", "peak_period": 2.0}, "a file takes no peak_period"),
         (columns(DENSITY, HERTZ), {"file": "given"}, "not in order"),
@@ -103,7 +108,7 @@ def test_a_record_has_its_own_spectrum(sea, formula, cases):
             "column",
         ),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_refusals(sea, content, keys, words):
     with pytest.raises(InputError, match=words):

@@ -37,9 +37,10 @@ def fatigued(record: Record) -> Iterator[str]:
     return (name for name in names if name in record.names and record[name].any())
 
 
-def add_fatigue(row: Any, record: Record, exponent: float) -> None:
-    """As `del_pto_force`, `del_surge_pto_force`, `moorings.1.del_tension` and so on."""
-    periods = len(record.values) / record.steps_per_period
+def add_fatigue(row: Any, record: Record, exponent: float, stretch: float = 1.0) -> None:
+    """The waves last the record's time over `stretch`. As `del_pto_force`, `del_surge_pto_force`,
+    `moorings.1.del_tension` and so on."""
+    periods = len(record.values) / record.steps_per_period / stretch
     for name in fatigued(record):
         _, body, *rest = name.split(".")
         entry = row["bodies"][body]

@@ -1,5 +1,7 @@
 """The powers and the peaks of a joint's laws, and the moorings' tensions."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from foamcouple._types import Array, Row
@@ -18,8 +20,9 @@ def useful_power(record: Record, j: int) -> Array:
     return -(record[f"{key}.pto_force"] + spring) * record[f"{key}.rate"]
 
 
-def add_force_readings(bodies: Row, record: Record) -> None:
-    """A free body has the sum of its joints' powers, and the other entries by motion."""
+def add_force_readings(bodies: Row, record: Record, factors: Sequence[float] = ()) -> None:
+    """A free body has the sum of its joints' powers, and the other entries by motion. In a sea, each joint's
+    powers take the one of `factors` that its useful power does."""
     device = record.device
     for j, (joint, key) in enumerate(zip(device.joints, joint_keys(device), strict=True)):
         body, rate = device.bodies[joint.body], record[f"{key}.rate"]
@@ -32,7 +35,10 @@ def add_force_readings(bodies: Row, record: Record) -> None:
             powers["wasted_power"] = sum(wasted)
         if joint.has("controller"):
             powers["input_power"] = float(np.maximum(-useful_power(record, j), 0).mean())
-        entry |= {name: entry.get(name, 0.0) + power for name, power in powers.items()}
+        entry |= {
+            name: entry.get(name, 0.0) + power * (factors[j] if factors else 1)
+            for name, power in powers.items()
+        }
         for name in ["pto_force", "position", *{"stop_force"} & set(forces)] * joint.has():
             entry[f"peak{prefix}_{name}"] = float(np.abs(record[f"{key}.{name}"]).max())
     for (index, number, _), key in zip(device.lines, line_keys(device), strict=True):

@@ -54,6 +54,13 @@ class Sample:
                 is_sound &= conditioning(k, x) >= WELL_SPACED
         return np.where(is_sound, found, 0)
 
+    @cached_property
+    def incident(self) -> Array:
+        """As measured. The device feels the other components too: they are the target's, in proportion."""
+        measured, target = self.plane_waves[0], self.waves.at(self.centre)
+        ratio = np.linalg.norm(measured) / (np.linalg.norm(target[measured != 0]) or 1.0)
+        return np.where(measured != 0, measured, ratio * target)
+
     def by_linear_theory(self, incident: Array, transfer: Transfer) -> "Sample":
         """Its gauges, its joints and its chambers in the `incident` waves, and no other channel."""
         record, k, response = self.record, self.waves.wavenumbers, transfer.at(self.waves.omega).T * incident

@@ -33,14 +33,16 @@ def sea_results(record: Record, waves: Components, linear: Row, is_whole: bool) 
     row."""
     transfer = Transfer.from_document(linear["curve"])
     sample, target = Sample(record, waves, transfer.centre), waves.at(transfer.centre)
-    control = sample.by_linear_theory(sample.plane_waves[0] if is_whole else target, transfer)
+    control = sample.by_linear_theory(sample.incident if is_whole else target, transfer)
     found = _Estimates(sample, control, transfer, linear, is_whole)
     row: Row = {name: linear[name] for name in ("spectrum", "significant_height", "peak_period")}
     row |= {"duration": waves.lasts or waves.cycle} | found.of_waves() | found.of_parts()
     row["eta"] = row["power"] / linear["incident_power"]
     row["loss"] = 1 - row["reflected"] - row["transmitted"] - row["eta"]
     row["sample"] = found.raw | {"eta": found.raw["power"] / found.incident_power}
-    _add_instruments(row, record)
+    row["sample"]["power"] *= (stretch := stretch_of(record, waves))
+    row["unseparated"] = float(1 - np.average(sample.plane_waves[0] != 0, weights=np.abs(target) ** 2))
+    _add_instruments(row, record, found.factors, stretch)
     row["curve"] = {"exceedance": exceedance(record)}
     if is_whole:
         row["sampling_error"] = found.errors | {"eta": found.errors["power"] / linear["incident_power"]}
@@ -59,6 +61,8 @@ class _Estimates:
     is_whole: bool
     raw: dict[str, float] = field(default_factory=dict)
     errors: dict[str, float] = field(default_factory=dict)
+    factors: list[float] = field(default_factory=list)
+    """By which each PTO's power has been corrected."""
     incoherence: list[float] = field(default_factory=list)
     """For each outgoing wave, the size of what is not linear in the incident one, as a part of that."""
 
@@ -67,8 +71,8 @@ class _Estimates:
         self._theory, self._incident = self.transfer.at(waves.omega).T, self.sample.plane_waves[0]
         self._flux = tank.density * GRAVITY * tank.span * waves.group_velocities
         self._variances = [np.abs(one.plane_waves) ** 2 / 2 for one in (self.sample, self.control)]
-        self.incident_power = float(self._variances[0][0] @ self._flux)
-        self._to_target = float(self._variances[1][0] @ self._flux) / self.incident_power
+        self.incident_power = float(np.abs(self.sample.incident) ** 2 / 2 @ self._flux)
+        self._to_target = float(self._variances[1][0] @ self._flux / (self._variances[0][0] @ self._flux))
         """For a record or a group, whose control has the target's waves and not those measured."""
 
     def _error(self, signal: Array, control: Array) -> float:
@@ -107,7 +111,7 @@ class _Estimates:
 
     def _fitted(self, name: str, theory: Array) -> Array:
         own = self.sample.amplitudes(self.sample.record[name])
-        return self.sample.series(linear_part(own, self._incident, theory)).real
+        return self.sample.series(linear_part(own, self.sample.incident, theory)).real
 
     def _size(self, key: str, name: str, theory: Array, factor: float) -> float:
         signal = self.sample.record[name]
@@ -125,7 +129,7 @@ class _Estimates:
         """By part: its power at each instant, and the square of its linear response."""
 
         def add_power(owner: str, entry: Row, power: Array, name: str, unknown: int) -> float:
-            factor = self._factor(name, unknown)
+            self.factors.append(factor := self._factor(name, unknown))
             control = self._fitted(name, self._theory[unknown]) ** 2
             pair = factor * np.array([power, control * power.mean() / (control.mean() or 1.0)])
             for key in (f"{owner}.", ""):
@@ -174,16 +178,31 @@ class _Estimates:
         return {"power": float(powers[""][0].mean()), "bodies": bodies, "chambers": chambers}
 
 
-def _add_instruments(row: Row, record: Record) -> None:
-    """These are the sample's own, with no correction."""
+def stretch_of(record: Record, waves: Components) -> float:
+    """The time analysed over the waves' own. The calm round a record or a group is not to thin out the
+    means."""
+    return (
+        len(record.values) / record.steps_per_period * record.wave.period / waves.lasts
+        if waves.lasts
+        else 1.0
+    )
+
+
+def _add_instruments(row: Row, record: Record, factors: list[float], stretch: float) -> None:
+    """But for the powers, these are the sample's own, with no correction."""
     fixed = {key: value for key, value in NO_JOINT.items() if key != "rao"}
     for name, readings in body_readings(record).items():
-        sizes = {f"rms_{load}": float(record[f"bodies.{name}.{load}"].std()) for load in LOADS}
+        sizes = {f"rms_{load}": math.sqrt(stretch * record[f"bodies.{name}.{load}"].var()) for load in LOADS}
+        readings |= {key: stretch * readings[key] for key in {"mean_force_x", "overtopping"} & set(readings)}
         row["bodies"].setdefault(name, dict(fixed)).update(
             sizes | {k: v for k, v in readings.items() if k not in LOADS}
         )
-    add_force_readings(row["bodies"], record)
+    add_force_readings(row["bodies"], record, factors)
     for probe in record.device.probes:
         signal = record[f"probes.{probe.name}.{'elevation' if probe.z is None else 'pressure'}"]
-        figures = {"rms": float(signal.std()), "mean": float(signal.mean()), "peak": float(signal.max())}
+        figures = {
+            "rms": math.sqrt(stretch * signal.var()),
+            "mean": float(signal.mean()),
+            "peak": float(signal.max()),
+        }
         row.setdefault("probes", {})[probe.name] = figures

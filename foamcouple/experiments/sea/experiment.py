@@ -9,7 +9,7 @@ from foamcouple._types import Row
 from foamcouple.analysis.forces.fatigue import add_fatigue
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow
-from foamcouple.analysis.sea.statistics import sea_results
+from foamcouple.analysis.sea.statistics import sea_results, stretch_of
 from foamcouple.analysis.sea.transfer import Transfer
 from foamcouple.errors import InputError
 from foamcouple.experiments.experiment import Experiment, Setup
@@ -72,7 +72,10 @@ class Irregular(Experiment):
         if any(joint.controller for joint in device.joints):
             solution = solve_sea(single)
         row: Row = solution.row | {"curve": _transfer(device, solution).as_document()}
-        return Setup(flume, sizing, row, _periods(flume, waves), is_timed=True)
+        periods = _periods(flume, waves)
+        if waves.lasts and device.bodies:
+            _check_arrival(_sea(single), waves, transfer.centre, periods * wave.period)
+        return Setup(flume, sizing, row, periods, is_timed=True)
 
     def has_answer(self, record: Record, metadata: RunMetadata) -> bool:
         return metadata.periods >= metadata.least_periods
@@ -92,7 +95,7 @@ class Irregular(Experiment):
         row |= ResultRow(periods=metadata.periods, averaged_periods=periods, settled=settled)
         if sea.focus and "sea" in row.get("probes", {}):
             row["crest"] = row["probes"]["sea"]["peak"]
-        add_fatigue(row, analysed, single.spec.run.fatigue_exponent)
+        add_fatigue(row, analysed, single.spec.run.fatigue_exponent, stretch_of(analysed, waves))
         row["linear"], row["run"] = linear, metadata.summary()
         row["warnings"] = [
             *sea_warnings(single, row),
@@ -167,3 +170,15 @@ def _periods(flume: Flume, waves: Components) -> int:
     if is_empty and not flume.drive.ramp and waves.lasts is None:
         extra = crossing / 2  # It is full from the start, but for the second order.
     return round((waves.lasts or waves.cycle) / flume.wave.period) + math.ceil(extra)
+
+
+def _check_arrival(sea: Sea, waves: Components, x: float, end: float) -> None:
+    count = 4 * int(waves.orders[-1])
+    squares = np.abs(waves.series(waves.at(x), count)) ** 2
+    if (share := squares[: round(count * end / waves.cycle)].sum() / squares.sum()) < 0.9:
+        keys = "sea.focus.x and sea.focus.time" if sea.focus else "sea.record.x"
+        raise InputError(
+            f"{keys}: only {share:.0%} of these waves would pass the device, at x = {x:.3g} m, while the "
+            "run lasts. "
+            "Give their place nearer to it."
+        )

@@ -12,7 +12,15 @@ def sea_warnings(single: Case, row: ResultRow) -> list[str]:
     returned, error = row["beach_reflection"] * row["Kt"], row.get("sampling_error", {}).get("power", 0.0)
     crest = row.get("crest", 0.0) / sea.focus.crest if sea.focus and "crest" in row else 1.0
     correction = row["power"] / row["sample"]["power"] if row["sample"]["power"] else 1.0
+    correction *= (row["Hi"] / row["height"]) ** 2
     checks = [
+        (
+            row["unseparated"] > 0.05,
+            f"The gauges cannot separate {row['unseparated']:.0%} of the waves' variance (above 5 %), so "
+            "that part of Kt "
+            "and Kr is linear theory's. Spread gauges.weather and gauges.lee unevenly over a quarter of "
+            "the longest wave.",
+        ),
         (
             wave.height > 0.4 * wave.breaking_height,
             "This sea is so steep that its highest waves may break, and the inlet's second-order theory is "
@@ -44,7 +52,7 @@ def sea_warnings(single: Case, row: ResultRow) -> list[str]:
             "sea.duration.",
         ),
         (
-            row["settled"] and abs(correction - 1) > 0.15 and abs(row["eta"]) > 1e-3,
+            row["settled"] and sea.repeats and abs(correction - 1) > 0.15 and abs(row["eta"]) > 1e-3,
             f"Linear theory corrects this sample's power by {correction - 1:+.0%} (more than 15 %), as "
             "where a sharp resonance lies between the components. Raise sea.duration.",
         ),

@@ -1,5 +1,6 @@
 """The water's oscillating load on each body, and the mean drift force."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from foamcouple._types import Array, Row
 from foamcouple.errors import InputError
 from foamcouple.linear.air import dry_areas
 from foamcouple.linear.coefficients import Coefficients, moving_bodies, port_map
+from foamcouple.linear.laws.describing import line_tables
 from foamcouple.linear.methods import in_channel
 from foamcouple.linear.refinement import converge
 from foamcouple.model import Device, wavenumber
@@ -62,15 +64,26 @@ def drift_force(device: Device, hydro: Coefficients, heights: Array, amplitude: 
     return momentum * (1 + heights[:, 0] ** 2 - heights[:, 1] ** 2)
 
 
-def line_tensions(device: Device, motion: Array) -> tuple[Array, Array]:
-    """Each mooring's tension at rest, and its change for the joints' `motion` (..., joints), by the
-    tangent."""
+def line_tensions(device: Device, size_of: Callable[[Array], Array]) -> tuple[Array, Array]:
+    """Each mooring's least and greatest tension (..., lines). `size_of` gives the amplitudes of quantities
+    from their slopes (joints, n). A line that goes slack has a least tension below zero.
+
+    They follow the tangent at rest, and the line's own law along its chord.
+    """
     step, rest = 1e-6 * device.tank.depth, np.zeros((len(device.bodies), 3))
     slopes = np.zeros((len(device.joints), len(device.lines)))
     for j in range(len(device.joints) if device.lines else 0):
         poses = step * device.modes[..., j]
         slopes[j] = (device.tensions(poses) - device.tensions(-poses)) / (2 * step)
-    return device.tensions(rest), motion @ slopes
+    at_rest, swing = device.tensions(rest), size_of(slopes)
+    least, most = at_rest - swing, at_rest + swing
+    for n, (row, shifts, excess) in line_tables(device).items():
+        reach = size_of(row[:, None])[..., 0]
+        inward, still, outward = (np.interp(sign * reach, shifts, excess) for sign in (-1, 0, 1))
+        most[..., n] += outward - still
+        eased = least[..., n] + inward - still
+        least[..., n] = np.where(eased < 1e-3 * most[..., n], -most[..., n], eased)
+    return least, most
 
 
 def slack_warnings(device: Device, least: Array) -> list[str]:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from functools import lru_cache
+from contextlib import suppress
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,10 @@ from foamcouple.model.controller import Controller, JointMotion
 STEPS, PERIODS = 32, 4
 SIZES = np.geomspace(1e-4, 1, 13)
 """The travels that are tried (rad, or parts of the depth)."""
+FINE = 0.03
+"""In a regular wave, a law that is not linear is tried at travels this far apart, in their logarithm."""
+LATER = 1000.37
+"""The periods after which a controller is tried again."""
 
 
 class _Unfit(BaseException):
@@ -38,12 +43,21 @@ def controller_impedance(device: Device, joint: Joint, waves: Waves) -> Callable
     table = _table(device, joint, waves.omega)
     if isinstance(table, str):
         return np.zeros_like
-    sizes = np.log(SIZES * _unit(device, joint))
+    sizes, controller = np.log(SIZES * _unit(device, joint)), _controller(device, joint)
+
+    @cache
+    def at_node(row: int, node: float) -> complex:
+        return _first_harmonic(controller, waves.omega[row], math.sqrt(2) * math.exp(node * FINE))
 
     def impedance(travel: Array) -> Array:
         place = np.broadcast_to(np.interp(np.log(travel), sizes, np.arange(len(sizes))), len(table))
         low, rows = np.minimum(place.astype(int), len(sizes) - 2), np.arange(len(table))
-        return table[rows, low] + (place - low) * (table[rows, low + 1] - table[rows, low])
+        found = table[rows, low] + (place - low) * (table[rows, low + 1] - table[rows, low])
+        for row in () if waves.is_sea else np.flatnonzero((table != table[:, :1]).any(axis=1)):
+            node, part = divmod(float(np.clip(np.log(travel[row]), sizes[0], sizes[-1])) / FINE, 1)
+            with suppress(_Unfit, ControllerError):
+                found[row] = (1 - part) * at_node(row, node) + part * at_node(row, node + 1)
+        return found
 
     return impedance
 
@@ -55,6 +69,29 @@ def left_out(device: Device, omega: Array) -> list[str]:
         for joint in device.joints
         if joint.has("controller") and isinstance(reason := _table(device, joint, omega), str)
     ]
+
+
+def unsteady(device: Device, omega: Array) -> list[str]:
+    """Warnings for the controllers whose spring outweighs their joint's own."""
+    found, slow = [], float(omega.min()) / 100
+    for j, joint in enumerate(device.joints):
+        if joint.has("controller") and not isinstance(_table(device, joint, omega), str):
+            with suppress(_Unfit, ControllerError):
+                spring = (
+                    slow * _first_harmonic(_controller(device, joint), slow, 1e-3 * _unit(device, joint)).imag
+                )
+                found += [joint] * bool(spring < -1.001 * device.stiffness_matrix[j, j] - 1e-9)
+    return [
+        f"{device.key_of(joint, 'controller')} pushes its joint away from rest harder than that is held "
+        "there, so "
+        "the motion would run away and these results are void. Weaken its negative spring."
+        for joint in found
+    ]
+
+
+def _controller(device: Device, joint: Joint) -> Controller:
+    assert joint.controller is not None
+    return Controller(joint.controller, device.key_of(joint, "controller"))
 
 
 def _unit(device: Device, joint: Joint) -> float:
@@ -71,10 +108,15 @@ def _table(device: Device, joint: Joint, omega: Array) -> Array | str:
 @lru_cache(maxsize=8)
 def _tabulated(device: Device, j: int, omegas: tuple[float, ...]) -> Array | str:
     joint = device.joints[j]
-    assert joint.controller is not None
     amplitudes, table = SIZES * _unit(device, joint) * math.sqrt(2), []
     try:
-        controller = Controller(joint.controller, device.key_of(joint, "controller"))
+        controller = _controller(device, joint)
+        early, late = (
+            [_first_harmonic(controller, omegas[0], amplitude, start) for amplitude in amplitudes[::6]]
+            for start in (0.0, LATER)
+        )
+        if not np.allclose(early, late, rtol=0.02, atol=0):
+            return "it depends on the time"
         for omega in omegas:
             few = [_first_harmonic(controller, omega, amplitude) for amplitude in amplitudes[::6]]
             is_linear = np.allclose(few, few[0], rtol=1e-9, atol=0)
@@ -86,13 +128,14 @@ def _tabulated(device: Device, j: int, omegas: tuple[float, ...]) -> Array | str
     return np.array(table)
 
 
-def _first_harmonic(controller: Controller, omega: float, amplitude: float) -> complex:
+def _first_harmonic(controller: Controller, omega: float, amplitude: float, start: float = 0.0) -> complex:
+    """With its clock at `start` periods as the sine begins."""
     controller.state, total = {}, 0j
     for step in range(STEPS * PERIODS):
         time = step * math.tau / (STEPS * omega)
         cos, sin = math.cos(omega * time), math.sin(omega * time)
         motion = JointMotion(amplitude * sin, amplitude * omega * cos, -amplitude * omega**2 * sin)
-        command = controller(time, motion, _NoProbes())
+        command = controller(time + start * math.tau / omega, motion, _NoProbes())
         if command.friction:
             raise _Unfit("it holds the joint, whose motion is then no sine")
         if step >= STEPS * (PERIODS - 1):

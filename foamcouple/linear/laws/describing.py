@@ -46,7 +46,7 @@ def laws_of(device: Device, waves: Waves) -> list[Law]:
         ),
         *(
             Law("line", None, row, partial(_line, waves, shifts, excess))
-            for row, shifts, excess in _line_tables(device)
+            for row, shifts, excess in line_tables(device).values()
         ),
     ]
 
@@ -89,10 +89,11 @@ def _line(waves: Waves, shifts: Array, excess: Array, rate: Array, travel: Array
 
 
 @lru_cache(maxsize=8)
-def _line_tables(device: Device) -> list[tuple[Array, Array, Array]]:
-    """For each line: its chord's row, and by how much its pull along that passes the tangent's at rest."""
-    tables = []
-    for index, _, line in device.lines:
+def line_tables(device: Device) -> dict[int, tuple[Array, Array, Array]]:
+    """By line that has a length: its chord's row, and by how much its pull along that passes the tangent's at
+    rest."""
+    tables = {}
+    for number, (index, _, line) in enumerate(device.lines):
         place, body = complex(*line.fairlead), device.bodies[index]
         outward = (place - complex(*line.anchor)) / math.dist(line.fairlead, line.anchor)
         lever = ((place - complex(*body.centre)) * outward.conjugate()).imag
@@ -102,5 +103,5 @@ def _line_tables(device: Device) -> list[tuple[Array, Array, Array]]:
             shifts = np.concatenate([-shifts[::-1], shifts])
             pulls = [moorings.pull(line, place + shift * outward, device.tank.depth) for shift in shifts]
             along = -(np.array(pulls) / outward).real
-            tables.append((row, shifts, along - shifts * (along[60] - along[59]) / (2 * shifts[60])))
+            tables[number] = row, shifts, along - shifts * (along[60] - along[59]) / (2 * shifts[60])
     return tables

@@ -8,7 +8,7 @@ import numpy as np
 from foamcouple._types import Array, Row
 from foamcouple.linear import pto
 from foamcouple.linear.coefficients import Coefficients, port_map
-from foamcouple.linear.laws.controllers import left_out
+from foamcouple.linear.laws.controllers import left_out, unsteady
 from foamcouple.linear.laws.describing import USEFUL, WASTED, laws_of
 from foamcouple.linear.laws.edges import EdgePorts, find_edges
 from foamcouple.linear.laws.waves import Waves
@@ -76,6 +76,7 @@ class Equivalent:
         self._edges = EdgePorts(device, hydro) if device.losses and find_edges(device) else None
         self._ports = port_map(device)
         self._sizes: Array | None = None
+        self._of_controllers = left_out(device, waves.omega) + unsteady(device, waves.omega)
 
     @property
     def is_needed(self) -> bool:
@@ -100,7 +101,7 @@ class Equivalent:
                 break
             share = np.where(miss * last < 0, share / 2.5, np.minimum(share * 1.3, 30))
             sizes, last = sizes + np.clip(share * miss, -1, 1), miss
-        self._sizes, warnings = sizes, left_out(self._device, self._waves.omega)
+        self._sizes, warnings = sizes, list(self._of_controllers)
         if (np.abs(miss) * (sizes > sizes.max(initial=-np.inf) - 9) > 0.01).any():
             warnings.append(
                 "Linear theory finds no steady motion with these stops, lines or controllers in some waves, "

@@ -1,6 +1,6 @@
 """The value types that the sections of a case file share."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, get_args
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
@@ -45,3 +45,7 @@ def _check_name(value: Any) -> Any:
 
 PositiveValues = Annotated[tuple[Positive, ...], BeforeValidator(expand_values), Field(min_length=1)]
 Name = Annotated[str, BeforeValidator(_check_name), Field(max_length=80)]
+
+
+Kind = Literal["surge", "heave", "pitch"]
+MOTIONS: tuple[Kind, ...] = get_args(Kind)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from foamcouple.errors import InputError
+from foamcouple.model.casefile.fields import MOTIONS
 
 MOST_LEVELS = 16
 """Of tables and lists within each other."""
@@ -107,6 +108,8 @@ def set_key(data: dict[str, Any], key: str, value: Any) -> None:
             table.pop(other, None)
             if other == "opening_ratio":
                 table.pop("discharge_coefficient", None)
+    if section == "body" and path[1:] and path[1] in MOTIONS and table.get("joint") == "free":
+        _by_motion(table, path[0])
     try:
         for part in path[:-1]:
             table = table[int(part)] if isinstance(table, list) else table.setdefault(part, {})
@@ -116,6 +119,13 @@ def set_key(data: dict[str, Any], key: str, value: Any) -> None:
                 table.pop(read_in, None)
     except (AttributeError, IndexError, TypeError, ValueError):
         raise InputError(f"{key}: the case has no such table or list item. Check the key.") from None
+
+
+def _by_motion(body: dict[str, Any], key: str) -> None:
+    """A plain value is the only motion's, or else heave's."""
+    if key in body and not (isinstance(body[key], dict) and set(body[key]) <= set(MOTIONS)):
+        dofs = body.get("dofs")
+        body[key] = {dofs[0] if isinstance(dofs, list) and len(dofs) == 1 else "heave": body[key]}
 
 
 def _parts(key: str) -> list[str]:

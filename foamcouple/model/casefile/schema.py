@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from foamcouple.model.casefile.elements import ControllerSpec, Mooring, Stops
 from foamcouple.model.casefile.fields import (
+    MOTIONS,
+    Kind,
     Name,
     NotNegative,
     Number,
@@ -64,8 +66,6 @@ def _by_motion(check: Callable[[Any], Any]) -> BeforeValidator:
     return BeforeValidator(each)
 
 
-Kind = Literal["surge", "heave", "pitch"]
-MOTIONS: tuple[Kind, ...] = get_args(Kind)
 Setting = float | Literal["optimal", "locked"]
 PtoSetting = Annotated[Setting, BeforeValidator(_check_setting)]
 SettingByMotion = Annotated[Setting | dict[Kind, Setting], _by_motion(_check_setting)]

@@ -108,7 +108,7 @@ class JointLaws(ForceElement):
 
 def _stop_table(joint: Joint) -> list[tuple[float, float]]:
     assert joint.stops
-    (low, high), far = joint.stops.at, 100 * joint.stops.stiffness
+    (low, high), far = np.clip(joint.stops.at, -1e6, 1e6).tolist(), 100 * joint.stops.stiffness
     return [(low - 100, -far), (low, 0.0), (high, 0.0), (high + 100, far)]
 
 

@@ -86,6 +86,10 @@ def _check(case: Case, tolerance: float, max_runs: int) -> None:
         raise InputError("run.experiment: a calibration needs the case's waves or its sea. Remove that key.")
     if any(joint.controller for joint in case.device.joints):
         raise InputError("controller: calibrate with a plain damper in its place. The losses serve any PTO.")
+    if case.spec.mbdyn.model:
+        raise InputError(
+            "mbdyn.model: what it adds would be taken for a loss in the water. Calibrate without it."
+        )
     if not case.device.joints and not find_edges(case.device):
         raise InputError(
             "body: with no joint and no sharp edge under water, there is no loss to fit. Use `run`."

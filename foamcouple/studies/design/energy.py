@@ -18,15 +18,18 @@ from foamcouple._types import Array, Labels, Row
 from foamcouple.dispatch.observer import Observer
 from foamcouple.errors import InputError
 from foamcouple.linear.coefficients import Coefficients
+from foamcouple.linear.methods import assumptions
 from foamcouple.linear.points import at_point
+from foamcouple.linear.pto import misfits
 from foamcouple.linear.refinement import converge
 from foamcouple.linear.response import given_settings
-from foamcouple.linear.sea import in_sea_state, totals
+from foamcouple.linear.sea import in_sea_state, snatches, totals
 from foamcouple.linear.workload import each_point
 from foamcouple.model import GRAVITY, Case, Device, Wave
 from foamcouple.model.casefile.sea_settings import Sea
 from foamcouple.model.sea import shape_of
 from foamcouple.records.sites import Site
+from foamcouple.records.sites.climate import MOST_CELLS
 from foamcouple.studies.campaign import Campaign, single_runs
 from foamcouple.studies.rounds import Rounds
 
@@ -50,7 +53,7 @@ class AtSite:
         if self.case.spec.sweep or self.case.spec.variant:
             raise InputError("sweep: the energy is of one device. Remove the sweep and the variants.")
         next(each_point(self.case, "the site"))
-        usual = float(self.site.shares.sum(axis=0) @ self.peaks)
+        usual = float(np.average(self.peaks, weights=self.site.shares.sum(axis=0)))
         if (
             not 0.003 < (math.tau / usual) ** 2 * self.case.spec.tank.depth / GRAVITY < 400
             or self._too_high > 0.5
@@ -114,11 +117,12 @@ class AtSite:
         return device.with_ptos(settings[: len(device.joints)], settings[len(device.joints) :])  # type: ignore[arg-type]
 
     def column(self, index: int) -> list[Row]:
-        """The seas of one period. Those that would break, and never occur, are left out."""
+        """The seas of one period. One that never occurs is left out if it would break, or if there are
+        many."""
         near, rows = np.flatnonzero(self._variances[index] > 1e-9 * self._variances[index].max()), []
         for line, height in enumerate(self.site.heights.tolist()):
             share = float(self.site.shares[line, index])
-            if self._breaks[line, index] and not share:
+            if not share and (self._breaks[line, index] or self.site.shares.size > MOST_CELLS):
                 continue
             variance = self._variances[index, near] * max(height / self.scale, 1e-9) ** 2
             with at_point({}):
@@ -131,7 +135,11 @@ class AtSite:
                 "transmitted_height": own["Kt"] * height
             }
             settings = dict(zip(_setting_keys(self.case.device), response.settings[0].tolist(), strict=True))
-            warnings = list(response.warnings)
+            around = np.abs(np.log(self._hydro.omega[near] * self.peaks[index] / math.tau)) < 0.4
+            warnings = misfits(
+                self.case.device, response.system, response.settings[:1], self.case.spec.linear, around
+            )
+            warnings += [*response.warnings, *snatches(self.device, variance, response)]
             if self.device.losses:
                 warnings += self.device.losses.outside(math.tau / self.peaks[index], height / self.scale)
             row |= {"energy": HOURS * share * row["power"] / 1000, "breaks": bool(self._breaks[line, index])}
@@ -174,6 +182,9 @@ class AtSite:
 
     def _warnings(self, seas: list[Row]) -> list[str]:
         found = [*self.case.device.warnings, *(f"The site: {note}" for note in self.site.notes)]
+        found += assumptions(self.device)
+        if self.case.spec.mbdyn.model:
+            found.append("Linear theory has the case's joints alone, and nothing that mbdyn.model adds.")
         weights = np.array([row["occurrence"] * (row["power"] or row["incident_power"]) for row in seas])
         breaking = (
             "Some seas are so steep for their period or the depth that they break, which no model here has."

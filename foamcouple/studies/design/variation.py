@@ -16,6 +16,7 @@ import numpy as np
 from foamcouple._json import flat, plain
 from foamcouple._types import Array, Row
 from foamcouple.analysis.results import ResultRow
+from foamcouple.analysis.settling import jointed
 from foamcouple.dispatch.observer import Observer
 from foamcouple.errors import InputError
 from foamcouple.linear import solve
@@ -74,9 +75,9 @@ def _limited(row: Mapping[str, Any], name: str) -> float:
     values = {
         key: value for key, value in flat(dict(row)).items() if not key.startswith(("linear.", "sweep."))
     }
-    for key in [key for key in values if key.endswith(".rao")]:
-        body = key.removesuffix("rao")
-        values[f"{body}stroke"] = stroke = values[key] * row["height"] / 2
+    for body in (f"bodies.{name}." for name, entry in jointed(row).items() if "rao" in entry):
+        travel = max(values[f"{body}rao"], values.get(f"{body}surge", 0.0))
+        values[f"{body}stroke"] = stroke = travel * row["height"] / 2
         if isinstance(damping := values.get(f"{body}damping"), float) and math.isfinite(damping):
             values.setdefault(f"{body}pto_force", damping * row["omega"] * stroke)
     found = [
@@ -280,6 +281,25 @@ def _check(case: Case, ranges: Sequence[Range], limits: Mapping[str, float], max
         raise InputError(
             f"--max-runs: two designs in {len(case.waves)} waves take {2 * len(case.waves)}. Give more."
         )
+    device = case.device
+    if case.spec.linear.objective == "power" and not (device.joints or device.chambers):
+        raise InputError(
+            '--vary: this device absorbs nothing. For the least Kt, set linear.objective = "transmission".'
+        )
+    if "tank.depth" in keys and case.spec.waves.kh:
+        raise InputError(
+            "--vary tank.depth: with waves.kh, that would change the waves. Give omega or period."
+        )
+    for joint in device.joints:
+        body = device.bodies[joint.body]
+        if (body.joint == "free" or joint.has()) and {"pto_force", f"bodies.{body.name}.pto_force"} & set(
+            limits
+        ):
+            raise InputError(
+                "--limit pto_force: linear theory has that only for a plain damper on a heave or hinge "
+                "joint, "
+                f"which body.{body.name} is not. Use its force_limit."
+            )
     turning = {body.joint == "hinge" for body in case.device.bodies if body.joint != "fixed"}
     if len(turning) > 1 and (mixed := set(limits) & {"stroke", "pto_force", "rms_motion"}):
         name = min(mixed)
