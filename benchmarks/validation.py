@@ -50,8 +50,6 @@ STUDIES = {
     "box-heights": "run cases/box.toml --set waves.omega=4.08 "
     "--sweep waves.height=0.0075,0.015,0.03,0.06,0.12",
     "convergence": "converge cases/fixed_baffle.toml --set waves.omega=3.97 --set waves.height=0.05",
-    "convergence-finer": "converge cases/fixed_baffle.toml --set waves.omega=3.97 --set waves.height=0.05 "
-    "--set mesh.refinement=1.5",
     "shapes": "run cases/papers/wei2024.toml --set waves.omega=3,3.5,4,4.5,5,5.5,6",
     "owc-step": "run cases/owc_step.toml",
     "owc-thin": "run cases/owc_thin.toml",
@@ -71,8 +69,6 @@ STUDIES = {
     "free-box-smeared": "run cases/free_box.toml --set run.periods=12 --set run.surface=smeared",
     "free-box": "run cases/free_box.toml --set run.periods=12 --sweep mesh.refinement=0.7,1,1.5",
     "free-box-rows": "run cases/free_box.toml --set run.periods=12 --sweep mesh.cells_per_height=4,16",
-    "free-box-corners": "run cases/free_box.toml --set run.periods=12 --set mesh.corner_size=0.0015 "
-    "--set mesh.growth=1.2 --set run.steps_per_period=640",
     "free-box-centre": "run cases/free_box.toml --set run.periods=12 --set body.box.centre=0,-0.007",
     "free-box-steep": "run cases/free_box.toml --set run.periods=8 --set waves.height=0.1 "
     "--set gauges.lee=3.2,3.4,3.6,3.8,4 --sweep body.box.centre=[0,0],[0,-0.007]",

@@ -23,6 +23,7 @@ TABLES = {
     "two headings": "Hs (m),Te (s),,\n,6,7,8\n0.75,1,3,\n1.25,2,0,4\n",
     "thousands": 'Hs/Te,6,7,8\n0.75,500,"1,500",\n1.25,"1,000",0,"2,000"\n',
     "German thousands": "Hs/Te;6;7;8\n0,75;500;1.500;\n1,25;1.000;0;2.000\n",
+    "French thousands": "Hs;Te;hours\n0,75;6;500\n0,75;7;1 500\n1,25;6;1 000\n1,25;8;2 000\n",
     "spaced corner": "Hs / Te 6 7 8\n0.75 1 3 0\n1.25 2 0 4\n",
     "spaced units": "Hs [m]  Te [s]  Tz [s] Counts\n.75 6 5 1\n.75 7 5 3\n1.25 6 5 2\n1.25 8 5 4\n",
     "list": "Hs [m],Te [s],hours\n0.75,6,876\n0.75,7,2628\n1.25,6,1752\n1.25,8,3504\nTotal,,8760\n",
@@ -127,6 +128,8 @@ def test_bins_keep_a_series_power_however_it_is_rounded(site, count, decimals):
         ("Hs,Tp,Time (%)\n1,7,70\n2,9,25\n4,11,5\n", "may say how often each sea occurs"),
         ("Hs,Tp,Cumulative probability,Probability of occurrence\n1,7,1,1\n", "may be its weight"),
         ("Hs/Tp 5 7 9\n0.5 1 2 3\n1.5   4 5\n", "line 3 has fewer cells"),
+        ("Hs,Tp,hours\n1,7,70\n#N/A,9,25\n", "line 3 has no number under 'Hs'"),
+        ("Hs/Tp;5.5;6.5\n0,5;1.500;20\n", "may be for decimals or thousands"),
         ("a,b\nc,d\n", "no table of sea states"),
     ],
 )

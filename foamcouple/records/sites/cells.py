@@ -53,11 +53,13 @@ def _ungrouped(rows: Rows, delimiter: str | None) -> Rows:
     """Without the marks between thousands. A number such as 1,500 is read as the others suggest."""
     numbers = [cell for cells in rows.values() for cell in cells if re.fullmatch(r"[\d.,]+", cell)]
     decimal = {m for m in ".," if any(m in cell and not _GROUPED[m].fullmatch(cell) for cell in numbers)}
-    if not decimal and delimiter != "," and (doubtful := [cell for cell in numbers if "," in cell]):
-        raise InputError(f"the comma in {doubtful[0]!r} may mark decimals or thousands. Use decimal points.")
     mark = "." if decimal == {","} else ","
-    if mark in decimal:
-        return rows
+    grouped = [cell for cell in numbers if any(_GROUPED[m].fullmatch(cell) for m in ".,")]
+    is_open = len(decimal) == 2 or (not decimal and delimiter != "," and any("," in cell for cell in grouped))
+    if grouped and is_open:
+        raise InputError(
+            f"the mark in {grouped[0]!r} may be for decimals or thousands. Use decimal points alone."
+        )
     return {
         n: [cell.replace(mark, "") if _GROUPED[mark].fullmatch(cell) else cell for cell in cells]
         for n, cells in rows.items()
@@ -67,8 +69,10 @@ def _ungrouped(rows: Rows, delimiter: str | None) -> Rows:
 def number_in(cell: str) -> float:
     """The middle of a range such as 0.5-1.0 too. NaN for anything else."""
     text = re.sub(r"\s*(%|m|s)$", "", cell.replace(",", "."))
+    text = re.sub(r"[ ']", "", text) if re.fullmatch(r"\d{1,3}([ ']\d{3})+(\.\d*)?", text) else text
     ends = re.fullmatch(r"([\d.]+) *(?:-|to) *([\d.]+)", text)
     try:
-        return (float(ends[1]) + float(ends[2])) / 2 if ends else float(text)
+        value = (float(ends[1]) + float(ends[2])) / 2 if ends else float(text)
     except ValueError:
         return math.nan
+    return value if math.isfinite(value) else math.nan

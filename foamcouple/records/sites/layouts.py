@@ -7,6 +7,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
+from foamcouple.records.dialect import is_comment
 from foamcouple.records.ndbc import MISSING
 from foamcouple.records.sites.cells import Rows, number_in
 from foamcouple.records.sites.climate import Site, binned
@@ -87,7 +88,18 @@ def _of_columns(heading: list[str], rows: Rows) -> Site:
         if any(cells[len(heading) :]) and not all(math.isnan(found[n]) for n in wanted):
             raise InputError(f"line {number} has more cells than the heading. Write decimals with a point.")
         found[wanted[0]] = 0.0 if _is_calm(cells) else found[wanted[0]]
-        values += [found] * (not re.match(r"(?i)#|total|sum|mean|average", cells[0]))
+        lacking = [n for n in wanted if math.isnan(found[n])]
+        if (
+            is_comment(cells[0])
+            or re.match(r"(?i)total|sum|mean|average", cells[0])
+            or len(lacking) == len(wanted) > 2
+        ):
+            continue
+        if len(wanted) > 2 and lacking and found[wanted[0]] != 0 and found[wanted[2]] != 0:
+            raise InputError(
+                f"line {number} has no number under {heading[lacking[0]]!r}. Give one, or remove the line."
+            )
+        values.append(found)
     table = np.array(values).reshape(-1, width)
     heights, periods = np.where(np.isin(table[:, wanted[:2]], MISSING), np.nan, table[:, wanted[:2]]).T
     if len(wanted) < 3:
