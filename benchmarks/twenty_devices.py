@@ -1,6 +1,6 @@
 """The time and the error of the devices in benchmarks/devices, beside those of release 0.3.2.
 
-    python benchmarks/twenty_devices.py [DEVICE ...] [--jobs N] [--cap SECONDS] [--refinement R]
+    python benchmarks/twenty_devices.py [DEVICE ...] [--jobs N] [--cap COST] [--refinement R]
 
 docs/performance.md has the method. Each finished measurement is kept under --out, so a second call goes on.
 """
@@ -59,13 +59,13 @@ def releases(out: Path) -> tuple[Release, Release]:
     return Release("today", shared | {"PYTHONPATH": str(ROOT)}), Release("old", old)
 
 
-def measure(name: str, today: Release, old: Release, options: argparse.Namespace) -> dict:
+def measure(name: str, today: Release, old: Release, unit: float, options: argparse.Namespace) -> dict:
     case, out = DEVICES[name], options.out / name
     new = today.run(case, out)
     longer = f"run.periods={max(REFERENCE_PERIODS, new.get('periods', 0) * 3 // 2)}"
     finer = [f"mesh.refinement={options.refinement}"] * (options.refinement != 1)
     reference = today.run(case, out, longer, *finer)
-    before = old.run(case, out.with_name(f"{name}-old"), cap=options.cap)
+    before = old.run(case, out.with_name(f"{name}-old"), cap=options.cap * unit)
     shutil.rmtree(out.with_name(f"{name}-old"), ignore_errors=True)
 
     def error(row: dict) -> float | None:
@@ -91,7 +91,7 @@ def main(options: argparse.Namespace) -> None:
     unit = min(old.run(example, options.out / name)["seconds"] for name in ("default", "default-again"))
     with ThreadPoolExecutor(options.jobs) as pool:
         table = pd.DataFrame(
-            pool.map(lambda name: measure(name, today, old, options), options.devices or DEVICES)
+            pool.map(lambda name: measure(name, today, old, unit, options), options.devices or DEVICES)
         )
     table["cost"], table["old.cost"] = table.pop("seconds") / unit, table.pop("old.seconds") / unit
     if not options.devices:
@@ -106,7 +106,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("devices", nargs="*", metavar="DEVICE", help=", ".join(DEVICES))
     parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--cap", type=float, default=300, help="the seconds after which 0.3.2 is stopped")
+    parser.add_argument("--cap", type=float, default=12, help="the cost at which 0.3.2 is stopped")
     parser.add_argument("--refinement", type=float, default=1, help="of the references' meshes")
     parser.add_argument("--out", type=lambda text: Path(text).resolve(), default=ROOT / "build/devices")
     arguments = parser.parse_args()

@@ -5,7 +5,7 @@ import pytest
 import shapely
 from flumes import flume_of
 
-from foamcouple.model import Case
+from foamcouple.model import Case, load_case
 from foamcouple.openfoam.initial import water_fractions
 from foamcouple.openfoam.motion.mapping import map_fields
 from foamcouple.openfoam.motion.remeshing import has_drifted, next_mesh
@@ -105,3 +105,9 @@ def test_a_drifted_body_is_meshed_upright_and_keeps_its_water():
 def test_a_body_is_meshed_as_it_lies_if_upright_would_not_do(name, pose):
     flume, poses = flume_with(name), np.array([pose], dtype=float)
     assert next_mesh(flume, poses)[1].poses == pytest.approx(poses)
+
+
+def test_a_float_that_has_heaved_too_far_is_meshed_with_its_baffle_upright(cases):
+    flume = flume_of(load_case(cases / "hinged.toml", {"mesh.remesh_strain": 1.15}))
+    poses = flume.device.kinematics(np.array([0.06, 0.03]))[0]
+    assert next_mesh(flume, poses)[1].poses == pytest.approx(np.array([[0, 0.06, 0]] * 2))

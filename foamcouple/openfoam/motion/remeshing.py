@@ -8,6 +8,7 @@ import shapely
 from foamcouple._types import Array
 from foamcouple.errors import RunError
 from foamcouple.model import Device, geometry
+from foamcouple.model.casefile.fields import MOTIONS
 from foamcouple.model.cavities import cavity, enclosed_water, walls_of
 from foamcouple.openfoam.flume import Flume
 from foamcouple.openfoam.meshing.headroom import deck_limits
@@ -38,17 +39,26 @@ def has_drifted(flume: Flume, deformation: Deformation, poses: Array) -> bool:
 
 
 def next_mesh(flume: Flume, poses: Array) -> tuple[Mesh, Deformation] | None:
-    """None if it has to wait. After mere drift the bodies are meshed upright and then moved, as at the
+    """None if it has to wait. If that will do, the bodies are meshed upright and then moved, as at the
     start: cutting the grid along a wall that leans a little would leave wedges all along it."""
-    upright = np.zeros_like(poses)
-    for body, group in free_groups(flume.device).items():
-        upright[group, 0] = poses[body, 0]
-    if upright.any() and closing_gap(flume.device, upright) is None and has_headroom(flume, upright):
-        mesh, deformation = remesh(flume, upright)
-        moved = mesh.moved(deformation.displacement(poses))
-        if not is_outgrown(mesh, moved, flume.case.spec.mesh.remesh_strain):
-            return mesh, deformation
+    tried = np.zeros_like(poses)
+    for kinds in (("surge",), ("surge", "heave")):
+        upright = _shifted(flume.device, poses, kinds)
+        is_new, tried = (upright != tried).any(), upright
+        if is_new and closing_gap(flume.device, upright) is None and has_headroom(flume, upright):
+            mesh, deformation = remesh(flume, upright)
+            moved = mesh.moved(deformation.displacement(poses))
+            if not is_outgrown(mesh, moved, flume.case.spec.mesh.remesh_strain):
+                return mesh, deformation
     return remesh(flume, poses) if has_headroom(flume, poses) else None
+
+
+def _shifted(device: Device, poses: Array, kinds: tuple[str, ...]) -> Array:
+    """The poses in which the joints of these `kinds` bring their bodies as far, and the others rest."""
+    own = [j for j, joint in enumerate(device.joints) if joint.kind in kinds]
+    rows = [3 * device.joints[j].body + MOTIONS.index(device.joints[j].kind) for j in own]
+    modes = device.modes[..., own].reshape(poses.size, len(own))
+    return (modes @ np.linalg.solve(modes[rows], poses.ravel()[rows])).reshape(poses.shape)
 
 
 def has_headroom(flume: Flume, poses: Array) -> bool:
