@@ -139,9 +139,8 @@ def compare(name: str) -> None:
         ratios = times / rival
         print(
             f"It takes {np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f}) of that peer's "
-            "time, "
-            f"and is {wei['seconds'] / np.median(times):.0f} times as fast as Wei's recipe. Python took "
-            f"{python_share(row):.1%} of its time loop."
+            f"time, and is {wei['seconds'] / np.median(times):.0f} times as fast as Wei's recipe. Python "
+            f"took {python_share(row):.1%} of its time loop."
         )
 
 

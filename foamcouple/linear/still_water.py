@@ -88,8 +88,7 @@ def _equivalents(case: Case) -> tuple[Array, list[str]]:
         if abs(whole.imag * omega[0]) > 0.01 * device.stiffness_matrix[j, j]:
             warnings.append(
                 "This curve leaves out the spring that the stops or the controller of "
-                f"{device.pto_name(device.joints[j])} "
-                "add, so its period is off. Take that from the CFD."
+                f"{device.pto_name(device.joints[j])} add, so its period is off. Take that from the CFD."
             )
     return extra, warnings
 

@@ -178,7 +178,6 @@ def _check_arrival(sea: Sea, waves: Components, x: float, end: float) -> None:
     if (share := squares[: round(count * end / waves.cycle)].sum() / squares.sum()) < 0.9:
         keys = "sea.focus.x and sea.focus.time" if sea.focus else "sea.record.x"
         raise InputError(
-            f"{keys}: only {share:.0%} of these waves would pass the device, at x = {x:.3g} m, while the "
-            "run lasts. "
-            "Give their place nearer to it."
+            f"{keys}: only {share:.0%} of these waves would pass the device, at x = {x:.3g} m, while the run "
+            "lasts. Give their place nearer to it."
         )

@@ -17,9 +17,8 @@ def sea_warnings(single: Case, row: ResultRow) -> list[str]:
         (
             row["unseparated"] > 0.05,
             f"The gauges cannot separate {row['unseparated']:.0%} of the waves' variance (above 5 %), so "
-            "that part of Kt "
-            "and Kr is linear theory's. Spread gauges.weather and gauges.lee unevenly over a quarter of "
-            "the longest wave.",
+            "that part of Kt and Kr is linear theory's. Spread gauges.weather and gauges.lee unevenly over a "
+            "quarter of the longest wave.",
         ),
         (
             wave.height > 0.4 * wave.breaking_height,
@@ -58,9 +57,8 @@ def sea_warnings(single: Case, row: ResultRow) -> list[str]:
         ),
         (
             sea.spectrum == "flat" and row.get("incoherence", 0.0) > 0.1,
-            f"What is not linear in the waves is {row.get('incoherence', 0.0):.0%} of their height (above "
-            "10 %), "
-            "so the transfer curve is not that of regular waves. Lower sea.significant_height.",
+            f"What is not linear in the waves is {row.get('incoherence', 0.0):.0%} of their height (above 10 "
+            "%), so the transfer curve is not that of regular waves. Lower sea.significant_height.",
         ),
         (
             any(body.joint == "free" for body in single.device.bodies),

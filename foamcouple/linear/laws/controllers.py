@@ -83,8 +83,7 @@ def unsteady(device: Device, omega: Array) -> list[str]:
                 found += [joint] * bool(spring < -1.001 * device.stiffness_matrix[j, j] - 1e-9)
     return [
         f"{device.key_of(joint, 'controller')} pushes its joint away from rest harder than that is held "
-        "there, so "
-        "the motion would run away and these results are void. Weaken its negative spring."
+        "there, so the motion would run away and these results are void. Weaken its negative spring."
         for joint in found
     ]
 

@@ -42,9 +42,8 @@ def _by_spaces(lines: dict[int, str]) -> Rows:
     widest = max(data.values(), default=0)
     if short := [n for n, width in data.items() if width < widest]:
         raise InputError(
-            f"line {short[0]} has fewer cells than others, and spaces do not show which are empty. Write "
-            "0 in "
-            "them, or part the cells with commas."
+            f"line {short[0]} has fewer cells than others, and spaces do not show which are empty. Write 0 "
+            "in them, or part the cells with commas."
         )
     return rows
 

@@ -38,8 +38,7 @@ def binned(heights: Array, periods: Array, kind: str, weights: Array | None = No
     if len(down) * len(across) > 100 * MOST_CELLS or len(set(zip(rows, columns, strict=True))) > MOST_CELLS:
         raise InputError(
             f"its different seas pass the limit of {MOST_CELLS:,} bins. Check its units, make its bins "
-            "wider, "
-            "or give it as a series with no weights."
+            "wider, or give it as a series with no weights."
         )
     shares, whole, notes = np.zeros((len(down), len(across))), counts[known].sum(), []
     np.add.at(shares, (rows, columns), counts[usable])
@@ -49,9 +48,8 @@ def binned(heights: Array, periods: Array, kind: str, weights: Array | None = No
         )
     if (counts[known] % 1).any() and (0.5 < whole < 0.99 or 50 < whole < 99):
         notes.append(
-            f"Its weights add up to {whole:.3g}, and are scaled up to the whole year. If the rest is "
-            "calm, add a "
-            "line that begins with Calm."
+            f"Its weights add up to {whole:.3g}, and are scaled up to the whole year. If the rest is calm, "
+            "add a line that begins with Calm."
         )
     return Site(down, across, kind, shares / whole, tuple(notes))
 

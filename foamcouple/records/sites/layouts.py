@@ -109,8 +109,7 @@ def _of_columns(heading: list[str], rows: Rows) -> Site:
     if len(weights) > 2 and (np.diff(weights) > 0).all() and re.search(r"(?i)hours|count|cumul", name):
         raise InputError(
             f"its column {name!r} rises from line to line, as a clock does. Head it Time, or Weight if it "
-            "says "
-            "how often each sea occurs."
+            "says how often each sea occurs."
         )
     return binned(heights, periods, kind, weights)
 

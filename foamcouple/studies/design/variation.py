@@ -91,8 +91,7 @@ def _limited(row: Mapping[str, Any], name: str) -> float:
     if not found or not all(isinstance(value, float) for value in found):
         raise InputError(
             f"--limit {name}: both linear theory and the CFD must have that result. Use Kt, Kr, stroke, "
-            "pto_force, force_x or peak_tension, alone or as in bodies.NAME.stroke; or in a sea, "
-            "rms_motion."
+            "pto_force, force_x or peak_tension, alone or as in bodies.NAME.stroke; or in a sea, rms_motion."
         )
     return max(found)
 
@@ -297,16 +296,14 @@ def _check(case: Case, ranges: Sequence[Range], limits: Mapping[str, float], max
         ):
             raise InputError(
                 "--limit pto_force: linear theory has that only for a plain damper on a heave or hinge "
-                "joint, "
-                f"which body.{body.name} is not. Use its force_limit."
+                f"joint, which body.{body.name} is not. Use its force_limit."
             )
     turning = {body.joint == "hinge" for body in case.device.bodies if body.joint != "fixed"}
     if len(turning) > 1 and (mixed := set(limits) & {"stroke", "pto_force", "rms_motion"}):
         name = min(mixed)
         raise InputError(
             f"--limit {name}: a hinge has that in other units than this device's other joints. Name the "
-            "body, "
-            f"as in bodies.NAME.{name}."
+            f"body, as in bodies.NAME.{name}."
         )
     if bad := [
         name for name, most in limits.items() if type(most) not in (int, float) or not 0 < most < math.inf
