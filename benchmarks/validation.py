@@ -104,8 +104,8 @@ STUDIES = {
 NEEDS = {"mbdyn": "mbdyn", "forces": "mbdyn", "waves2foam": "waveFoam"}
 COLUMNS = re.compile(
     r"sweep\..*|omega|height|Hi|loss|beach_reflection|periods|settled|error"
-    r"|(linear\.)?(Kt|Kr|eta|bodies\.\w+\.(rao|surge|pitch|drift))|bodies\.\w+\.damping"
-    r"|bodies\.float\.(power|peak_position|moorings\.1\.peak_tension)"
+    r"|(linear\.)?(Kt|Kr|eta|bodies\.\w+\.(rao|surge|pitch|drift)|bodies\.plate\.mean_force_x)"
+    r"|bodies\.\w+\.damping|bodies\.float\.(power|peak_position|moorings\.1\.peak_tension)"
     r"|kh|crest|(linear\.|sample\.)?power|sampling_error\.(Kt|Kr|eta|power|.*rms_motion)|bodies\.\w+\.rms_motion"
     r"|dissipation|empty_flume\.loss|measured\..*|drag_coefficient"
     r"|(linear\.)?(natural_period|damping_ratio|added_mass|(fluid|radiation)_damping|probes\.\w+\.harmonics\.[012])"
