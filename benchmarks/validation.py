@@ -66,12 +66,14 @@ STUDIES = {
     "flap-steep": "run cases/flap.toml --set waves.period=12 --set waves.height=2 "
     "--set body.flap.damping=2e5",
     "remeshing": "run cases/hinged.toml --set waves.height=0.08 --sweep mesh.remesh_strain=1.15,3",
-    "free-box-smeared": "run cases/free_box.toml --set run.periods=12 --set run.surface=smeared",
+    "free-box-smeared": "run cases/free_box.toml --set run.periods=12 --set run.surface=smeared "
+    "--sweep mesh.cells_per_height=4,8",
     "free-box": "run cases/free_box.toml --set run.periods=12 --sweep mesh.refinement=0.7,1,1.5",
     "free-box-rows": "run cases/free_box.toml --set run.periods=12 --sweep mesh.cells_per_height=4,16",
     "free-box-centre": "run cases/free_box.toml --set run.periods=12 --set body.box.centre=0,-0.007",
     "free-box-steep": "run cases/free_box.toml --set run.periods=8 --set waves.height=0.1 "
-    "--set gauges.lee=3.2,3.4,3.6,3.8,4 --sweep body.box.centre=[0,0],[0,-0.007]",
+    "--set gauges.lee=3.2,3.4,3.6,3.8,4 --sweep body.box.centre=[0,0],[0,-0.007] "
+    "--sweep run.surface=sharp,smeared",
     "mbdyn": "run cases/hinged.toml --set waves.omega=3,4,5,6 --structure mbdyn",
     "forces": "run benchmarks/cases/forces.toml --allow-python --sweep run.structure=builtin,mbdyn",
     "brake": "run benchmarks/cases/brake.toml",

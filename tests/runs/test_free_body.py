@@ -35,7 +35,7 @@ def test_heave_and_surge_are_as_measured(box):
 
 
 def test_surge_and_pitch_lag_the_heave_as_measured(foamcouple, openfoam, cases, script, tmp_path):
-    """Linear theory has 82° for both. Under a sharp surface the pitch lags by 33° (docs/validation.md)."""
+    """Linear theory has 82° for both. A sharp surface takes twelve periods to reach the pitch's lag."""
     sets = "--set=run.periods=7", "--set=run.surface=smeared"
     foamcouple("run", cases / "free_box.toml", "--out", tmp_path, *sets)
     lags = script("validation").lags_behind_heave(load_record(runs(tmp_path)[0]).window(5))
