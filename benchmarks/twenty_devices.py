@@ -34,7 +34,8 @@ class Release:
     variables: dict[str, str]
 
     def run(self, case: Path, out: Path, *values: str, cap: float = 0) -> dict:
-        """The row, with the processor `seconds` of the whole command and the peak `mb` of any process."""
+        """The row, with the processor `seconds` of the whole command and the peak `mb` of any process.
+        Only a run with a `cap` on its seconds may fail."""
         kept = out.with_name(f"{out.name}.{'.'.join([self.name, *values])}.json")
         if not kept.exists():
             command = [sys.executable, "-m", "foamcouple", "run", str(case), "--out", str(out)]
@@ -43,6 +44,8 @@ class Release:
             process = subprocess.Popen(command, env=self.variables, cwd=out.parent, **quiet)
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
+            if status and not cap:
+                raise RuntimeError(f"{case.stem} failed. {out / 'report.html'} says why.")
             row = json.loads((out / "results.json").read_text())["rows"][0] if status == 0 else {}
             cost = {"seconds": usage.ru_utime + usage.ru_stime, "mb": usage.ru_maxrss / 1000}
             kept.write_text(json.dumps(row | cost))

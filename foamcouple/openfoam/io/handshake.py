@@ -52,9 +52,20 @@ class Handshake:
         try:
             for pipe in pipes:
                 self._closed.register(pipe, select.POLLHUP)
-                while not self._closed.poll(POLL_MS):
+                while not (self._closed.poll(POLL_MS) and _is_closed(pipe)):
                     waiting()
                 self._closed.unregister(pipe)
         finally:
             for pipe in pipes:
                 os.close(pipe)
+
+
+def _is_closed(pipe: int) -> bool:
+    """Linux's poll takes no lock, and can report a hang-up while the writer is still opening. To close our
+    end then would kill the solver by SIGPIPE. A read takes the lock."""
+    try:
+        while os.read(pipe, 4096):
+            pass
+    except BlockingIOError:
+        return False
+    return True
