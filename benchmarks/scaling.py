@@ -63,9 +63,10 @@ def stopwatch(owner: type, *names: str, clock: Callable = time.monotonic) -> Ite
 
 
 def ranks() -> None:
+    """Of the time loop. The empty flume, which runs on one rank, would outlast these two periods."""
     gains, fine = [], {"run.quality": "fine", "run.periods": 2}
     for _ in range(PAIRS):
-        one, two = (watched(run, "hinged", fine, count)["seconds"] for count in (1, 2))
+        one, two = (watched(run, "hinged", fine, count)["run"]["seconds"] for count in (1, 2))
         gains.append(one / two)
         print(f"hinged, fine: {one:.1f} s on one rank and {two:.1f} s on two, a gain of {gains[-1]:.2f}")
     print(f"the median gain is {statistics.median(gains):.2f}")
