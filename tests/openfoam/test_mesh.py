@@ -1,5 +1,7 @@
 """The mesh fits the bodies exactly, follows them rigidly, and conserves water when it is replaced."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import shapely
@@ -61,18 +63,34 @@ def test_the_examples_are_fitted_without_a_staircase(name, cases):
     assert_fits(flume_of(load_case(cases / f"{name}.toml")))
 
 
+def assert_accepted(flume, openfoam, folder):
+    write_openfoam_case(flume, folder / "case")
+    write_polymesh(folder / "case/constant/polyMesh", flume.mesh, flume.thickness)
+    openfoam.start("checkMesh", folder / "case", folder / "log").finish()
+    log = " ".join((folder / "log").read_text().split())
+    assert "Mesh OK" in log
+    assert flume.mesh.skewness == pytest.approx(float(log.split("Max skewness = ")[1].split()[0]), rel=1e-3)
+    assert f"hexahedra: {len(flume.mesh.quads)} " in log
+
+
 @pytest.mark.cfd
 @pytest.mark.parametrize("seed", range(9))
 def test_random_hulls_give_hexahedra_that_check_mesh_accepts(seed, openfoam, tmp_path):
     flume = flume_of(random_hull(seed))
     assert_fits(flume, flume.layout.corner_size / 10)  # A face may cut across a blunt vertex.
-    write_openfoam_case(flume, tmp_path / "case")
-    write_polymesh(tmp_path / "case/constant/polyMesh", flume.mesh, flume.thickness)
-    openfoam.start("checkMesh", tmp_path / "case", tmp_path / "log").finish()
-    log = " ".join((tmp_path / "log").read_text().split())
-    assert "Mesh OK" in log
-    assert flume.mesh.skewness == pytest.approx(float(log.split("Max skewness = ")[1].split()[0]), rel=1e-3)
-    assert f"hexahedra: {len(flume.mesh.quads)} " in log
+    assert_accepted(flume, openfoam, tmp_path)
+
+
+@pytest.mark.cfd
+@pytest.mark.parametrize(
+    ("name", "omega", "height"), [("bristol", 6.54, 0.06), ("bristol", 5.96, 0.03), ("duck", 5.03, 0.04)]
+)
+def test_a_curve_that_bulges_into_a_thin_cell_leaves_no_dent(name, omega, height, openfoam, tmp_path):
+    values = {"waves.omega": omega, "waves.height": height, "run.quality": "draft"}
+    flume = flume_of(load_case(Path(__file__).parents[2] / f"benchmarks/devices/{name}.toml", values))
+    cells = shapely.polygons(flume.mesh.points[flume.mesh.quads])
+    assert shapely.area(shapely.convex_hull(cells)) == pytest.approx(flume.mesh.areas, rel=1e-9)
+    assert_accepted(flume, openfoam, tmp_path)
 
 
 def thinnest(mesh):

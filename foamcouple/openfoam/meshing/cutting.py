@@ -16,6 +16,8 @@ from foamcouple.model import geometry
 
 SHARP = np.radians(25)
 """An outline that turns by more than this has a corner, which the mesh keeps exactly."""
+STRAIGHT = np.radians(172)
+"""No cell should have a wider angle."""
 
 
 def corners(line: Array) -> Array:
@@ -119,7 +121,7 @@ def _convex_parts(ring: list[int], points: Array) -> list[list[int]]:
     ahead, behind = looped[2:] - vertices, looped[:-2] - vertices
     angles = np.angle(behind / ahead) % (2 * np.pi)
     worst = int(angles.argmax())
-    if angles[worst] < np.radians(172):
+    if angles[worst] < STRAIGHT:
         return [ring]
     ring = ring[worst:] + ring[:worst]
     turns = np.angle((np.roll(vertices, -worst)[2:-1] - vertices[worst]) / ahead[worst]) % (2 * np.pi)

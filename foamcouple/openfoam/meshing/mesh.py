@@ -94,6 +94,13 @@ class Mesh:
         return float(np.degrees(np.arccos(min((turn.imag / np.abs(turn)).min(), 1.0))))
 
     @cached_property
+    def widest_angle(self) -> float:
+        """Of all the cells' corners (rad). Above π, a cell is concave."""
+        corners = self._complex[self.quads]
+        sides = np.roll(corners, -1, axis=1) - corners
+        return float(np.pi - np.angle(sides * np.roll(sides, 1, axis=1).conj()).min())
+
+    @cached_property
     def skewness(self) -> float:
         """As checkMesh has it: how far the line between a face's cells misses its middle, at the most."""
         inner, centres = len(self.neighbour), self._halves[1]

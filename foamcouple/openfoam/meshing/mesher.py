@@ -10,7 +10,7 @@ import shapely
 from foamcouple._types import Array
 from foamcouple.errors import InputError
 from foamcouple.model import Device
-from foamcouple.openfoam.meshing.cutting import corners, cut_grid
+from foamcouple.openfoam.meshing.cutting import STRAIGHT, corners, cut_grid
 from foamcouple.openfoam.meshing.grading import Axis, Spacing, spread_anchors
 from foamcouple.openfoam.meshing.headroom import chamber_cavities, headroom
 from foamcouple.openfoam.meshing.layout import Layout
@@ -140,7 +140,8 @@ class Mesher:
         return columns * rows
 
     def build(self) -> Mesh:
-        """An outline that just misses a grid line or the top leaves slivers. Then the grid is shifted."""
+        """An outline that just misses a grid line or the top leaves slivers, and a curve that bulges into a
+        thin cell dents it. Then the grid is shifted."""
         self.cell_count()
         layout, meshes = self.layout, []
         for size, lift in _TRIALS:
@@ -148,10 +149,11 @@ class Mesher:
             sizes = {"corner_size": size * layout.corner_size, "surface_size": size * layout.surface_size}
             trial = replace(self, layout=replace(layout, top=top, **sizes))  # type: ignore[arg-type]
             mesh = trial._cut()
-            meshes.append((min(trial._fullness(mesh) / SLIVER, SKEWED / max(mesh.skewness, 1.0)), mesh))
-            if meshes[-1][0] > 1:
-                break
-        return max(meshes, key=lambda entry: entry[0])[1]
+            merit = min(trial._fullness(mesh) / SLIVER, SKEWED / max(mesh.skewness, 1.0))
+            if merit > 1 and mesh.widest_angle < STRAIGHT:
+                return mesh
+            meshes.append((merit, mesh))
+        return max(meshes, key=lambda entry: (-max(entry[1].widest_angle, STRAIGHT), entry[0]))[1]
 
     def _fullness(self, mesh: Mesh) -> float:
         """The least area of a cell, as a part of the uncut grid's cell there."""
