@@ -224,3 +224,33 @@ def test_a_calibration_stops_when_it_is_cancelled_and_then_goes_on(bench, foamco
     results, said = bench.finish(bench.start(command()))
     assert len(results["rows"]) == 6 and said.count("Submitted") == 2
     assert results["calibration"]["error"]["calibrated"] < results["calibration"]["error"]["linear"]
+
+
+def test_a_search_ends_on_the_design_that_it_finds_here(foamcouple, cases, out, tmp_path_factory):
+    def search(folder, *options):
+        keys = ["--set=waves.omega=4", "--set=body.box.damping=9000", "--vary=body.box.damping=100,4000"]
+        command = tiny(folder, "--max-runs=2", *keys, *options, case=cases / "box.toml", command="optimise")
+        return foamcouple(*command)
+
+    there, here = search(out, "--slurm"), search(tmp_path_factory.mktemp("here"))
+    assert "Submitted 2 to Slurm" in there.stderr
+    assert there.json["design"]["best"] == here.json["design"]["best"] == 2
+    assert_alike(there.json["rows"][0], here.json["rows"][0])
+
+
+def test_a_sites_seas_are_checked_once(foamcouple, cases, out, tmp_path_factory):
+    (site := tmp_path_factory.mktemp("site") / "site.csv").write_text("Hs/Tp,7,8\n0.5,1,1\n1,1,2\n")
+    command = ["energy", cases / "sea.toml", "--site", site, "--scale=25", "--check=2", "--out", out]
+    command += [
+        "--slurm",
+        "--json",
+        "--quality=draft",
+        "--set=mesh.refinement=0.5",
+        "--set=sea.duration=12.8",
+    ]
+    first, again = foamcouple(*command), foamcouple(*command)
+    assert "Submitted 2 to Slurm" in first.stderr and "Submitted" not in again.stderr
+    matrix = {(sea["significant_height"], sea["period"]): sea["eta"] for sea in first.json["energy"]["seas"]}
+    for row in again.json["rows"]:
+        sea = row["sweep"]["significant_height"], row["sweep"]["period"]
+        assert row["eta"] == pytest.approx(matrix[sea], rel=0.15)
