@@ -35,6 +35,8 @@ validate: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python benchmarks/twenty_devices.py --jobs $(JOBS)
 	$(BIN)/python benchmarks/time_to_answer.py
+	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/campaign.py
 	$(BIN)/python benchmarks/refusals.py
 	$(BIN)/python benchmarks/force_elements.py
 	$(BIN)/python benchmarks/sea_length.py
