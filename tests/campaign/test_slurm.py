@@ -7,6 +7,7 @@ import json
 import os
 import re
 import signal
+import subprocess
 
 import pytest
 from campaign.rig import (
@@ -174,13 +175,17 @@ def test_one_task_of_an_array_meets_its_time_limit_and_the_other_runs_on(bench, 
 
 
 def test_a_run_resumes_after_slurms_own_time_limit(bench, serial, out):
-    """The job is held still, to spare the processor until Slurm next looks at its limits."""
+    """The job is held still, to spare the processor until Slurm next looks at its limits.
+
+    It ends now, since a look before a later end would only warn it. Slurm refuses "now" as a second turns.
+    """
     process = bench.start(tiny(out, "--slurm", "--set=slurm.time=10", periods=ENDLESS))
     bench.await_(process, lambda: stored_periods(out), "a checkpoint")
     ((run, job),) = Ledger(out).active().items()
     output("scancel", "--batch", "--signal=STOP", job.id)
     periods = end_after_one_more_period(run)
-    output("scontrol", "update", f"JobId={job.id}", "EndTime=now+2")
+    end = ["scontrol", "update", f"JobId={job.id}", "EndTime=now"]
+    until(lambda: subprocess.call(end) == 0, "Slurm to take the new end")
     results, _ = bench.finish(process)
     assert "DUE TO TIME LIMIT" in job.log.read_text()
     assert_alike(results["rows"][0], serial(periods))
