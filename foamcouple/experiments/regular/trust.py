@@ -104,8 +104,9 @@ def run_warnings(device: Device, row: ResultRow, metadata: RunMetadata) -> list[
         (
             is_a_mean(row),
             f"The flow does not repeat from one period to the next, so the results are means over "
-            f"{row['averaged_periods']} periods. Kt, Kr and eta are within {doubt:.2g} of those of an "
-            "endless run, at about 95 % confidence. A higher run.periods narrows that.",
+            f"{row['averaged_periods']} periods. Their scatter leaves Kt, Kr and eta uncertain by "
+            f"{doubt:.2g}, at 95 % confidence, and a slow change can add to that. Raise run.periods before "
+            "you publish them.",
         ),
         (
             not abs(row["Hi"] / row["height"] - 1) <= 0.05,
