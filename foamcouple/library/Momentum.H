@@ -151,8 +151,9 @@ inline Sweeps upwindMatrix(const Grid& grid, const Scalars& swept, const Scalars
 // The small cells at a corner must not set the step. So the velocity is taken a part theta = max(1/2, 1 - 1/Co)
 // into the step, and each pass corrects its defect by an implicit upwind solution (Khosla & Rubin 1974). A fast
 // cell starts from no change, so that a steady jet is kept exactly, however few the passes. At the surface, where
-// the mesh cannot hold a jet, the face values turn upwind as explicitWeight = clamp(2 - Co, 0, 1) falls. Anywhere, the flux
-// is moved on to the middle of the step only by that weight.
+// the mesh cannot hold a jet, the face values turn upwind as clamp(2 - Co, 0, 1) falls. Anywhere, the flux is moved on
+// to the middle of the step only by that weight, in which Co is at least twice that of the pressure's increment:
+// as the flow round a corner reverses, a cell may be still and yet be pushed by many times its size.
 //
 // `swept` is the volume that passes each face in a step at the old velocity, `pressureIncrement` is the change
 // that the pressure is expected to make, and `inflow` is u on each face of the boundary.
@@ -162,15 +163,18 @@ inline Vecs convection
     const Vecs& pressureIncrement, const Scalars& swept, const Scalars& inflow
 )
 {
-    Scalars courant(grid.nodes, 0.0), explicitWeight(grid.nodes);
+    const double dt = grid.mesh.time().deltaTValue();
+    Scalars courant(grid.nodes, 0.0), pushed(grid.nodes, 0.0), explicitWeight(grid.nodes);
     std::vector<Matrix2> inverses(grid.nodes);
     const auto isNear = [&](const Grid::Face& f) { return extend.layer[f.own] + extend.layer[f.nei] <= 3; };
     for (size_t i = 0; i < grid.faces.size(); ++i)
     {
         const Grid::Face& f = grid.faces[i];
         courant[f.own] += std::abs(swept[i]);
+        pushed[f.own] += dt*std::abs(dot(f.area, pressureIncrement[f.own]));
         if (f.nei < 0) continue;
         courant[f.nei] += std::abs(swept[i]);
+        pushed[f.nei] += dt*std::abs(dot(f.area, pressureIncrement[f.nei]));
         if (!isNear(f)) continue;
         const Vec weighted = f.link*(1/dot(f.link, f.link));
         inverses[f.own].add(weighted, f.link);
@@ -182,8 +186,10 @@ inline Vecs convection
     for (label c = 0; c < grid.cells; ++c)
     {
         courant[c] /= 2*grid.volumes[c];
-        quickWeight[c] = explicitWeight[c] = std::clamp(2 - courant[c], 0.0, 1.0);
-        theta[c] = 1 - explicitWeight[c]/2;
+        quickWeight[c] = std::clamp(2 - courant[c], 0.0, 1.0);
+        theta[c] = 1 - quickWeight[c]/2;
+        const double ahead = std::max(courant[c], pushed[c]/grid.volumes[c]);
+        explicitWeight[c] = std::clamp(2 - ahead, 0.0, 1.0);
         change[c] = pressureIncrement[c]*std::clamp(2 - 2*courant[c], 0.0, 1.0);
         if (extend.layer[c] <= 1) inverses[c] = inverses[c].inverse();
         if (courant[c] < 0.5 || extend.layer[c] > 0) continue;
@@ -219,7 +225,6 @@ inline Vecs convection
         }
         for (label c = 0; c < grid.cells; ++c) slopes[c] = {inverses[c](slopes[c].x), inverses[c](slopes[c].z)};
         grid.exchangeHalo(slopes);
-        const double halfStep = grid.mesh.time().deltaTValue()/2;
         for (size_t i = 0; i < grid.faces.size(); ++i)
         {
             const Grid::Face& f = grid.faces[i];
@@ -233,7 +238,7 @@ inline Vecs convection
             }
             if (extend.layer[f.own] > 0 && extend.layer[f.nei] > 0) continue;
             const double faceWeight = std::min(explicitWeight[f.own], explicitWeight[f.nei]);
-            const double flux = swept[i] + faceWeight*halfStep*dot(f.area, f.between(change));
+            const double flux = swept[i] + faceWeight*dt/2*dot(f.area, f.between(change));
             const label up = flux > 0 ? f.own : f.nei;
             const Vec ahead = slopes[up](f.centre - grid.centres[up] + (f.centre - f.between(grid.centres)));
             const Vec rise = (ahead + f.between(midStep) - midStep[up])*0.5;
