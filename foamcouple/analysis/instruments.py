@@ -18,15 +18,19 @@ def body_readings(record: Record) -> dict[str, dict[str, float]]:
     at_rest = device.buoyancy(device.layout.zeros())
     for index, body in enumerate(device.bodies):
         key = f"bodies.{body.name}"
-        loads = np.column_stack([record[f"{key}.{name}"] for name in LOADS]) - at_rest[index]
+        names = [dof.columns[1] for dof in body.dofs]
+        loads = np.column_stack([record[f"{key}.{name}"] for name in names]) - at_rest[index]
         mean, first = harmonics(record["time"], loads, _met(record, index))[:2]
-        entry = dict(zip(LOADS, np.abs(first).tolist(), strict=True))
+        entry = dict(zip(names, np.abs(first).tolist(), strict=True))
         entry |= {
-            f"peak_{name}": float(np.abs(load).max()) for name, load in zip(LOADS, loads.T, strict=True)
+            f"peak_{name}": float(np.abs(load).max()) for name, load in zip(names, loads.T, strict=True)
         }
         entry["mean_force_x"] = float(mean[0].real)
+        if body.is_spatial:
+            entry["mean_force_y"] = float(mean[1].real)
         if f"{key}.run_up" in record.names:
             entry["run_up"] = float(record[f"{key}.run_up"].max())
+        if f"{key}.overtopping" in record.names:
             entry["overtopping"] = float(record[f"{key}.overtopping"].mean()) / device.tank.span
         found[body.name] = entry
     return found
@@ -43,8 +47,9 @@ def probe_readings(record: Record) -> dict[str, dict[str, float | list[float]]]:
         signal = record[f"{key}.{'elevation' if probe.z is None else 'pressure'}"]
         mean, *waves = amplitudes(signal)[:5]
         entry = {"harmonics": np.abs(waves).tolist(), "mean": float(mean.real), "peak": float(signal.max())}
-        for name in () if probe.z is None else ("velocity_x", "velocity_z"):
-            entry[name] = float(abs(amplitudes(record[f"{key}.{name}"])[1]))
+        for name in ("velocity_x", "velocity_y", "velocity_z"):
+            if f"{key}.{name}" in record.names:
+                entry[name] = float(abs(amplitudes(record[f"{key}.{name}"])[1]))
         found[probe.name] = entry
     return found
 

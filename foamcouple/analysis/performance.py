@@ -1,6 +1,7 @@
 """Kt, Kr, efficiency and motions from whole periods of a record. All refer to the measured incident wave."""
 
 import math
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -14,6 +15,7 @@ from foamcouple.analysis.harmonics import Separation, harmonics, separate
 from foamcouple.analysis.instruments import body_readings, probe_readings
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import BodyResult, ChamberResult, ResultRow
+from foamcouple.analysis.solids import incident_on_rings, inflow
 from foamcouple.coupling.channels import joint_keys
 from foamcouple.model import Wave
 from foamcouple.model.cavities import walls_of
@@ -24,21 +26,16 @@ from foamcouple.waves.stream_function import steady_wave
 def performance(record: Record) -> ResultRow:
     """Heights and RAOs are those of first harmonics. Power is the mean over the record (W, whole span)."""
     wave, tank = record.wave, record.device.tank
+    if record.device.is_in_basin:
+        return _of_solids(record)
     weather = _separate(record, "weather")
     amplitude = abs(weather.forward)
     if amplitude == 0:
         amplitude = math.nan
     incident = wave.power(tank.density) * tank.span * (amplitude / wave.amplitude) ** 2
     lee = _separate(record, "lee") if "lee" in record.gauges else None
-    bodies, chambers = _bodies(record, amplitude), _chambers(record, amplitude)
-    parts: list[BodyResult | ChamberResult] = [*bodies.values(), *chambers.values()]
-    for part in parts:
-        part["eta"] = part["power"] / incident
-    for name, readings in body_readings(record).items():
-        bodies.setdefault(name, cast(BodyResult, dict(NO_JOINT))).update(cast(BodyResult, readings))
-    add_force_readings(bodies, record)
+    bodies, chambers, efficiency = _parts(record, amplitude, incident)
     transmission, reflection = abs(lee.forward) / amplitude if lee else 0.0, abs(weather.backward) / amplitude
-    efficiency = sum((part["eta"] for part in parts), 0.0)
     back, on = leaving(record, "weather", weather), leaving(record, "lee", lee) if lee else None
     second = tank.span * sum(float(side.powers[1]) for side in (back, on) if side)
     return {
@@ -61,6 +58,43 @@ def performance(record: Record) -> ResultRow:
         **({"probes": probe_readings(record)} if record.device.probes else {}),
         **_wei(record, amplitude),
     }
+
+
+def _of_solids(record: Record) -> ResultRow:
+    """In a channel, Kt and Kr are the plane mode's. The loss is all that comes in through the fence and is not
+    absorbed, so it leaves out what cross modes and higher harmonics carry off."""
+    wave, device = record.wave, record.device
+    row: ResultRow = {"omega": wave.omega, "period": wave.period, "kh": wave.kh, "height": wave.height}
+    if "ring" in record.gauges:
+        amplitude, misfit = incident_on_rings(record)
+    else:
+        weather, lee = (_separate(record, group) if group in record.gauges else None for group in ("weather", "lee"))
+        assert weather is not None
+        amplitude, misfit = abs(weather.forward), max(weather.misfit, lee.misfit if lee else 0.0)
+        row["Kt"], row["Kr"] = abs(lee.forward) / amplitude if lee else 0.0, abs(weather.backward) / amplitude
+        row["beach_reflection"] = abs(lee.backward) / max(abs(lee.forward), 1e-9 * amplitude) if lee else 0.0
+    per_metre, width = replace(wave, height=2 * amplitude).power(device.tank.density), record.width
+    bodies, chambers, efficiency = _parts(record, amplitude, per_metre * width)
+    row |= {"Hi": 2 * amplitude, "eta": efficiency, "separation_misfit": misfit / amplitude}
+    row["loss"] = row["dissipation"] = inflow(record) / (per_metre * width) - efficiency
+    if device.bodies:
+        row |= {"capture_width": efficiency * width, "width": width}
+    row |= {"bodies": bodies, "chambers": chambers}
+    return row | ({"probes": probe_readings(record)} if device.probes else {})
+
+
+def _parts(
+    record: Record, amplitude: float, incident: float
+) -> tuple[dict[str, BodyResult], dict[str, ChamberResult], float]:
+    """The bodies, the chambers, and the part of the `incident` power (W) that they absorb together."""
+    bodies, chambers = _bodies(record, amplitude), _chambers(record, amplitude)
+    parts: list[BodyResult | ChamberResult] = [*bodies.values(), *chambers.values()]
+    for part in parts:
+        part["eta"] = part["power"] / incident
+    for name, readings in body_readings(record).items():
+        bodies.setdefault(name, cast(BodyResult, dict(NO_JOINT))).update(cast(BodyResult, readings))
+    add_force_readings(bodies, record)
+    return bodies, chambers, sum((part["eta"] for part in parts), 0.0)
 
 
 def _amplitudes(record: Record, signals: Array) -> Array:

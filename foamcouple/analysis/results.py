@@ -119,10 +119,17 @@ class BodyResult(TypedDict, total=False):
     force_x: float
     force_z: float
     moment: float
+    force_y: float
+    moment_x: float
+    moment_z: float
     peak_force_x: float
+    peak_force_y: float
     peak_force_z: float
     peak_moment: float
+    peak_moment_x: float
+    peak_moment_z: float
     mean_force_x: float
+    mean_force_y: float
     run_up: float
     overtopping: float
     friction_power: float
@@ -158,6 +165,8 @@ class RunSummary(TypedDict):
     surface: str
     turbulence: str
     cells: int
+    dimensions: int
+    mirrors: str
     steps_per_period: int
     time_step: float
     retries: int
@@ -190,6 +199,10 @@ class ResultRow(TypedDict, total=False):
     Kt_applies: bool
     Kr: float
     eta: float
+    capture_width: float
+    capture_factor: float
+    width: float
+    heading: float
     loss: float
     beach_reflection: float
     separation_misfit: float
@@ -234,7 +247,10 @@ class ResultRow(TypedDict, total=False):
 
 
 def applies(name: str, row: Mapping[str, Any]) -> bool:
-    """Whether a result means anything. Before a wall or a shore, no wave is transmitted by any device."""
+    """Whether a result means anything. Before a wall or a shore, no wave is transmitted by any device,
+    and open water has neither Kt nor Kr."""
+    if name in ("Kt", "Kr") and "capture_width" in row and name not in row:
+        return False
     return row.get("Kt_applies", True) or name not in ("Kt", "Kt2", "Kt3", "Kt_energy")
 
 

@@ -12,6 +12,7 @@ from foamcouple.analysis.performance import performance
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow
 from foamcouple.model import Wave
+from foamcouple.model.kinematics.dofs import DOFS
 
 COMPARED = 3
 """The last this many periods are compared."""
@@ -32,7 +33,7 @@ RATIOS = ("Kt", "Kr", "eta")
 
 
 def ratios(row: Mapping[str, Any]) -> dict[str, float]:
-    return {name: row[name] for name in RATIOS}
+    return {name: row[name] for name in RATIOS if name in row}
 
 
 def jointed(row: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
@@ -52,7 +53,7 @@ def motions(row: Mapping[str, Any], keys: Sequence[str]) -> dict[str, float]:
 
 def quantities(row: Mapping[str, Any]) -> dict[str, float]:
     """The results of a regular wave that must settle and that get error bars. Linear rows do too."""
-    values = ratios(row) | motions(row, ("rao", "surge", "pitch"))
+    values = ratios(row) | motions(row, ("rao", "surge", "sway", "roll", "pitch", "yaw"))
     for name, chamber in row["chambers"].items():
         values[f"chambers.{name}.pressure_rao"] = 2 * chamber["pressure"] / row.get("Hi", row["height"])
     return values
@@ -61,7 +62,8 @@ def quantities(row: Mapping[str, Any]) -> dict[str, float]:
 def scales(row: Mapping[str, Any], wave: Wave) -> dict[str, float]:
     """1 for Kt, Kr and eta, and else twice the quantity's own size, or twice the size that the wave alone
     would give it if that is more."""
-    natural = {"rao": 0.5, "surge": 0.5, "pitch": 0.5 * wave.wavenumber, "pressure_rao": 1e3}
+    natural = {name: 0.5 * (wave.wavenumber if dof.is_rotation else 1) for name, dof in DOFS.items()}
+    natural |= {"rao": 0.5, "pressure_rao": 1e3}
     return {
         name: 2 * max(value, natural[name.rpartition(".")[2]]) if "." in name else 1.0
         for name, value in quantities(row).items()
@@ -173,7 +175,7 @@ def _mean(
     """Of each period's own results, as a slow motion shifts the waves' phases and so would cancel them."""
     history = _history(record, count, criteria)
     row: ResultRow = mean_of(history) | {"averaged_periods": len(history)}
-    if "loss" in row:
+    if "loss" in row and not record.device.is_in_basin:
         row["loss"] = 1 - row["Kt"] ** 2 - row["Kr"] ** 2 - row["eta"]
     errors = _errors(history, periods, criteria)
     tensions = [name for name in errors if name.endswith("tension")]

@@ -22,6 +22,8 @@ FORCES = {
 SECTIONS = {"weather_flux": "N", "lee_flux": "N", "weather_head": "m", "lee_head": "m"}
 TOTALS = {"water": "N s", "eddies.energy": "J", "eddies.level_impulse": "N s", "eddies.load_impulse": "N s"}
 """What `openfoam.instruments.momentum` reads for the budgets: at each step, and eight times a period."""
+INFLOW = "budget.inflow"
+"""The power that comes in through a surface round solids."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,9 @@ def channels(device: Device, gauges: Mapping[str, Sized]) -> list[Channel]:
     time = Channel("time", "s", lambda instant: np.array(instant.time))
     of_device = (_chambers, _joints, _bodies, _probes, _laws)
     own = [channel for part in of_device for channel in part(device)]
-    return [time, *_gauges(gauges), *own, *(_budget() if has_budget(device) else ())]
+    own += _budget() if has_budget(device) else ()
+    own += [Channel(INFLOW, "W", _signal("inflow"))] * device.is_in_basin
+    return [time, *_gauges(gauges), *own]
 
 
 def has_budget(device: Device) -> bool:
@@ -115,7 +119,7 @@ def _bodies(device: Device) -> Iterator[Channel]:
 
 
 def _probes(device: Device) -> Iterator[Channel]:
-    for kind, unit in (("run_up", "m"), ("overtopping", "m³/s")):
+    for kind, unit in (("run_up", "m"), ("overtopping", "m³/s"))[: 1 if device.is_spatial else 2]:
         for index, body in enumerate(device.piercing):
             yield Channel(f"bodies.{device.bodies[body].name}.{kind}", unit, _signal(kind), index)
     for index, probe in enumerate(probe for probe in device.probes if probe.z is None):
@@ -123,7 +127,7 @@ def _probes(device: Device) -> Iterator[Channel]:
     points = [probe for probe in device.probes if probe.z is not None]
     readings = (
         ("pressure", "Pa"),
-        *((f"velocity_{axis}", "m/s") for axis in ("xyz" if device.is_spatial else "xz")),
+        *((f"velocity_{axis}", "m/s") for axis in ("xyz" if device.is_in_basin else "xz")),
     )
     for index, (probe, (name, unit)) in enumerate(itertools.product(points, readings)):
         yield Channel(f"probes.{probe.name}.{name}", unit, _signal("points"), index)

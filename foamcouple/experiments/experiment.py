@@ -10,6 +10,7 @@ from foamcouple._types import Array, Row
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow
 from foamcouple.analysis.settling import LONGEST_MEAN, RATIOS, is_a_mean
+from foamcouple.basin.basin import Basin
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.model import Case, Wave
 from foamcouple.model.limits import FREQUENCIES
@@ -22,8 +23,9 @@ from foamcouple.presentation.wording import number
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    flume: Flume
-    sizing: SizingEstimates
+    flume: Flume | Basin
+    sizing: SizingEstimates | None
+    """A flume's."""
     linear: Row
     """Linear theory's answer to the same experiment."""
     least_periods: int
@@ -107,7 +109,10 @@ class Experiment(ABC):
         """Those of the report's table of results: by default, those of incident waves. The row may have an
         `error` in place of its numbers."""
         own = () if "error" in row else self.quantities(row)
-        return list(dict.fromkeys(["omega", "Hi", "Kt", "Kr", "eta", "loss", *own, "beach_reflection"]))
+        names = ["omega", "Hi", "Kt", "Kr", "eta", "capture_width", "loss", *own, "beach_reflection"]
+        if "error" in row:
+            return [name for name in names if name != "capture_width"]
+        return [name for name in dict.fromkeys(names) if name in row or name in own]
 
     def no_results(self, run_case: Case, error: str) -> ResultRow:
         """The row of a run that failed or has not ended."""

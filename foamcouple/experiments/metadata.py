@@ -52,6 +52,10 @@ class RunMetadata:
     limiters: dict[str, int] = field(default_factory=dict)
     """The cells in which each limiter of the library acted, summed over the steps. It is empty where
     they were not counted from the start."""
+    dimensions: int = 2
+    """The axes along which a refinement adds cells."""
+    mirrors: str = ""
+    """The axes, of x and y, across which only one side was solved."""
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any]) -> "RunMetadata":

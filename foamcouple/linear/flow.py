@@ -51,6 +51,11 @@ class LinearFlow:
         shape = (-1, 2) if isinstance(self._field, SolidField) else (-1,)
         return self._field.elevation(np.asarray(x, dtype=float).reshape(shape))
 
+    def rough_elevation(self, places: Array) -> Array:
+        """That among solids within about 2 %, and far sooner."""
+        assert isinstance(self._field, SolidField)
+        return self._field.elevation(places, is_rough=True)
+
     def velocity(self, points: ArrayLike) -> Array:
         """(u, w) at `points` (n, 2) in the water, or among solids (u, v, w) at (n, 3); about zero inside a
         body."""

@@ -65,8 +65,8 @@ def make_rows(
     }
     if device.is_spatial:
         _among_solids(device, solution, response, columns)
-    elif device.tank.channel_width is not None:
-        columns["capture_factor"] = columns["eta"] * device.tank.channel_width / device.tank.span
+    elif device.tank.width is not None:
+        columns["capture_factor"] = columns["eta"] * device.tank.width / device.tank.span
 
     def share(index: int) -> Row:
         return {"power": power[:, index] * amplitude**2, "eta": power[:, index] / hydro.incident_power}

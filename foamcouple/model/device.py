@@ -172,6 +172,11 @@ class Device:
         """Whether its bodies are solids, with six motions each. They all are, or all are sections."""
         return any(body.is_spatial for body in self.bodies)
 
+    @property
+    def is_in_basin(self) -> bool:
+        """Whether its CFD is that of solids. So is that of open water with nothing in it."""
+        return self.is_spatial or self.tank.channel_width == "open"
+
     @cached_property
     def solids(self) -> list[Solid]:
         """Its bodies' shapes, if it `is_spatial`."""

@@ -51,7 +51,7 @@ def closure_of(case: Case) -> Closure:
     if name := case.spec.run.turbulence:
         return CLOSURES[name]
     if surface_of(case).needs_library:
-        return DEFAULT
+        return LAMINAR if case.device.is_in_basin else DEFAULT
     own = own_model(case)
     return Closure(f"OpenFOAM's {own}") if own else LAMINAR
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from foamcouple._types import Array
+from foamcouple._types import Array, Row
 from foamcouple.model import GRAVITY, Case, Device, Wave
 from foamcouple.openfoam.closures import Closure, closure_of
 from foamcouple.openfoam.drive import Drive, LinearSolution
@@ -18,7 +18,7 @@ from foamcouple.openfoam.meshing.mesh import QuadMesh
 from foamcouple.openfoam.meshing.mesher import Mesher
 from foamcouple.openfoam.motion.deformation import Deformation, spread
 from foamcouple.openfoam.surface import nearest_columns
-from foamcouple.surface_methods import SurfaceMethod
+from foamcouple.surface_methods import METHODS, SurfaceMethod
 
 FRAMES = 8
 """The whole flow is read this many times a period: for pictures, health checks and checkpoints."""
@@ -68,6 +68,7 @@ class Flume:
     linear: LinearSolution
     drive: Drive
     shortest_run: int | None = None
+    dimensions = 2
 
     @property
     def surface(self) -> SurfaceMethod:
@@ -76,6 +77,10 @@ class Flume:
     @cached_property
     def mesh(self) -> QuadMesh:
         return Mesher.of(self.layout, self.device).build()
+
+    @property
+    def cells(self) -> int:
+        return len(self.mesh.quads)
 
     @cached_property
     def deformation(self) -> Deformation:
@@ -219,6 +224,19 @@ class Flume:
         """For a run whose results may be wanted after as few as these periods."""
         is_short = self.solver == "waveFoam" and periods < self.crossing_periods
         return replace(self, shortest_run=periods) if is_short else self
+
+    def coarsened(self, refinement: float) -> "Flume":
+        """With the longest step that is stable."""
+        layout = replace(self.layout, refinement=refinement, timestep_factor=0.0)
+        return replace(self, layout=layout, numerics=replace(self.numerics, steps_per_period=None))
+
+    def layout_document(self) -> Row:
+        return vars(self.layout) | {"surface": self.surface.name}
+
+    def with_layout(self, document: Row) -> "Flume":
+        layout = {name: value for name, value in document.items() if value is not None}
+        layout |= {"surface": METHODS[layout["surface"]], "max_cells": self.layout.max_cells}
+        return replace(self, layout=FlumeLayout(**layout))
 
     @property
     def first_sampled_step(self) -> int:

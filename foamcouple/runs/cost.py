@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from foamcouple.basin.basin import Basin
 from foamcouple.openfoam.flume import Flume
 from foamcouple.runs.estimate import COARSE, RATIO
 from foamcouple.runs.folder import RunFolder
@@ -12,6 +13,8 @@ from foamcouple.runs.planning import plan_run
 
 COUPLING = 1000
 """The cells that would take as long as Python's part of a step."""
+OF_BASINS = 20.0
+"""The time for a cell and a step among solids, over the `pace`."""
 
 
 @cache
@@ -31,9 +34,11 @@ def pace() -> float:
     return float(np.median(times))
 
 
-def seconds_a_period(flume: Flume, coarser: float = 1.0) -> float:
+def seconds_a_period(flume: Flume | Basin, coarser: float = 1.0) -> float:
     """Of this flume, or of one whose cells and steps are so many times `coarser`."""
-    cells = len(flume.mesh.quads) / coarser**2
+    cells = flume.cells / coarser**flume.dimensions
+    if isinstance(flume, Basin):
+        return flume.steps_per_period / coarser * (cells + 10 * COUPLING) * pace() * OF_BASINS
     surface = flume.surface
     each = pace() * surface.cell_cost * surface.moving_cost**flume.moves * max(1, cells / 5000) ** 0.2
     return flume.steps_per_period / coarser * (cells + COUPLING) * each

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from foamcouple.analysis.forces.loads import felt, loads
@@ -24,15 +23,11 @@ LEAST_REFINEMENT, FEWEST_STEPS = 0.25, 24
 def coarse_case(run_case: Case, metadata: RunMetadata) -> Case:
     """Its step is longer by the same ratio as its cells, or as far as is stable."""
     flume = plan_run(run_case).flume
-    if len(flume.mesh.quads) != metadata.cells:
+    if flume.cells != metadata.cells:
         raise InputError("The run has another kind of mesh than this release makes.")
     refinement = max(float(f"{run_case.spec.mesh.refinement / RATIO:.6g}"), LEAST_REFINEMENT)
-    flume = replace(
-        flume,
-        layout=replace(flume.layout, refinement=refinement, timestep_factor=0.0),
-        numerics=replace(flume.numerics, steps_per_period=None),
-    )
-    if metadata.cells < LEAST_RATIO**2 * len(flume.mesh.quads):
+    flume = flume.coarsened(refinement)
+    if metadata.cells < LEAST_RATIO**flume.dimensions * flume.cells:
         raise InputError("So coarse a mesh can lose no more cells. Raise mesh.refinement.")
     steps = FRAMES * math.ceil(max(metadata.steps_per_period / RATIO, FEWEST_STEPS) / FRAMES)
     return run_case.with_values(
@@ -64,7 +59,7 @@ def estimates(row: Mapping[str, Any], coarse: Mapping[str, Any]) -> dict[str, Es
         if math.isfinite(value - others.get(name, math.nan))
     }
     tied = {name: scale for name, scale in experiment.tied_scales(row).items() if applies(name, row)}
-    ratio = math.sqrt(row["run"]["cells"] / coarse["run"]["cells"])
+    ratio = (row["run"]["cells"] / coarse["run"]["cells"]) ** (1 / row["run"]["dimensions"])
     return {
         name: Estimate(
             value=values[name],

@@ -26,7 +26,8 @@ def make_record(run_case: Case, metadata: RunMetadata, names: list[str], values:
     device = run_case.device.with_ptos(metadata.dampings, metadata.turbines)
     gauges = {group: np.array(x) for group, x in metadata.gauges.items()}
     wave = experiment_of(run_case).scale(run_case)
-    return Record(device, wave, gauges, metadata.steps_per_period, names, values, METHODS[metadata.surface])
+    record = Record(device, wave, gauges, metadata.steps_per_period, names, values, METHODS[metadata.surface])
+    return replace(record, width=metadata.linear.get("width", 1.0))
 
 
 def load_record(run: RunFolder) -> Record | None:
@@ -53,7 +54,7 @@ def analysed(run: RunFolder) -> ResultRow:
     files = {name: run.path / f"{name}.json" for name in due}
     companions = {name: read_document(file)["results"] for name, file in files.items() if file.exists()}
     row = experiment.results(run_case, replace(record, companions=companions), metadata)
-    if experiment.has_incident_waves:
+    if "Kt" in row:
         row["Kt_applies"] = kt_applies(run_case.device, row["Kt"])
     given = corrections(run_case.device, metadata.versions, drifted(record), metadata.remeshes)
     given += row.get("warnings", [])

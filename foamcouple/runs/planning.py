@@ -4,20 +4,24 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+from typing import cast
+
 from foamcouple._types import Array
+from foamcouple.basin.basin import Basin
+from foamcouple.basin.checks import check_keys, check_size
+from foamcouple.openfoam.flume import Flume
 from foamcouple.errors import InputError
 from foamcouple.experiments import experiment_of
 from foamcouple.experiments.experiment import Setup
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.linear import infinite_frequency
 from foamcouple.model import Case
-from foamcouple.model.solids.space import spatial_key
 from foamcouple.openfoam.boundaries.chambers import AirResponse
 from foamcouple.openfoam.boundaries.waves2foam import check_waves2foam
 from foamcouple.openfoam.closures import check_closure
 from foamcouple.openfoam.instruments.probes import Probes
 from foamcouple.openfoam.io import overrides
-from foamcouple.openfoam.meshing.layout import FlumeLayout, SizingEstimates, lay_out
+from foamcouple.openfoam.meshing.layout import SizingEstimates, lay_out
 from foamcouple.openfoam.meshing.mesher import Mesher
 from foamcouple.openfoam.method import check_surface
 from foamcouple.openfoam.motion.deformation import check_contacts
@@ -27,7 +31,6 @@ from foamcouple.runs.documents import read_document, write_document
 from foamcouple.runs.duration import Duration
 from foamcouple.runs.identity import flow_keys, pto_settings
 from foamcouple.runtime.openfoam import OpenFoam
-from foamcouple.surface_methods import METHODS
 
 STORED = "plan.json"
 KEPT = 4
@@ -46,7 +49,7 @@ class Plan(Setup):
     def added_mass(self) -> Array:
         device, sizing = self.flume.device, self.sizing
         size = device.layout.size
-        if self.path:
+        if self.path or sizing is None:
             return self.impulse_response[:size, :size]
         rise = sizing.surface + 0.3 * sizing.travel
         return coupling_added_mass(device, self.impulse_response[:size, :size], rise)
@@ -68,7 +71,7 @@ class Plan(Setup):
         return duration.expected((1 if self.is_timed else 1.4) * self.least_periods)
 
     def store(self, folder: Path) -> None:
-        layout = vars(self.flume.layout) | {"surface": self.flume.surface.name}
+        layout = self.flume.layout_document()
         write_document(folder / STORED, {"layout": layout, "steps_per_period": self.flume.steps_per_period})
 
     def as_stored(self, folder: Path, metadata: RunMetadata) -> "Plan":
@@ -78,45 +81,47 @@ class Plan(Setup):
             return replace(self, flume=replace(self.flume, numerics=numerics))
         if not (folder / STORED).exists():
             return self
-        stored, flume = read_document(folder / STORED), self.flume
-        layout = {name: value for name, value in stored["layout"].items() if value is not None}
-        layout |= {"surface": METHODS[layout["surface"]], "max_cells": flume.layout.max_cells}
+        stored = read_document(folder / STORED)
+        flume = self.flume.with_layout(stored["layout"])
         flume = replace(
             flume,
             numerics=replace(flume.numerics, steps_per_period=stored["steps_per_period"]),
             device=flume.device.with_ptos(metadata.dampings, metadata.turbines),
-            layout=FlumeLayout(**layout),
         )
         return replace(self, flume=flume)
 
 
-def check_planar(case: Case) -> None:
-    if key := spatial_key(case.spec.tank, case.spec.body):
-        raise InputError(
-            f"{key} makes the case three-dimensional, and the CFD runs only plane sections. Use `foamcouple "
-            "linear`, or draw the device's section with no span of its own."
-        )
-
-
 def check_runnable(run_case: Case) -> None:
-    """Refuse a run that CFD cannot take. Quick, as nothing is solved or meshed unless it has probes."""
+    """Refuse a run that CFD cannot take. Quick, as nothing of a section is solved or meshed unless it has probes."""
     experiment, device = experiment_of(run_case), run_case.device
-    check_planar(run_case)
-    wave = experiment.scale(run_case)
-    tank = device.tank
-    if tank.width is not None and tank.width > tank.span:
-        raise InputError(
-            "tank.channel_width: a body narrower than its channel makes a three-dimensional flow, and the "
-            "flume is two-dimensional. Use `foamcouple linear`, or remove channel_width for the 2-D limit."
-        )
-    experiment.check(run_case)
-    check_surface(run_case)
-    check_closure(run_case)
+    if device.is_in_basin:
+        check_keys(run_case)
+        experiment.check(run_case)
+        check_size(run_case, cast(Basin, plan_run(run_case).flume))
+    else:
+        _check_flume(run_case)
     if "optimal" in pto_settings(device) and any(joint.controller for joint in device.joints):
         raise InputError(
             'controller: the CFD takes no "optimal" PTO beside one. Give the number that `foamcouple linear` '
             "finds, or tune it with `foamcouple optimise`."
         )
+    if run_case.spec.run.structure == "mbdyn":
+        from foamcouple.structure import check_mbdyn_case
+
+        check_mbdyn_case(run_case)
+
+
+def _check_flume(run_case: Case) -> None:
+    experiment, device = experiment_of(run_case), run_case.device
+    wave, tank = experiment.scale(run_case), device.tank
+    if tank.width is not None and tank.width > tank.span:
+        raise InputError(
+            "tank.channel_width: a body narrower than its channel makes a three-dimensional flow, and the "
+            "flume is two-dimensional. Give each body its span, or remove channel_width for the 2-D limit."
+        )
+    experiment.check(run_case)
+    check_surface(run_case)
+    check_closure(run_case)
     for body in device.bodies:
         if abs(body.shape.extent.top) < 0.05 * wave.height and body.shape.extent.bottom < 0:
             raise InputError(
@@ -135,11 +140,7 @@ def check_runnable(run_case: Case) -> None:
         )
     mesher.cell_count()
     if device.probes:
-        Probes(plan_run(run_case).flume.mesh, device, device.layout.zeros()).check()
-    if run_case.spec.run.structure == "mbdyn":
-        from foamcouple.structure import check_mbdyn_case
-
-        check_mbdyn_case(run_case)
+        Probes(cast(Flume, plan_run(run_case).flume).mesh, device, device.layout.zeros()).check()
 
 
 def check_programs(run_case: Case, openfoam: OpenFoam) -> None:

@@ -14,6 +14,8 @@ from foamcouple._json import plain
 from foamcouple._locks import locked
 from foamcouple._types import Array, Row
 from foamcouple._version import __version__
+from foamcouple.basin.basin import Basin
+from foamcouple.basin.fluid import BasinFluid
 from foamcouple.coupling.channels import channels, tabulate
 from foamcouple.coupling.interfaces import Instant, Structure
 from foamcouple.coupling.loop import Coupler
@@ -21,7 +23,7 @@ from foamcouple.errors import FoamcoupleError, RunError, StepTooLongError
 from foamcouple.experiments import experiment_of
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.openfoam.fluid import InterFoam
-from foamcouple.openfoam.flume import FRAMES
+from foamcouple.openfoam.flume import FRAMES, Flume
 from foamcouple.openfoam.initial import write_openfoam_case
 from foamcouple.runs.companions import follow
 from foamcouple.runs.duration import Answers
@@ -112,7 +114,7 @@ class Simulation:
 
     def finish(self) -> Answers:
         with contextlib.ExitStack() as stack:
-            fluid = InterFoam(self._flume, self._plan.air, self._openfoam, self._ranks, self._run.path)
+            fluid = self._fluid()
             stack.callback(fluid.close)
             structure = self._structure()
             stack.callback(structure.close)
@@ -131,6 +133,12 @@ class Simulation:
                 self._checkpoint(rows, coupler, fluid)
         return self._answers
 
+    def _fluid(self) -> InterFoam | BasinFluid:
+        where = self._openfoam, self._ranks, self._run.path
+        if isinstance(self._flume, Basin):
+            return BasinFluid(self._flume, self._plan.added_mass, *where)
+        return InterFoam(self._flume, self._plan.air, *where)
+
     def _structure(self) -> Structure:
         from foamcouple import structure
 
@@ -147,7 +155,8 @@ class Simulation:
         run, stored, planned = self._run, self._run.metadata(), self._metadata
         if stored is None:
             shutil.rmtree(run.path / "openfoam", ignore_errors=True)
-            write_openfoam_case(self._flume, run.path / "openfoam", self._durations[0].longest)
+            if isinstance(self._flume, Flume):
+                write_openfoam_case(self._flume, run.path / "openfoam", self._durations[0].longest)
             self._plan.store(run.path)
             run.begin_record([channel.name for channel in self._channels])
             position, rate = self._flume.drive.joints()
@@ -169,7 +178,7 @@ class Simulation:
         coupler.resume(run.arrays("state."))
         return []
 
-    def _checkpoint(self, rows: Array, coupler: Coupler, fluid: InterFoam) -> None:
+    def _checkpoint(self, rows: Array, coupler: Coupler, fluid: InterFoam | BasinFluid) -> None:
         self._metadata = replace(
             self._metadata,
             periods=self._metadata.periods + 1,
@@ -221,7 +230,9 @@ def _initial_metadata(plan: Plan, diverged: list[int], tolerance: float) -> RunM
     flume = plan.flume
     return RunMetadata(
         quality=flume.numerics.quality,
-        cells=len(flume.mesh.quads),
+        cells=flume.cells,
+        dimensions=flume.dimensions,
+        mirrors="".join("xy"[axis] for axis in flume.layout.mirrors) if isinstance(flume, Basin) else "",
         steps_per_period=flume.steps_per_period,
         time_step=flume.dt,
         gauges={group: x.tolist() for group, x in flume.gauges.items()},

@@ -11,7 +11,7 @@ import platform
 import re
 import shlex
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from foamcouple._files import write_whole
@@ -36,7 +36,7 @@ _CONDA_FLAGS = (_STANDARD, "-O2", "-fPIC", "-DWM_DP", "-DWM_LABEL_SIZE=32", "-DN
 
 def with_compiled_library(openfoam: OpenFoam) -> OpenFoam:
     """`openfoam` with its library, if the cache has that. Nothing is fetched or compiled."""
-    library = _folder(openfoam, _sources()) / NAME
+    library = folder_for(openfoam, sources_in(SOURCES)) / NAME
     return openfoam.with_library(library) if library.is_file() else openfoam
 
 
@@ -54,8 +54,8 @@ def provide_library(
     `mend` is a compilation that failed for it tried again, and a library that no longer loads replaced.
     `source` is a folder with the compiler's packages.
     """
-    sources = _sources()
-    folder, build = _folder(openfoam, sources), build_of(openfoam)
+    sources = sources_in(SOURCES)
+    folder, build = folder_for(openfoam, sources), build_of(openfoam)
     whole = openfoam.with_library(folder / NAME)
     if (folder / NAME).is_file():
         if not (mend and loading_fault(whole)):
@@ -65,7 +65,7 @@ def provide_library(
         say(going_without(openfoam, why_no_library(openfoam)))
         return openfoam
     try:
-        _compile(openfoam, sources, _command(openfoam, progress, source), say)
+        _compile(openfoam, sources, compiler_command(openfoam, progress, source), say)
     except MissingToolError as error:
         if build is not None:
             raise
@@ -81,7 +81,7 @@ def going_without(openfoam: OpenFoam, reason: str) -> str:
 def why_no_library(openfoam: OpenFoam) -> str:
     if obstacle := _obstacle(openfoam):
         return obstacle
-    log = _log(_folder(openfoam, _sources()))
+    log = _log(folder_for(openfoam, sources_in(SOURCES)))
     if log.exists():
         return _refusal(log)
     return "It is not compiled yet. `foamcouple setup` does that, as does the first run."
@@ -101,11 +101,11 @@ def loading_fault(openfoam: OpenFoam) -> str | None:
     return None if "Create time" in said else f"interFoam stops with: {' '.join(said.split())[-200:]}"
 
 
-def _sources() -> dict[str, bytes]:
-    return {str(file.relative_to(SOURCES)): file.read_bytes() for file in sorted(SOURCES.rglob("*.[CH]"))}
+def sources_in(folder: Path) -> dict[str, bytes]:
+    return {str(file.relative_to(folder)): file.read_bytes() for file in sorted(folder.rglob("*.[CH]"))}
 
 
-def _folder(openfoam: OpenFoam, sources: dict[str, bytes]) -> Path:
+def folder_for(openfoam: OpenFoam, sources: dict[str, bytes]) -> Path:
     """One of our builds is known by its pins, so that its library serves in an image too."""
     build = build_of(openfoam)
     digest = hashlib.sha256(repr((sources, _CONDA_FLAGS, _LINKED, compiler.FOLDER_NAME)).encode())
@@ -165,7 +165,7 @@ def _obstacle(openfoam: OpenFoam) -> str | None:
     return None
 
 
-def _command(openfoam: OpenFoam, progress: Progress, source: Path | None) -> list[str]:
+def compiler_command(openfoam: OpenFoam, progress: Progress, source: Path | None = None) -> list[str]:
     """The compiler with its options. An OpenFOAM that is not conda's says itself how it was compiled."""
     if _conda_headers(openfoam):
         program = compiler.provide_compiler(progress, source)
@@ -178,41 +178,52 @@ def _command(openfoam: OpenFoam, progress: Progress, source: Path | None) -> lis
             raise MissingToolError(f"wmake names no compiler. {remedy}")
         # Up to v2406 wmake names C++11 or C++14. Of several standards, a compiler takes the last.
         command.append(_STANDARD)
-    solver = Path(openfoam.which("interFoam") or "").resolve()
     includes = [word for folder in _headers(openfoam) for word in ("-iquote", str(folder))]
-    return [*command, *includes, "-shared", f"-L{solver.parent.parent / 'lib'}"]
+    return [*command, *includes, f"-L{libraries_of(openfoam)}"]
+
+
+def libraries_of(openfoam: OpenFoam) -> Path:
+    return Path(openfoam.which("interFoam") or "").resolve().parent.parent / "lib"
 
 
 def _compile(
     openfoam: OpenFoam, sources: dict[str, bytes], command: list[str], say: Callable[[str], None]
 ) -> None:
-    folder = _folder(openfoam, sources)
+    folder = folder_for(openfoam, sources)
     with installing(folder, NAME, 0.1, "library") as work:
         if (folder / NAME).is_file():
             return
         say(f"Compiling {NAME}. This takes about a minute, once.")
         folder.parent.mkdir(exist_ok=True)
-        if fault := _compile_in(work, openfoam, sources, command):
+        fault = compile_in(work, openfoam, sources, [*command, "-shared"], _LINKED, NAME)
+        if not fault and (fault := loading_fault(openfoam.with_library(work / "new" / NAME))):
+            fault = f"error on loading: {fault}"
+        if fault:
             write_whole(_log(folder), fault)
             raise MissingToolError(_refusal(_log(folder)))
         _log(folder).unlink(missing_ok=True)
 
 
-def _compile_in(work: Path, openfoam: OpenFoam, sources: dict[str, bytes], command: list[str]) -> str | None:
-    """Make `work`/new hold the library. Returns the compiler's or the solver's words if that fails."""
+def compile_in(
+    work: Path,
+    openfoam: OpenFoam,
+    sources: dict[str, bytes],
+    command: list[str],
+    linked: Sequence[str],
+    product: str,
+) -> str | None:
+    """Make `work`/new hold the `product`. Returns the compiler's words if that fails."""
     for name, content in sources.items():
         (work / name).parent.mkdir(exist_ok=True)
         (work / name).write_bytes(content)
-    library = work / "new" / NAME
-    library.parent.mkdir()
+    (work / "new").mkdir()
     units = [name for name in sources if name.endswith(".C")]
     # CPATH and the like, which a cluster's modules set, are meant for another compiler than ours.
     environment = {"PATH": os.defpath} if _conda_headers(openfoam) else dict(os.environ)
     environment |= {"TMPDIR": str(work), "LC_ALL": "C"}
-    whole = [*command, *units, *_LINKED, "-o", str(library)]
+    whole = [*command, *units, *linked, "-o", str(work / "new" / product)]
     try:
         Program("The compiler", whole, work, environment, work / "log").finish()
     except RunError:
         return f"{shlex.join(whole)}\n{(work / 'log').read_text(errors='replace')}"
-    fault = loading_fault(openfoam.with_library(library))
-    return fault and f"error on loading: {fault}"
+    return None

@@ -1,5 +1,6 @@
 """What this machine is and has."""
 
+import contextlib
 import os
 import platform
 import re
@@ -8,6 +9,7 @@ from pathlib import Path
 from foamcouple.errors import MissingToolError
 
 CPUS = Path("/sys/devices/system/cpu")
+GROUPS = Path("/sys/fs/cgroup")
 _WAY_TO_LINUX = {
     "Windows": "Install WSL 2 (`wsl --install`), and install and run foamcouple inside it",
     "Darwin": "Install and run foamcouple in a Linux virtual machine or container, or on a cluster",
@@ -40,3 +42,16 @@ def usable_cores() -> list[list[int]]:
             siblings = str(cpu)
         cores.setdefault(siblings, []).append(cpu)
     return list(cores.values())
+
+
+def memory_size() -> int:
+    """The bytes that this process and its children may use, under any limit of their control groups."""
+    sizes = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    with contextlib.suppress(OSError):
+        for line in Path("/proc/self/cgroup").read_text().splitlines():
+            group = Path(line.split(":", 2)[2].lstrip("/"))
+            for folder in (group, *group.parents):
+                for file in (GROUPS / folder / "memory.max", GROUPS / "memory" / folder / "memory.limit_in_bytes"):
+                    with contextlib.suppress(OSError, ValueError):
+                        sizes.append(int(file.read_text()))
+    return min(sizes)

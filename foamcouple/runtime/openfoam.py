@@ -63,10 +63,16 @@ class OpenFoam:
         return shutil.which(program, path=self.environment.get("PATH"))
 
     def start(
-        self, program: str, case: Path, log: Path, ranks: int = 1, options: Sequence[str] = ()
+        self,
+        program: str,
+        case: Path,
+        log: Path,
+        ranks: int = 1,
+        options: Sequence[str] = (),
+        may_span_nodes: bool = False,
     ) -> Program:
         """Start `program` in `case`, a folder inside a scratch folder."""
-        return Program(program, *self.prepare(program, case, ranks, options), log)
+        return Program(Path(program).name, *self.prepare(program, case, ranks, options), log)
 
     def prepare(
         self, program: str, case: Path, ranks: int, options: Sequence[str]

@@ -6,6 +6,7 @@ from pathlib import Path
 from foamcouple._types import Row
 from foamcouple.linear.points import labelled
 from foamcouple.model import Case
+from foamcouple.openfoam.flume import Flume
 from foamcouple.openfoam.initial import write_openfoam_case
 from foamcouple.openfoam.io.overrides import warnings_of
 from foamcouple.runs.cost import seconds_a_period
@@ -26,13 +27,14 @@ def build(case: Case, out: Path) -> list[Row]:
             flume, folder = plan.flume.lasting(duration.longest), entry.run.path
             if entry.run.metadata() is None:
                 shutil.rmtree(folder / "openfoam", ignore_errors=True)
-                write_openfoam_case(flume, folder / "openfoam", duration.longest)
+                if isinstance(flume, Flume):
+                    write_openfoam_case(flume, folder / "openfoam", duration.longest)
                 if flume.device.joints and not plan.path:
                     write_mbdyn_model(run_case, flume.device, flume.dt, folder / "mbdyn")
             row = {
                 "omega": flume.wave.omega,
                 "folder": folder,
-                "cells": len(flume.mesh.quads),
+                "cells": flume.cells,
                 "steps_per_period": flume.steps_per_period,
                 "estimated_seconds": plan.expected_periods(duration) * seconds_a_period(flume),
                 "warnings": list(dict.fromkeys([*plan.linear["warnings"], *warnings_of(run_case)])),

@@ -20,7 +20,8 @@ from foamcouple.openfoam.io.casefiles import dictionaries
 from foamcouple.runs.documents import read_document, write_document
 from foamcouple.runs.folder import OF_ANALYSIS, RunFolder
 from foamcouple.runs.identity import flow_name, folder_for, input_files
-from foamcouple.runs.planning import check_planar, check_runnable, plan_run
+from foamcouple.openfoam.flume import Flume
+from foamcouple.runs.planning import check_runnable, plan_run
 from foamcouple.surface_methods import STOCK
 
 T = TypeVar("T")
@@ -187,7 +188,6 @@ def single_runs(case: Case) -> list[tuple[Labels, Case]]:
     _check_size(count, count * _steps(next(case.points())[1]))
     runs = []
     for labels, point in case.points():
-        check_planar(point)
         runs += [(labels, one) for one in experiment_of(point).run_cases(point)]
     return runs
 
@@ -237,7 +237,8 @@ def _dictionaries_key(run_case: Case) -> str:
 
 def _write_dictionaries(run_case: Case) -> None:
     """The user's entries are judged against the generated ones, and those need a flume."""
-    dictionaries(plan_run(run_case).flume, 0, 1, 1)
+    if isinstance(flume := plan_run(run_case).flume, Flume):
+        dictionaries(flume, 0, 1, 1)
 
 
 def _check_folder(path: Path) -> None:

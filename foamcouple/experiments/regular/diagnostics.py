@@ -96,7 +96,8 @@ def momentum_warnings(device: Device, row: ResultRow) -> Iterator[str]:
 
 def run_warnings(device: Device, row: ResultRow, metadata: RunMetadata) -> Iterator[str]:
     linear, free = row["linear"], any(body.get("drift") and body["pitch"] for body in row["bodies"].values())
-    returned = row["beach_reflection"] * row["Kt"]
+    free &= not device.is_in_basin
+    returned = row.get("beach_reflection", 0.0) * row.get("Kt", 0.0)
     gap, name = max((abs(value - linear[name]), name) for name, value in ratios(row).items())
     numerical, harmonic = row.get("empty_flume", {}).get("loss", 0.0), row["loss"] - row["dissipation"]
     uncertainty = max(row["unsettled"][name] for name in ratios(row))
@@ -153,13 +154,28 @@ def run_warnings(device: Device, row: ResultRow, metadata: RunMetadata) -> Itera
     yield from solver_warnings(device, row, metadata, row["height"])
 
 
+def _basin_warnings(row: ResultRow, metadata: RunMetadata) -> Iterator[str]:
+    if metadata.out_of_room:
+        yield (
+            f"The run ended after {row['periods']} periods, as a free body had drifted out of the fine cells. "
+            "Give it a mooring, or a stiffer one."
+        )
+    if (faces := metadata.limiters.get("breaking", 0) / (metadata.periods * metadata.steps_per_period)) > 1:
+        yield (
+            f"The surface was steeper than 45° at {faces:.0f} faces in a mean step (above 1). Among solids it "
+            "then spills and cannot overturn, so peaks of load and run-up are too low. Look at the flow picture."
+        )
+
+
 def solver_warnings(device: Device, row: ResultRow, metadata: RunMetadata, height: float) -> Iterator[str]:
     """Those of any experiment, whose waves are about this high."""
     surface = METHODS[metadata.surface]
     fastest = surface.courant_limit
     # Spray may leave an open flume. What that costs shows in the level.
-    is_open = not surface.mixes_phases and not device.chambers and not any(deck_limits(device))
-    if metadata.out_of_room:
+    is_open = not (device.is_in_basin or surface.mixes_phases or device.chambers or any(deck_limits(device)))
+    if device.is_in_basin:
+        yield from _basin_warnings(row, metadata)
+    elif metadata.out_of_room:
         yield (
             f"The run ended after {row['periods']} periods, as a free body had drifted close to the gauges "
             "or the back wall. Give it a mooring, or place gauges.lee further off."
@@ -201,7 +217,7 @@ def solver_warnings(device: Device, row: ResultRow, metadata: RunMetadata, heigh
         )
     if metadata.quality == "draft":
         yield ("This is a draft run, for trying things out. Publish standard or fine runs.")
-    for body in (device.bodies[index] for index in device.piercing):
+    for body in (device.bodies[index] for index in device.piercing if not device.is_spatial):
         *lower, highest = crests(device, body)
         if lower and "overtopping" in row.get("bodies", {}).get(body.name, ()):
             yield (

@@ -15,6 +15,11 @@ def empty_flume(run_case: Case, metadata: RunMetadata) -> Case:
     """Its gauges are as far apart as the run's, and it lasts until a wave has passed them all."""
     data, wave, wall = run_case.data, run_case.waves[0], run_case.device.tank.back_wall
     gauges = {group: metadata.gauges[group] for group in ("weather", "lee") if group in metadata.gauges}
+    if "ring" in metadata.gauges:
+        gauges = {"lee": metadata.gauges["ring"], "weather": [-radius for radius in metadata.gauges["ring"][::-1]]}
+    if run_case.device.is_in_basin:
+        waves = {key: value for key, value in data["waves"].items() if key != "heading"}
+        data = {**data, "waves": waves, "tank": {**data["tank"], "channel_width": "open"}}
     middle = (max(gauges["weather"]) + min(gauges["lee"])) / 2 if wall is None else 0.0
     path = (
         max(gauges["lee"]) - min(gauges["weather"]) if wall is None else 2 * (wall - min(gauges["weather"]))

@@ -25,8 +25,10 @@ from foamcouple.experiments.regular.empty_flume import EMPTY_FLUME, empty_flume
 from foamcouple.experiments.regular.report import brief, energy, momentum
 from foamcouple.experiments.regular.sizing import estimate_sizes, without_controllers
 from foamcouple.experiments.smearing import regular_wave_warnings
+from foamcouple.experiments.solids import in_waves
 from foamcouple.linear import LinearFlow
 from foamcouple.linear.flow import starting_flow
+from foamcouple.linear.solids.units import breadth_of
 from foamcouple.model import Case, Device, Wave
 from foamcouple.openfoam.drive import LinearSolution
 from foamcouple.openfoam.flume import Flume, Numerics
@@ -54,8 +56,14 @@ class Regular(Experiment):
 
     def set_up(self, run_case: Case) -> Setup:
         wave, from_rest = self.scale(run_case), run_case.spec.run.start == "rest"
-        flow = starting_flow(without_controllers(run_case.device), wave, run_case.spec.linear)
+        options, heading = run_case.spec.linear, run_case.spec.waves.heading
+        flow = starting_flow(without_controllers(run_case.device), wave, options, heading)
         device = run_case.device.with_ptos(flow.damping.tolist(), flow.turbine.tolist())
+        is_controlled = any(joint.controller for joint in device.joints)
+        row = starting_flow(device, wave, options, heading).row if is_controlled else flow.row
+        if device.is_in_basin:
+            basin = in_waves(run_case, device, wave, flow)
+            return Setup(basin, None, row, basin.crossing_periods + 2 + (COMPARED - 1) * from_rest)
         linear, sizing = linear_solution(device, wave, flow), estimate_sizes(device, wave, flow)
         layout = lay_out(run_case, device, wave, sizing)
         drive = StokesDrive(wave, linear, from_rest)
@@ -66,8 +74,6 @@ class Regular(Experiment):
         least = flume.crossing_periods + (COMPARED - 1) * from_rest
         if not layout.surface.creeps:
             least += PRESETS[run_case.spec.run.quality].forming_periods if device.bodies else 2
-        is_controlled = any(joint.controller for joint in device.joints)
-        row = starting_flow(device, wave, run_case.spec.linear).row if is_controlled else flow.row
         return Setup(flume, sizing, row, least)
 
     def has_answer(self, record: Record, metadata: RunMetadata) -> bool:
@@ -79,6 +85,10 @@ class Regular(Experiment):
         analysed = record.window(row["averaged_periods"])
         add_fatigue(row, analysed, run_case.spec.run.fatigue_exponent)
         row["linear"], row["run"] = metadata.linear, metadata.summary()
+        if "width" in row:
+            row["heading"] = run_case.spec.waves.heading
+        if "capture_factor" in metadata.linear:
+            row["capture_factor"] = row["capture_width"] / breadth_of(record.device, 0.0)
         if empty := record.companions.get(EMPTY_FLUME) if run_case.device.bodies else row:
             row["empty_flume"] = {name: empty[name] for name in OF_EMPTY_FLUME}
         row["warnings"] = [

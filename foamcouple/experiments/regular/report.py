@@ -25,7 +25,7 @@ _OF_MOMENTUM = {
 
 def energy(row: Mapping[str, Any]) -> Table:
     """Where the incident power goes, beside what the flume loses with no device."""
-    cells = {label(key): result("loss", row[key]) for key in _OF_ENERGY if applies(key, row)}
+    cells = {label(key): result("loss", row[key]) for key in _OF_ENERGY if key in row and applies(key, row)}
     if "eddy_dissipation" in row:
         cells["dissipated by the eddy model"] = result("loss", row["eddy_dissipation"])
     empty, keys = row.get("empty_flume", {}), [key for key in ("Kt", "Kr", "loss") if applies(key, row)]
@@ -34,6 +34,11 @@ def energy(row: Mapping[str, Any]) -> Table:
         "By energy, Kt and Kr count every harmonic, and the dissipation is what neither they nor the PTOs "
         "take. Harmonics are free waves, over the incident amplitude. The empty flume's loss is numerical."
     )
+    if "Kt_energy" not in row:
+        caption = (
+            "The dissipation is the power that comes in through a surface round the device and is not absorbed. "
+            "The empty flume's loss is numerical."
+        )
     return Table.of_one_line(cells, caption)
 
 
@@ -42,7 +47,7 @@ def momentum(row: Mapping[str, Any]) -> Table | str | None:
     if "momentum" not in row:
         return (
             "There is no budget of momentum, as a back wall's load is not measured."
-            if row["bodies"]
+            if row["bodies"] and "width" not in row
             else None
         )
     budget = row["momentum"]
@@ -64,14 +69,16 @@ def brief(rows: Sequence[ResultRow]) -> tuple[list[str], list[list[object]]]:
     """The header and the lines of a table that fits a terminal."""
     swept = list(dict.fromkeys(key for row in rows for key in row.get("sweep", ())))
     bodies = list(dict.fromkeys(name for row in rows for name in jointed(row)))
-    header = [*swept, "omega", "Hi", *(f"{name} (linear)" for name in RATIOS), "loss"]
+    shares = [name for name in (*RATIOS, "capture_width") if any(name in row and "error" not in row for row in rows)]
+    shares = shares or list(RATIOS)
+    header = [*swept, "omega", "Hi", *(f"{name} (linear)" for name in shares), "loss"]
     header += [f"RAO {name} (linear)" for name in bodies] + ["settled"]
-    return header, [[*map(row.get("sweep", {}).get, swept), *_cells(row, bodies)] for row in rows]
+    return header, [[*map(row.get("sweep", {}).get, swept), *_cells(row, shares, bodies)] for row in rows]
 
 
-def _cells(row: Mapping[str, Any], bodies: list[str]) -> list[object]:
+def _cells(row: Mapping[str, Any], names: list[str], bodies: list[str]) -> list[object]:
     if "error" in row:
-        return [row["omega"], *[None] * (5 + len(bodies)), "failed"]
+        return [row["omega"], *[None] * (2 + len(names) + len(bodies)), "failed"]
     linear = row["linear"]
 
     def beside(name: str, value: float, theory: float) -> str:
@@ -83,5 +90,5 @@ def _cells(row: Mapping[str, Any], bodies: list[str]) -> list[object]:
         else None
         for name in bodies
     ]
-    shares = [beside(name, row[name], linear[name]) if applies(name, row) else "n/a" for name in RATIOS]
+    shares = [beside(name, row[name], linear[name]) if name in row and applies(name, row) else "n/a" for name in names]
     return [row["omega"], row["Hi"], *shares, f"{row['loss']:.3f}", *raos, row["settled"]]

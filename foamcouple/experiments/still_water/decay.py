@@ -14,6 +14,7 @@ from foamcouple.coupling.channels import joint_keys
 from foamcouple.experiments.experiment import Experiment, Setup, alone
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.experiments.regular.diagnostics import force_warnings, solver_warnings
+from foamcouple.experiments.solids import in_still_water
 from foamcouple.experiments.still_water.basin import basin, check_basin, radiation, scale_of
 from foamcouple.linear.still_water import (
     by_motion,
@@ -58,6 +59,8 @@ class Decay(Experiment):
         wave, offsets = self.scale(run_case), _offsets(run_case.device)
         settings = decay_settings(run_case).tolist()
         device = run_case.device.with_ptos(settings[: len(offsets)], settings[len(offsets) :])
+        if device.is_in_basin:
+            return Setup(in_still_water(run_case, device, wave, offsets, offsets), None, decay_rows(run_case)[0], 3)
         reach = min(QUIET / 2 * wave.period * math.sqrt(GRAVITY * wave.depth) / wave.length, FURTHEST)
         flume, sizing = basin(
             run_case, device, wave, radiation(run_case, wave, offsets), offsets, reach - 0.6

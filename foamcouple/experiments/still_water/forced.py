@@ -15,14 +15,16 @@ import numpy as np
 from foamcouple._types import Array, Row
 from foamcouple.analysis.energy import leaving
 from foamcouple.analysis.harmonics import harmonics, separate
-from foamcouple.analysis.instruments import LOADS, body_readings, probe_readings
+from foamcouple.analysis.instruments import body_readings, probe_readings
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow
 from foamcouple.analysis.settling import Criteria, settled_results
+from foamcouple.analysis.solids import inflow
 from foamcouple.coupling.channels import joint_keys
 from foamcouple.experiments.experiment import Experiment, Setup, frequency_key
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.experiments.regular.diagnostics import solver_warnings
+from foamcouple.experiments.solids import in_still_water
 from foamcouple.experiments.still_water.basin import basin, check_basin, radiation, scale_of
 from foamcouple.experiments.still_water.diagnostics import forced_warnings
 from foamcouple.linear.still_water import by_motion, forced_rows
@@ -56,14 +58,17 @@ class Forced(Experiment):
         wave, amplitudes = self.scale(run_case), _amplitudes(run_case.device)
         flow = radiation(run_case, wave, amplitudes)
         device = run_case.device.with_ptos([math.inf] * len(amplitudes), flow.turbines.tolist())
+        forming, linear = PRESETS[run_case.spec.run.quality].forming_periods, forced_rows(run_case)[0]
+
+        def path(time: float) -> Array:
+            return np.outer(_stroke(wave, time), amplitudes)
+
+        if device.is_in_basin:
+            return Setup(in_still_water(run_case, device, wave, amplitudes, 0 * amplitudes), None, linear, RAMP + 5, path)
         flume, sizing = basin(
             run_case, device, wave, flow, 0 * amplitudes, min(0.5, 1.5 * wave.depth / wave.length)
         )
-        forming = PRESETS[run_case.spec.run.quality].forming_periods
-        least = RAMP + max(flume.crossing_periods // 2 + 4, forming)
-        return Setup(
-            flume, sizing, forced_rows(run_case)[0], least, lambda t: np.outer(_stroke(wave, t), amplitudes)
-        )
+        return Setup(flume, sizing, linear, RAMP + max(flume.crossing_periods // 2 + 4, forming), path)
 
     def has_answer(self, record: Record, metadata: RunMetadata) -> bool:
         return _settled(record, metadata)["settled"]
@@ -124,7 +129,7 @@ def coefficients(record: Record) -> ResultRow:
     j = int(np.flatnonzero(_amplitudes(device))[0])
     positions = np.column_stack([record[f"{key}.position"] for key in joint_keys(device)])
     loads = np.column_stack(
-        [record[f"bodies.{body.name}.{name}"] for body in device.bodies for name in LOADS]
+        [record[f"bodies.{body.name}.{dof.columns[1]}"] for body in device.bodies for dof in body.dofs]
     )
     linkage, along = device.linkage, []
     for position, load in zip(positions, loads, strict=True):
@@ -153,6 +158,8 @@ def coefficients(record: Record) -> ResultRow:
 
 def _radiated(record: Record) -> float:
     """The power (W) that leaves in all harmonics, less what the ends send back."""
+    if record.device.is_in_basin:
+        return -inflow(record)
     wave, tank, power = record.wave, record.device.tank, 0.0
     for group in {"weather", "lee"} & set(record.gauges):
         first = harmonics(record["time"], record.group(group), wave.omega)[1]

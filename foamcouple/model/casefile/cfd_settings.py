@@ -32,6 +32,8 @@ class MeshSettings(CaseTable):
     """The top of the mesh above still water (m). By default it follows the waves and the motion."""
     remesh_strain: Annotated[Positive, Field(gt=1)] = 3.0
     """The factor by which a cell's area may change before the mesh is made anew."""
+    mirror: bool = True
+    """Whether solids are solved on one side only of any plane in which the case is symmetric."""
     max_cells: Count = 500_000
     """The most cells that a mesh may have; a larger one is refused."""
 

@@ -136,7 +136,7 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -
     if settings.lee_length is None and wall is None:
         right = max(right, positions.max() + margin)
     left, right = _holding_probes(case, device, (left, right), margin)
-    _check_gauges(gauges, (left, front), (back, right), wave)
+    check_gauges(gauges, (left, front), (back, right), wave)
     reach = max(clear, min(1.4 * wave.depth, 0.75 * wave.length) + 2 * expected.travel)
     moving = max(front - reach, left + margin / 2), min(back + reach, right - margin / 2 * (wall is None))
     zones = {}
@@ -266,7 +266,7 @@ def _top(device: Device, height: float, band: float) -> float:
     return height
 
 
-def _check_gauges(
+def check_gauges(
     gauges: dict[str, tuple[float, ...]], weather: tuple[float, float], lee: tuple[float, float], wave: Wave
 ) -> None:
     for group, positions in gauges.items():

@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from foamcouple._types import Row
 from foamcouple.analysis.settling import COMPARED
+from foamcouple.basin.basin import Basin
 from foamcouple.errors import InputError
 from foamcouple.model import Case
 from foamcouple.openfoam.flume import FRAMES, Flume
@@ -39,7 +40,7 @@ def five_runs(run_case: Case, ratio: float, defaults: Row | None = None) -> tupl
         )
     refinements = [float(f"{refinement * ratio:.6g}"), refinement, float(f"{refinement / ratio:.6g}")]
     flumes = [_flume(with_defaults(run_case, defaults or {}), value) for value in refinements]
-    cells, stable = [len(flume.mesh.quads) for flume in flumes], [flume.steps_per_period for flume in flumes]
+    cells, stable = [flume.cells for flume in flumes], [flume.steps_per_period for flume in flumes]
     if not cells[0] > 1.1 * cells[1] > 1.21 * cells[2]:
         raise InputError(
             f"--ratio: meshes of {cells[0]}, {cells[1]} and {cells[2]} cells are too much alike, as so "
@@ -73,7 +74,7 @@ def finer_step(finest: Case, ratio: float) -> Case:
     )
 
 
-def _flume(run_case: Case, refinement: float) -> Flume:
+def _flume(run_case: Case, refinement: float) -> Flume | Basin:
     """With the time step left for the mesh to choose."""
     case = run_case.with_values({"mesh.refinement": refinement, "run.steps_per_period": None})
     check_runnable(case)

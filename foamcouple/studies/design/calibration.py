@@ -13,7 +13,7 @@ from foamcouple.experiments import experiment_of
 from foamcouple.linear.laws.edges import find_edges
 from foamcouple.model import Case, Wave
 from foamcouple.runs.documents import write_document
-from foamcouple.runs.planning import check_planar
+from foamcouple.model.solids.space import spatial_key
 from foamcouple.studies.adaptive import AdaptiveStudy, check_uncut
 from foamcouple.studies.campaign import Campaign, single_runs
 from foamcouple.studies.design.fitting import Fit
@@ -31,7 +31,11 @@ STEEPEST = 0.6
 class Calibration(AdaptiveStudy):
     def __init__(self, case: Case, tolerance: float, max_runs: int) -> None:
         super().__init__(case)
-        check_planar(case)
+        if key := spatial_key(case.spec.tank, case.spec.body):
+            raise InputError(
+                f"{key} makes the case three-dimensional, and a calibration fits the losses of a section's "
+                "edges. Use `foamcouple run` for each wave that matters."
+            )
         _check(case, tolerance, max_runs)
         self._tolerance, self._max_runs, omegas = tolerance, max_runs, [wave.omega for wave in case.waves]
         low, high = min(omegas), max(omegas)

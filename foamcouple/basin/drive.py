@@ -1,0 +1,84 @@
+"""What an experiment does to the basin: how it starts, and the waves that its zones make."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from foamcouple._types import Array
+from foamcouple.model import GRAVITY, Wave
+from foamcouple.waves.stream_function import steady_wave
+
+
+@dataclass(frozen=True, eq=False)
+class PlaneWaves:
+    """A sum of waves along one `way`, on a uniform `current`. With θ = k s - ωt + phase at a distance s that
+    way, each has the elevation `amplitude` cos θ and the speed `speed` cos θ cosh k(z + h) / cosh kh."""
+
+    way: tuple[float, float]
+    depth: float
+    wavenumber: Array
+    omega: Array
+    phase: Array
+    amplitude: Array
+    speed: Array
+    current: float
+    crest: float
+    """The velocity does not grow above this."""
+
+    @classmethod
+    def steady(cls, wave: Wave, way: tuple[float, float], anchor: tuple[float, float]) -> "PlaneWaves":
+        """A stream-function wave, which has the linear one's phase at `anchor`."""
+        steady = steady_wave(wave)
+        orders, phase = steady.orders, (wave.wavenumber - steady.wavenumber) * float(np.dot(way, anchor))
+        own = (orders * value for value in (steady.wavenumber, wave.omega, phase))
+        return cls(way, wave.depth, *own, steady.elevations, steady.speeds, steady.current, 1.3 * steady.crest)
+
+    def profiles(self, z: Array) -> tuple[Array, Array]:
+        """The amplitudes of the level and the upward velocity (m/s), with a row for each wave."""
+        k, z = self.wavenumber[:, None], np.minimum(z, self.crest + 1 / self.wavenumber.max())
+        near, far = np.exp(k * z), np.exp(-k * (z + 2 * self.depth))
+        scale = self.speed[:, None] / (1 + np.exp(-2 * k * self.depth))
+        return scale * (near + far), scale * (near - far)
+
+    def surface(self, places: Array) -> tuple[Array, Array]:
+        """The elevation at t = 0 and the potential there, at `places` (n, 2)."""
+        along = places @ self.way
+        theta = np.outer(self.wavenumber, along) + self.phase[:, None]
+        level = self.amplitude @ np.cos(theta)
+        potential = (1 / self.wavenumber) @ (self.profiles(level)[0] * np.sin(theta))
+        return level, potential + self.current * (along - along.mean())
+
+    def tables(self, lines: Array) -> dict[str, Array]:
+        """As solver/Zones.H takes them, for these grid lines along z."""
+        k = self.wavenumber
+        waves = np.column_stack([np.outer(k, self.way), self.omega, self.phase, self.amplitude])
+        waves = np.column_stack([np.vstack([waves, np.zeros(5)]), np.tile(self.way, (len(k) + 1, 1))])
+        along, up = self.profiles((lines[1:] + lines[:-1]) / 2)[0], self.profiles(lines[:-1])[1]
+        along, up = np.vstack([along, np.full(len(lines) - 1, self.current)]), np.vstack([up, 0 * up[0]])
+        return {"waves": waves, "along": along.astype(np.float32), "up": up.astype(np.float32)}
+
+
+@dataclass(frozen=True, eq=False)
+class BasinDrive:
+    positions: Array
+    """The joints' at t = 0, as are the `rates`."""
+    rates: Array
+    waves: PlaneWaves | None = None
+    ramp: float = 0.0
+    """The time (s) over which they grow from rest, or zero if they start in full."""
+    scattered: Callable[[Array], Array] | None = None
+    """The complex elevation that the device adds to them at places (n, 2), by linear theory."""
+
+    def joints(self) -> tuple[Array, Array]:
+        return self.positions.copy(), self.rates.copy()
+
+    def surface(self, places: Array, incident: Array, scattered: Array) -> tuple[Array, Array]:
+        """The elevation at t = 0 and the potential there, with these parts of the two kinds of wave."""
+        if self.waves is None or self.ramp:
+            return np.zeros(len(places)), np.zeros(len(places))
+        level, potential = self.waves.surface(places)
+        more = np.zeros(len(places), dtype=complex)
+        if self.scattered:
+            more[scattered > 0] = self.scattered(places[scattered > 0]) * scattered[scattered > 0]
+        return incident * level + more.real, incident * potential + GRAVITY / self.waves.omega[0] * more.imag

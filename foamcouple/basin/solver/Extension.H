@@ -1,0 +1,130 @@
+// The water's velocity, continued to the faces that have none: in the air, in the bodies, and beyond the grid.
+//
+// Over the surface it goes on with no vorticity and no divergence: du/dz = dw/dx, dv/dz = dw/dy, and w keeps its slope.
+// The water slips along a body, so a face within one takes the mean of its neighbours, or the body's own velocity if it
+// lies just behind a wall.
+
+#pragma once
+
+#include "Surface.H"
+
+namespace basin
+{
+
+class Extension
+{
+public:
+    Extension(const Grid& grid, const Bodies& bodies, const Surface& surface) : grid_(grid), bodies_(bodies), surface_(surface) {}
+
+    void operator()(Faces& u, const Screws& velocities) const
+    {
+        for (const int a : {0, 1, 2}) grid_.eachColumn(grid_.own, [&](int i, int j) { upward(u, a, i, j); });
+        const Box near = bodies_.box.within(grid_.own);
+        for (const Piece& piece : bodies_.pieces)
+        {
+            if (piece.axis < 0 || !surface_.wet[piece.cell] || u[piece.axis][piece.behind] != unknown) continue;
+            u[piece.axis][piece.behind] = velocities[piece.body].at(piece.arm)[piece.axis];
+        }
+        for (int layer = 0; layer < 2 && !bodies_.poses.empty(); ++layer)
+        {
+            grid_.exchange(u);
+            for (int a = 0; a < 3; ++a) spread(u[a], near);
+        }
+        for (Field& values : u) grid_.each(near, [&](int c, const Index&) { values[c] *= values[c] != unknown; });
+        grid_.exchange(u);
+        for (int a = 0; a < 3; ++a) mirror(u[a], a);
+    }
+
+private:
+    static constexpr float unknown = 1e30f;
+
+    const Grid& grid_;
+    const Bodies& bodies_;
+    const Surface& surface_;
+
+    bool isSolved(int a, int c) const { return bodies_.open[a][c] > 0 && (surface_.wet[c] || surface_.wet[c - grid_.stride[a]]); }
+
+    // The slope along z over a face, which is the highest with a velocity. It moves that by no more than half the speed.
+    float slopeOver(const Faces& u, int a, const Index& at) const
+    {
+        const int c = grid_.cell(at), s = grid_.stride[a];
+        float slope = 0, speed = std::abs(u[a][c]);
+        if (a == 2 && isSolved(2, c - 1))
+        {
+            slope = (u[2][c] - u[2][c - 1])/grid_.width[2][at[2] - 1];
+            for (const int b : {0, 1}) speed += isSolved(b, c - 1) ? std::abs(u[b][c - 1]) : 0;
+        }
+        for (int face = c + 1; a < 2 && face > c - 2; --face)
+        {
+            if (!isSolved(2, face) || !isSolved(2, face - s)) continue;
+            slope = (u[2][face] - u[2][face - s])/grid_.gap[a][at[a]];
+            speed += std::abs(u[2][face]);
+            break;
+        }
+        const float most = speed/(2*grid_.gap[2][at[2] + 1]);
+        return std::clamp(slope, -most, most);
+    }
+
+    void upward(Faces& u, int a, int i, int j) const
+    {
+        if (a < 2 && !grid_.joins(a, a ? j : i)) return;
+        const bool isCut = bodies_.box.holds(0, i) && bodies_.box.holds(1, j) && !bodies_.box.isEmpty();
+        const Doubles& height = (a == 2 ? grid_.edge : grid_.centre)[2];
+        const int bed = grid_.own.low[2], first = isCut ? bed + (a == 2) : std::max(surface_.top[grid_.column(i, j)] - 1, bed);
+        float* values = &u[a][grid_.cell({i, j, 0})];
+        float slope = 0;
+        for (int k = first, from = a == 2 ? first - 1 : -1; k < grid_.own.high[2] + (a == 2); ++k)
+        {
+            const int c = grid_.cell({i, j, k});
+            if (isSolved(a, c)) from = k;
+            else if (bodies_.open[a][c] == 0 || from < 0) values[k] = bodies_.box.within(grid_.own).holds({i, j, k}) ? unknown : 0, from = -1;
+            else
+            {
+                if (k == from + 1) slope = slopeOver(u, a, {i, j, from});
+                values[k] = values[k - 1] + (k <= from + 2)*slope*(height[k] - height[k - 1]);
+            }
+        }
+    }
+
+    void spread(Field& values, const Box& near) const
+    {
+        std::vector<std::pair<int, float>> found;
+        grid_.each(near, [&](int c, const Index& at)
+        {
+            if (values[c] != unknown) return;
+            float sum = 0, count = 0;
+            for (int b = 0; b < 3; ++b)
+            for (const int way : {-1, 1})
+            {
+                const float value = values[c + way*grid_.stride[b]];
+                if (value != unknown && grid_.inside.holds(b, at[b] + way)) sum += value, ++count;
+            }
+            if (count) found.emplace_back(c, sum/count);
+        });
+        for (const auto& [c, value] : found) values[c] = value;
+    }
+
+    // Along a side the velocity is even, and across it odd about its value there.
+    void mirror(Field& values, int a) const
+    {
+        for (const int b : {2, 1, 0})
+        for (const int way : {-1, 1})
+        {
+            const int side = way < 0 ? grid_.inside.low[b] : grid_.inside.high[b], s = grid_.stride[b];
+            if (side != (way < 0 ? grid_.own.low[b] : grid_.own.high[b])) continue;
+            Box plane = {{}, grid_.size};
+            plane.low[b] = side;
+            plane.high[b] = side + 1;
+            grid_.each(plane, [&](int c, const Index&)
+            {
+                for (int n = 1; n <= Grid::ghosts; ++n)
+                {
+                    if (a != b) values[c + (way < 0 ? -n : n - 1)*s] = values[c + (way < 0 ? n - 1 : -n)*s];
+                    else if (way < 0 || n < Grid::ghosts) values[c + way*n*s] = 2*values[c] - values[c - way*n*s];
+                }
+            });
+        }
+    }
+};
+
+}
