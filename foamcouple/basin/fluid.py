@@ -70,20 +70,20 @@ class BasinFluid:
         fading = np.cos(np.pi / 2 * np.minimum(1.5 * basin.into_zones.ravel(), 1)).round(9) ** 2
         levels, potential = basin.drive.surface(places, np.where(basin.is_driven.ravel(), 1, fading), fading)
         self._pose = pose.reshape(-1, 6)
-        velocity = (self._device.linkage.move(position, rate)[1] @ rate).reshape(-1, 6)
+        velocity = self._velocity = (self._device.linkage.move(position, rate)[1] @ rate).reshape(-1, 6)
         given = {"levels": levels, "potential": potential, "velocities": velocity * self._kept}
         return self._reading(self._solver.ask("start", given | self._placed()), self._none)
 
     def advance(self, pose: Array, waiting: Callable[[], None]) -> FluidReading:
         dt, is_first = self._basin.dt, self._step == 0
         velocity = self._device.layout.step(self._pose, pose.reshape(-1, 6)) / dt
+        surprise = ((velocity - self._velocity) / dt - self._acceleration) * self._kept
         acceleration = self._none if is_first else (velocity - self._velocity) / dt
-        surprise = (acceleration - self._acceleration) * self._kept
         self._step, self._pose = self._step + 1, pose.reshape(-1, 6)
         self._velocity, self._acceleration = velocity, acceleration
         given = {"velocities": velocity * self._kept, "accelerations": acceleration * self._kept}
         answer = self._solver.ask("advance", given | self._placed() | {"time": self._step * dt}, waiting)
-        missed = self._none if is_first else self._whole(answer["missed"]) + self._inertia(surprise)
+        missed = self._whole(answer["missed"]) + self._inertia(surprise)
         # The motions that a mirror forbids meet no water but the added mass.
         more = (missed + self._missed) / 2 - self._inertia(acceleration * (1 - self._kept))
         self._missed, reading = missed, self._reading(answer, more)
@@ -110,9 +110,11 @@ class BasinFluid:
         return np.reshape(points, (-1, 3))
 
     def _placed(self) -> dict[str, Any]:
+        dt, layout = self._basin.dt, self._device.layout
+        ahead = layout.displaced(self._pose, dt / 2 * (self._velocity + dt * self._acceleration))
         poses = [
             np.append(body.centre + pose[:3], rotations.matrix(pose[3:]))
-            for body, pose in zip(self._device.bodies, self._pose * self._kept, strict=True)
+            for body, pose in zip(self._device.bodies, ahead * self._kept, strict=True)
         ]
         return {"poses": poses, "points": np.transpose([folded(self._basin, *own) for own in enumerate(self._points().T)])}
 

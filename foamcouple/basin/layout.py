@@ -238,7 +238,7 @@ def _round_bodies(device: Device, axis: int, band: float, sizes: list[float], re
         if axis == 2 and low < 0:
             size = min(size, max(-low / 6, size / 3))
         if low < high + travel:
-            yield low - travel, high + travel, max(2 * size, (high - low) / 20)
+            yield low - travel, high + travel, max(1.5 * size, (high - low) / 24)
         for place in _own_walls(device, shape, axis, band):
             yield place - travel, place + travel, size
             yield place - travel + min(drift, 0), place + travel + max(drift, 0), 1.5 * size

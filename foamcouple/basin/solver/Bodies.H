@@ -39,11 +39,18 @@ struct Piece
     Vec centre, arm;  // its centroid, and that from the body's centre
     Vec area;         // into the water (m^2)
     double reach;     // half its height
-    int axis = -1;    // if it lies across one, and so hides the face behind it
-    int behind = -1;
 
     // The part of it that lies under a level.
     double under(double level) const { return std::clamp((level - centre[2] + reach)/(2*reach + 1e-12), 0.0, 1.0); }
+};
+
+// The sum of a cell's pieces of one body that face the same way, more or less.
+struct Wall
+{
+    int cell, body;
+    Index at;
+    Vec arm, area;
+    double size; // the sum of their areas
 };
 
 class Bodies
@@ -53,13 +60,15 @@ public:
     Field room;                                    // and of each cell
     std::array<std::vector<char>, 3> sheet;        // the faces that stand for a thin wall
     std::vector<Piece> pieces;
+    std::vector<Wall> walls;
     std::vector<Pose> poses;
     Box box;                                       // beyond which all is open
     bool hasSheets = false;
 
     Bodies(const Grid& grid, const Message& setup)
     :
-        open(grid.onFaces(1)), room(grid.field(1)), grid_(grid), triangles_(setup.list<Triangle>("triangles"))
+        open(grid.onFaces(1)), room(grid.field(1)), grid_(grid), triangles_(setup.list<Triangle>("triangles")),
+        latest_(grid.cells, -1)
     {
         for (auto& flags : sheet) flags.assign(grid.cells, 0);
         for (const Triangle& triangle : triangles_) hasSheets |= triangle.kind != thick;
@@ -77,6 +86,7 @@ public:
         });
         pieces.clear();
         cut();
+        handOver();
         std::unordered_map<int, int> filled; // the cells that are given to a body whole
         for (const Piece& piece : pieces)
         {
@@ -84,20 +94,36 @@ public:
         }
         if (hasSheets) putSheets(filled);
         fill(filled);
+        findWalls();
         return true;
     }
 
     // The water that the bodies push into each piece's cell (m^3/s).
     static double flux(const Piece& piece, const Screws& velocities) { return dot(velocities[piece.body].at(piece.arm), piece.area); }
 
+    // Over its open faces. Along an axis on which it has none, it is `otherwise`.
+    Vec meanInCell(const Faces& u, int c, Vec otherwise) const
+    {
+        for (int a = 0; a < 3; ++a)
+        {
+            const int s = grid_.stride[a];
+            const float low = open[a][c], high = open[a][c + s];
+            if (low + high > 0) otherwise[a] = ((low > 0 ? low*u[a][c] : 0) + (high > 0 ? high*u[a][c + s] : 0))/(low + high);
+        }
+        return otherwise;
+    }
+
 private:
     static constexpr double thick = 0, thin = 1, plate = 2;
     static constexpr float sliver = 0.01f; // of a cell: less water than this is not worth a pressure
+
+    static inline const double film = knob("FILM",0.3);    // of a cell
 
     struct Triangle { Vec corner[3]; double body, kind; }; // from the body's centre, as drawn
 
     const Grid& grid_;
     const std::vector<Triangle> triangles_;
+    std::vector<int> latest_; // by cell, while the walls are found
 
     Polygon placed(const Triangle& triangle) const
     {
@@ -143,11 +169,7 @@ private:
             if (!grid_.inside.holds(at) || dot(area, area) < 1e-14*std::pow(grid_.area(2, at), 2)) return;
             volume[slot(at)] -= area[2]*(grid_.edge[2][at[2] + 1] - centre[2]);
             const auto [low, high] = polygon.range(2);
-            Piece& piece = add(at, body, centre, area, std::max(std::min(centre[2] - low, high - centre[2]), 0.0));
-            for (int a = 0; a < 3; ++a)
-            {
-                if (area[a]*area[a] > 0.8*dot(area, area)) piece.axis = a, piece.behind = piece.cell + (area[a] < 0)*grid_.stride[a];
-            }
+            add(at, body, centre, area, std::max(std::min(centre[2] - low, high - centre[2]), 0.0));
         };
         for (const Triangle& triangle : triangles_)
         {
@@ -167,10 +189,34 @@ private:
         });
     }
 
-    Piece& add(const Index& at, int body, const Vec& centre, const Vec& area, double reach)
+    void add(const Index& at, int body, const Vec& centre, const Vec& area, double reach)
     {
         pieces.push_back({grid_.cell(at), body, at, centre, centre - poses[body].centre, area, reach});
-        return pieces.back();
+    }
+
+    // As a flat wall nears a face, the film between them would still join the two cells over its whole area, and then part
+    // them at once. Each such jolt loses energy. So the wall is handed over to the next cell bit by bit.
+    void handOver()
+    {
+        for (size_t n = 0, count = pieces.size(); n < count; ++n)
+        for (int a = 0; a < 3; ++a)
+        {
+            const Piece piece = pieces[n];
+            const double flatness = 10*piece.area[a]*piece.area[a]/dot(piece.area, piece.area) - 9;
+            if (!(flatness > 0)) continue;
+            const int side = piece.area[a] > 0, m = piece.at[a] + side, face = piece.cell + side*grid_.stride[a];
+            const double nearness = 1 - std::abs(grid_.edge[a][m] - piece.centre[a])/(film*grid_.width[a][piece.at[a]]);
+            if (nearness <= 0 || !grid_.joins(a, m)) continue;
+            const double whole = grid_.area(a, piece.at), part = std::min<double>(flatness*nearness*std::abs(piece.area[a])/whole, open[a][face]);
+            Vec area;
+            Index next = piece.at;
+            area[a] = std::copysign(part*whole, piece.area[a]);
+            next[a] += 2*side - 1;
+            open[a][face] = open[a][face] - part < 1e-6 ? 0 : open[a][face] - part;
+            pieces[n].area += area*-1;
+            add(next, piece.body, piece.centre, area, piece.reach);
+            break;
+        }
     }
 
     // Closes a face, and gives its cells a piece each in its place. Only a motion along `normal` moves their water.
@@ -185,9 +231,7 @@ private:
             Index beside = at;
             beside[a] -= side;
             if (!grid_.inside.holds(beside)) continue;
-            Piece& piece = add(beside, body, point, area*(side ? -1 : 1), a == 2 ? 0 : grid_.width[2][at[2]]/2);
-            piece.axis = a;
-            piece.behind = face;
+            add(beside, body, point, area*(side ? -1 : 1), a == 2 ? 0 : grid_.width[2][at[2]]/2);
         }
     }
 
@@ -215,6 +259,26 @@ private:
         {
             if (passage.enters != passage.leaves) filled.emplace(face.second - passage.leaves*grid_.stride[face.first], passage.body);
         }
+    }
+
+    void findWalls()
+    {
+        walls.clear();
+        std::vector<int> earlier; // the wall before each in its cell
+        for (const Piece& piece : pieces)
+        {
+            int n = latest_[piece.cell];
+            const double size = length(piece.area);
+            while (n >= 0 && (walls[n].body != piece.body || dot(walls[n].area, piece.area) < -0.3*size*length(walls[n].area))) n = earlier[n];
+            if (n < 0)
+            {
+                earlier.push_back(latest_[piece.cell]);
+                n = latest_[piece.cell] = walls.size();
+                walls.push_back({piece.cell, piece.body, piece.at, {}, {}, 1e-300});
+            }
+            walls[n].arm += piece.arm*size, walls[n].area += piece.area, walls[n].size += size;
+        }
+        for (Wall& wall : walls) wall.arm = wall.arm*(1/wall.size), latest_[wall.cell] = -1;
     }
 
     void fill(const std::unordered_map<int, int>& filled)

@@ -1,8 +1,8 @@
 // The water's velocity, continued to the faces that have none: in the air, in the bodies, and beyond the grid.
 //
 // Over the surface it goes on with no vorticity and no divergence: du/dz = dw/dx, dv/dz = dw/dy, and w keeps its slope.
-// The water slips along a body, so a face within one takes the mean of its neighbours, or the body's own velocity if it
-// lies just behind a wall.
+// The water slips along a body. So a face just behind a wall has the water's velocity along it, and the body's across it.
+// One further in has the mean of its neighbours.
 
 #pragma once
 
@@ -20,11 +20,8 @@ public:
     {
         for (const int a : {0, 1, 2}) grid_.eachColumn(grid_.own, [&](int i, int j) { upward(u, a, i, j); });
         const Box near = bodies_.box.within(grid_.own);
-        for (const Piece& piece : bodies_.pieces)
-        {
-            if (piece.axis < 0 || !surface_.wet[piece.cell] || u[piece.axis][piece.behind] != unknown) continue;
-            u[piece.axis][piece.behind] = velocities[piece.body].at(piece.arm)[piece.axis];
-        }
+        if (!bodies_.poses.empty()) grid_.exchange(u);
+        behindWalls(u, velocities);
         for (int layer = 0; layer < 2 && !bodies_.poses.empty(); ++layer)
         {
             grid_.exchange(u);
@@ -83,6 +80,31 @@ private:
                 if (k == from + 1) slope = slopeOver(u, a, {i, j, from});
                 values[k] = values[k - 1] + (k <= from + 2)*slope*(height[k] - height[k - 1]);
             }
+        }
+    }
+
+    void behindWalls(Faces& u, const Screws& velocities) const
+    {
+        struct Sum { float value = 0, weight = 0; };
+        std::unordered_map<long, Sum> sums; // by face and axis
+        for (const Wall& wall : bodies_.walls)
+        {
+            if (!surface_.wet[wall.cell]) continue;
+            const Vec body = velocities[wall.body].at(wall.arm);
+            const double size = length(wall.area);
+            Vec water = bodies_.meanInCell(u, wall.cell, body);
+            water += wall.area*(dot(body - water, wall.area)/(size*size + 1e-300));
+            for (int a = 0; a < 3; ++a)
+            {
+                const int face = wall.cell + (wall.area[a] < 0)*grid_.stride[a];
+                if (u[a][face] != unknown || bodies_.open[a][face] > 0) continue;
+                Sum& sum = sums[3L*face + a];
+                sum.value += std::abs(wall.area[a])*water[a], sum.weight += std::abs(wall.area[a]);
+            }
+        }
+        for (const auto& [key, sum] : sums)
+        {
+            if (sum.weight > 0) u[key % 3][key/3] = sum.value/sum.weight;
         }
     }
 

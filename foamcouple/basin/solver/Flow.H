@@ -1,5 +1,5 @@
-// The water in the basin, stepped by leapfrog: the levels, the poses and the pressure belong to the ends of the steps, and
-// the velocity to their middles.
+// The water in the basin, stepped by leapfrog: the levels and the pressure belong to the ends of the steps, and the velocity
+// and the cut bodies to their middles.
 //
 // A step ends with the pressure for a foreseen velocity of the bodies. The next begins by correcting it for their true one.
 
@@ -47,7 +47,7 @@ public:
         return reading;
     }
 
-    // To `time`, with the bodies' `velocities` on the way, their `poses` then, and their foreseen `accelerations`.
+    // To `time`, with the bodies' `velocities` on the way, their foreseen `accelerations`, and their `poses` half a step later.
     Message advance(const Message& given)
     {
         const double time = given.number("time");
@@ -199,7 +199,7 @@ private:
         grid_.exchange(u_);
         pressure_.assemble(atSurface());
         pressure_.project(u_, velocities_, step, accuracy);
-        loads_.addPressure(loads, accelerations, atSurface());
+        loads_.addPressure(loads, combined(Screws(loads.size()), velocities_, dt_/2), accelerations, atSurface());
 
         Message reading;
         reading.put("load", summed(loads));

@@ -24,47 +24,49 @@ public:
     Screws shear(Faces& u, const Faces& before, const Screws& velocities, double dt) const
     {
         Screws loads(velocities.size());
-        for (const Piece& piece : bodies_.pieces)
+        for (const Wall& wall : bodies_.walls)
         {
-            if (!surface_.wet[piece.cell] || !grid_.own.grown(1).holds(piece.at)) continue;
-            Vec slip, open;
-            const Vec wall = velocities[piece.body].at(piece.arm);
-            for (int a = 0; a < 3; ++a)
-            {
-                const int low = piece.cell, high = low + grid_.stride[a];
-                open[a] = bodies_.open[a][low] + bodies_.open[a][high];
-                if (open[a] > 0) slip[a] = (bodies_.open[a][low]*before[a][low] + bodies_.open[a][high]*before[a][high])/open[a] - wall[a];
-            }
-            const double size = length(piece.area), volume = grid_.area(2, piece.at)*grid_.width[2][piece.at[2]];
-            slip += piece.area*(-dot(slip, piece.area)/(size*size + 1e-300));
+            if (!surface_.wet[wall.cell] || !grid_.own.grown(1).holds(wall.at)) continue;
+            const Vec body = velocities[wall.body].at(wall.arm);
+            Vec slip = bodies_.meanInCell(before, wall.cell, body) - body;
+            slip += wall.area*(-dot(slip, wall.area)/(dot(wall.area, wall.area) + 1e-300));
             const double speed = length(slip), reynolds = speed*speed/(omega_*viscosity_);
             const double friction = std::max(std::sqrt(viscosity_*omega_/2), reynolds < 3e4 ? 0 : 0.0175*speed*std::pow(reynolds, -0.16));
+            const double rate = friction*wall.size/(grid_.area(2, wall.at)*grid_.width[2][wall.at[2]]);
             for (int a = 0; a < 3; ++a)
-            for (const int side : {0, 1})
             {
-                const float part = std::min(dt*friction*size/(volume*open[a] + 1e-300), 0.1);
-                if (grid_.joins(a, piece.at[a] + side)) u[a][piece.cell + side*grid_.stride[a]] -= part*slip[a];
+                const int s = grid_.stride[a];
+                const float part = std::min(dt*rate/(bodies_.open[a][wall.cell] + bodies_.open[a][wall.cell + s] + 1e-30), 0.1);
+                for (const int side : {0, 1}) u[a][wall.cell + side*s] -= part*slip[a]*grid_.joins(a, wall.at[a] + side);
             }
-            if (grid_.own.holds(piece.at)) add(loads, piece, slip*(friction*size));
+            if (grid_.own.holds(wall.at)) add(loads, wall, slip*(friction*wall.size));
         }
         return loads;
     }
 
-    // Adds this rank's part of the pressure's. `atSurface` is as the pressure had it.
-    template<class Value> void addPressure(Screws& loads, const Screws& accelerations, Value atSurface) const
+    // Adds this rank's part of the pressure's. `atSurface` is as the pressure had it. The bodies were cut out where they will
+    // be in half a step, which is `ahead` of where this pressure acts on them.
+    template<class Value> void addPressure(Screws& loads, const Screws& ahead, const Screws& accelerations, Value atSurface) const
     {
+        Screws own(loads.size());
         eachPiece([&](const Piece& piece, const Span& span)
         {
+            const Vec shift = ahead[piece.body].at(piece.arm);
             const auto mean = [&](double level, double P, double dry)
             {
-                const double part = piece.under(level);
-                return part*(P - gravity_*(piece.centre[2] - (1 - part)*piece.reach)) + (1 - part)*dry;
+                const double part = piece.under(level + shift[2]);
+                return part*(P - gravity_*(piece.centre[2] - shift[2] - (1 - part)*piece.reach)) + (1 - part)*dry;
             };
             const int column = grid_.column(piece.at);
-            const double P = surface_.wet[piece.cell] ? at(piece, pressure_.P, accelerations) : atSurface(column, span, span.level);
+            const double P = surface_.wet[piece.cell] ? at(piece, pressure_.P, accelerations, shift) : atSurface(column, span, span.level);
             const double air = span.isFull() ? 0 : atSurface(column, span, 0);
-            add(loads, piece, piece.area*(mean(0, 0, 0) - mean(span.isDry ? -beyond : span.level, P, air)));
+            add(own, piece, piece.area*(mean(0, 0, 0) - mean(span.isDry ? -beyond : span.level, P, air)));
         });
+        for (size_t n = 0; n < loads.size(); ++n)
+        {
+            loads[n].linear += own[n].linear - cross(ahead[n].angular, own[n].linear);
+            loads[n].angular += own[n].angular - cross(ahead[n].angular, own[n].angular);
+        }
     }
 
     // That of the pressure's last correction, for this change in the accelerations.
@@ -104,17 +106,17 @@ private:
         }
     }
 
-    static void add(Screws& loads, const Piece& piece, const Vec& force)
+    template<class Part> static void add(Screws& loads, const Part& piece, const Vec& force)
     {
         loads[piece.body].linear += force;
         loads[piece.body].angular += cross(piece.arm, force);
     }
 
-    double at(const Piece& piece, const Field& values, const Screws& accelerations) const
+    double at(const Piece& piece, const Field& values, const Screws& accelerations, const Vec& shift = {}) const
     {
         const Vec slope = pressure_.gradient(values, piece.at), offset = piece.centre - grid_.position(piece.at);
         const double across = dot(slope + accelerations[piece.body].at(piece.arm), piece.area)*dot(offset, piece.area);
-        return values[piece.cell] + dot(slope, offset) - across/(dot(piece.area, piece.area) + 1e-300);
+        return values[piece.cell] + dot(slope, offset - shift) - across/(dot(piece.area, piece.area) + 1e-300);
     }
 };
 

@@ -39,7 +39,7 @@ class Surface
 {
 public:
     // A span with less of its column open than this has too little water to hold a level of its own.
-    static constexpr double narrow = 0.3;
+    static inline const double narrow = knob("NARROW",0.3);
 
     std::vector<Column> columns;
     std::vector<char> wet;   // the cells that have a pressure
