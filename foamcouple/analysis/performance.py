@@ -68,7 +68,9 @@ def _of_solids(record: Record) -> ResultRow:
     if "ring" in record.gauges:
         amplitude, misfit = incident_on_rings(record)
     else:
-        weather, lee = (_separate(record, group) if group in record.gauges else None for group in ("weather", "lee"))
+        weather, lee = (
+            _separate(record, group) if group in record.gauges else None for group in ("weather", "lee")
+        )
         assert weather is not None
         amplitude, misfit = abs(weather.forward), max(weather.misfit, lee.misfit if lee else 0.0)
         row["Kt"], row["Kr"] = abs(lee.forward) / amplitude if lee else 0.0, abs(weather.backward) / amplitude

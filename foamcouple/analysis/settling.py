@@ -54,6 +54,7 @@ def motions(row: Mapping[str, Any], keys: Sequence[str]) -> dict[str, float]:
 def quantities(row: Mapping[str, Any]) -> dict[str, float]:
     """The results of a regular wave that must settle and that get error bars. Linear rows do too."""
     values = ratios(row) | motions(row, ("rao", "surge", "sway", "roll", "pitch", "yaw"))
+    values |= {name: row[name] for name in ["capture_width"] if name in row}
     for name, chamber in row["chambers"].items():
         values[f"chambers.{name}.pressure_rao"] = 2 * chamber["pressure"] / row.get("Hi", row["height"])
     return values
@@ -65,7 +66,11 @@ def scales(row: Mapping[str, Any], wave: Wave) -> dict[str, float]:
     natural = {name: 0.5 * (wave.wavenumber if dof.is_rotation else 1) for name, dof in DOFS.items()}
     natural |= {"rao": 0.5, "pressure_rao": 1e3}
     return {
-        name: 2 * max(value, natural[name.rpartition(".")[2]]) if "." in name else 1.0
+        name: 2 * max(value, natural[name.rpartition(".")[2]])
+        if "." in name
+        else row["width"]
+        if name == "capture_width"
+        else 1.0
         for name, value in quantities(row).items()
     }
 

@@ -14,9 +14,9 @@ from foamcouple.model import GRAVITY, Device, Wave
 from foamcouple.openfoam.flume import FRAMES, Numerics
 from foamcouple.surface_methods import SHARP
 
-ABSORPTION = 12.0
+ABSORPTION = 10.0
 """A zone's greatest rate, times the time in which the waves' energy crosses it. It grows as the square of the
-distance, so a wave that passes it twice keeps e⁻⁸ of its height."""
+distance, so a wave that passes it twice keeps a thousandth of its height."""
 COURANT = 0.9
 """The most that the foreseen speeds may reach, if they all met in the smallest cell."""
 BYTES = 230
@@ -89,7 +89,9 @@ class Basin:
         wanted: float | None = self.numerics.steps_per_period
         if wanted is None:
             layout, period = self.layout, self.wave.period
-            least = np.array([min(band[2] for band in axis.bands) for axis in layout.axes]) / layout.refinement
+            least = (
+                np.array([min(band[2] for band in axis.bands) for axis in layout.axes]) / layout.refinement
+            )
             rates = np.array(layout.speeds) / least * (1, not layout.is_plane, 1)
             wanted = max(
                 PRESETS[self.numerics.quality].steps_per_period * layout.timestep_factor,

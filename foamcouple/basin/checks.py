@@ -3,10 +3,13 @@
 from foamcouple.basin.basin import Basin
 from foamcouple.errors import InputError
 from foamcouple.model import Case
+from foamcouple.model.casefile.slurm_settings import SlurmSettings
 from foamcouple.runtime.machine import memory_size
 
 MOST_CELLS = 20_000_000
 """In place of the default mesh.max_cells, which is a section's."""
+THINNEST = 3
+"""A rank's slab, in cells."""
 _OF_SECTIONS = {
     "mesh": ("corner_refinement", "remesh_strain"),
     "run": ("eddy_life",),
@@ -25,7 +28,10 @@ def check_keys(case: Case) -> None:
                 "model of turbulence. Remove that key."
             )
     is_open = device.is_spatial and device.tank.width is None
-    for keys, place in ((_OF_SECTIONS, "sections"), (_OF_CHANNELS if is_open else {}, "a flume or a channel")):
+    for keys, place in (
+        (_OF_SECTIONS, "sections"),
+        (_OF_CHANNELS if is_open else {}, "a flume or a channel"),
+    ):
         for table, key in ((table, key) for table, own in keys.items() for key in own):
             if key in getattr(spec, table).model_dump(exclude_defaults=True):
                 raise InputError(f"{table}.{key} is for {place}, and means nothing to this case. Remove it.")
@@ -52,14 +58,22 @@ def check_size(case: Case, basin: Basin) -> None:
     most = mesh.max_cells if "max_cells" in case.data.get("mesh", {}) else MOST_CELLS
     remedy = "Lower mesh.refinement or run.quality, or raise mesh.corner_size"
     if basin.cells > most:
-        raise InputError(f"The grid would have {basin.cells:,} cells, past mesh.max_cells = {most:,}. {remedy}.")
-
-
-def check_memory(basin: Basin, ranks_here: float) -> None:
-    """`ranks_here` is the part of the ranks that this machine has."""
-    needed, size = basin.memory * (0.5 + 0.5 * ranks_here), memory_size()
-    if needed > size:
         raise InputError(
-            f"This run needs about {needed / 1e9:.1f} GB of memory, and there are {size / 1e9:.1f} GB. Lower "
-            "mesh.refinement or run.quality, or give it more memory."
+            f"The grid would have {basin.cells:,} cells, past mesh.max_cells = {most:,}. {remedy}."
+        )
+
+
+def check_room(basin: Basin, ranks: int, nodes: int, slurm: SlurmSettings | None) -> None:
+    """On this machine, or else in a job with these settings."""
+    if ranks > (most := basin.layout.shape[0] // THINNEST):
+        raise InputError(
+            f"ranks: each takes a slab at least {THINNEST} cells thick, so this grid has room for {most}. Give "
+            "fewer, or raise mesh.refinement."
+        )
+    needed = basin.memory * (1 + 1 / nodes) / 2  # The first node holds the checkpoint too.
+    size, remedy = (slurm.bytes, "raise slurm.memory") if slurm else (memory_size(), "use a larger machine")
+    if size and needed > size:
+        raise InputError(
+            f"This run needs about {needed / 1e9:.2g} GB of memory, and has {size / 1e9:.2g} GB. Lower "
+            f"mesh.refinement or run.quality, or {remedy}."
         )

@@ -32,7 +32,9 @@ class PlaneWaves:
         steady = steady_wave(wave)
         orders, phase = steady.orders, (wave.wavenumber - steady.wavenumber) * float(np.dot(way, anchor))
         own = (orders * value for value in (steady.wavenumber, wave.omega, phase))
-        return cls(way, wave.depth, *own, steady.elevations, steady.speeds, steady.current, 1.3 * steady.crest)
+        return cls(
+            way, wave.depth, *own, steady.elevations, steady.speeds, steady.current, 1.3 * steady.crest
+        )
 
     def profiles(self, z: Array) -> tuple[Array, Array]:
         """The amplitudes of the level and the upward velocity (m/s), with a row for each wave."""

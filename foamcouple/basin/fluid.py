@@ -106,7 +106,9 @@ class BasinFluid:
         for probe in self._device.probes:
             if probe.z is not None:
                 point, body = np.array([probe.x, probe.y, probe.z]), probe.body
-                points.append(point if body is None else self._device.bodies[body].place(point, self._pose[body]))
+                points.append(
+                    point if body is None else self._device.bodies[body].place(point, self._pose[body])
+                )
         return np.reshape(points, (-1, 3))
 
     def _placed(self) -> dict[str, Any]:
@@ -116,29 +118,45 @@ class BasinFluid:
             np.append(body.centre + pose[:3], rotations.matrix(pose[3:]))
             for body, pose in zip(self._device.bodies, ahead * self._kept, strict=True)
         ]
-        return {"poses": poses, "points": np.transpose([folded(self._basin, *own) for own in enumerate(self._points().T)])}
+        return {
+            "poses": poses,
+            "points": np.transpose([folded(self._basin, *own) for own in enumerate(self._points().T)]),
+        }
 
     def _reading(self, answer: dict[str, Array], more: Array) -> FluidReading:
         device, health, density = self._device, self.health.values, self._device.tank.density
         sums, weights = answer["levels"].view(float).reshape(-1, 2).T
-        levels, count = sums / np.where(weights > 0.05, weights, np.nan), sum(map(len, self._basin.gauges.values()))
+        levels, count = (
+            sums / np.where(weights > 0.05, weights, np.nan),
+            sum(map(len, self._basin.gauges.values())),
+        )
         (power, broken), most = answer["sums"].view(float).tolist(), answer["most"].view(float)
         load = self._whole(answer["load"]) + more
         if not (most[-1] < RUNAWAY and math.isfinite(load.sum() + power)):
             raise self._divergence(float(most[-1]))
-        health["courant"], health["breaking"] = max(health["courant"], float(most[-1])), health["breaking"] + broken
+        health["courant"], health["breaking"] = (
+            max(health["courant"], float(most[-1])),
+            health["breaking"] + broken,
+        )
         health["iterations"] += float(answer["iterations"].view(float)[0])
         points, at = answer["points"].view(float).reshape(-1, 5), self._points()
         pressure = density * (points[:, 0] * (points[:, 1] - GRAVITY * at[:, 2]))
-        signs = np.transpose([np.where(folded(self._basin, a, own) - own > 1e-12, -1, 1) for a, own in enumerate(at.T)])
+        signs = np.transpose(
+            [np.where(folded(self._basin, a, own) - own > 1e-12, -1, 1) for a, own in enumerate(at.T)]
+        )
         signals = {
             "gauges": levels[:count],
             "surface": levels[count:],
             "points": np.column_stack([pressure, points[:, 2:] * signs]),
-            "run_up": np.maximum(most[device.piercing], [device.solids[body].extent.bottom for body in device.piercing]),
+            "run_up": np.maximum(
+                most[device.piercing], [device.solids[body].extent.bottom for body in device.piercing]
+            ),
             "inflow": np.array(power * self._images * density / self._basin.share),
         }
-        return FluidReading(load.reshape(device.layout.shape) + device.buoyancy(self._pose.reshape(device.layout.shape)), signals)
+        return FluidReading(
+            load.reshape(device.layout.shape) + device.buoyancy(self._pose.reshape(device.layout.shape)),
+            signals,
+        )
 
     def _divergence(self, courant: float) -> StepTooLongError:
         return StepTooLongError(
@@ -152,9 +170,16 @@ class BasinFluid:
         answer, (left, right, near, far) = self._solver.ask("frame", {}), _fence(basin)
         levels = answer.pop("levels").view(np.float32).reshape(nx, -1)[:, _GHOSTS:-_GHOSTS]
         within = np.s_[left:right, near + _GHOSTS : far + _GHOSTS, _GHOSTS:-_GHOSTS]
-        frame = {name: data.view(np.float32).reshape(nx, ny + 2 * _GHOSTS, -1)[within].copy() for name, data in answer.items()}
+        frame = {
+            name: data.view(np.float32).reshape(nx, ny + 2 * _GHOSTS, -1)[within].copy()
+            for name, data in answer.items()
+        }
         frame |= dict(zip("xyz", basin.lines, strict=True))
-        frame |= {"levels": levels.copy(), "first": np.array([left, near]), "time": np.array(self._step * basin.dt)}
+        frame |= {
+            "levels": levels.copy(),
+            "first": np.array([left, near]),
+            "time": np.array(self._step * basin.dt),
+        }
         frame["mirrors"] = np.array([axis in basin.layout.mirrors for axis in (0, 1)])
         self.frames.append(frame | {"pose": self._pose})
         if np.nanmax(levels) > basin.lines[2][nz - 1] - 1e-3 * (basin.lines[2][nz] - basin.lines[2][nz - 1]):
@@ -170,7 +195,9 @@ class BasinFluid:
         self._step = int(state["step"])
         self._pose, self._velocity, self._acceleration, self._missed = state["motion"]
         self.health.values = {name: float(value) for name, value in section(state, "health").items()}
-        self._solver.ask("resume", section(state, "solver") | self._placed() | {"time": self._step * self._basin.dt})
+        self._solver.ask(
+            "resume", section(state, "solver") | self._placed() | {"time": self._step * self._basin.dt}
+        )
 
     def close(self) -> None:
         self._solver.close()
@@ -186,7 +213,12 @@ def _setup(basin: Basin) -> dict[str, Any]:
     device, layout, waves = basin.device, basin.layout, basin.drive.waves
     count, terms = gauge_terms(basin)
     has_sides = "ring" not in basin.gauges
-    walls = [0 in layout.mirrors, device.tank.back_wall is not None, has_sides or 1 in layout.mirrors, has_sides]
+    walls = [
+        0 in layout.mirrors,
+        device.tank.back_wall is not None,
+        has_sides or 1 in layout.mirrors,
+        has_sides,
+    ]
     breadth = np.ptp(basin.lines[1]) if layout.is_plane else min(device.size, 1 / basin.wave.wavenumber)
     return {
         **dict(zip("xyz", basin.lines, strict=True)),

@@ -26,8 +26,14 @@ def gauge_terms(basin: Basin) -> tuple[int, Array]:
                 sums.append(np.outer(_weights(basin, 0, np.array([place]), 4), widths / widths.sum()))
     for probe in basin.device.probes:
         if probe.z is None:
-            sums.append(np.outer(*(_weights(basin, a, np.array([at]), 2) for a, at in enumerate((probe.x, probe.y)))))
-    terms = [np.column_stack([np.full(len(at[0]), n), *at, own[at]]) for n, own in enumerate(sums) for at in [own.nonzero()]]
+            sums.append(
+                np.outer(*(_weights(basin, a, np.array([at]), 2) for a, at in enumerate((probe.x, probe.y))))
+            )
+    terms = [
+        np.column_stack([np.full(len(at[0]), n), *at, own[at]])
+        for n, own in enumerate(sums)
+        for at in [own.nonzero()]
+    ]
     return len(sums), np.vstack(terms)
 
 
@@ -44,7 +50,9 @@ def _weights(basin: Basin, axis: int, places: Array, order: int) -> Array:
     cells, places = np.arange(len(centres)), folded(basin, axis, places)
     cells = np.concatenate([cells[::-1], cells, cells[::-1]])
     order = min(order, len(nodes))
-    near = np.clip(np.searchsorted(nodes, places) - order // 2, 0, len(nodes) - order)[:, None] + np.arange(order)
+    near = np.clip(np.searchsorted(nodes, places) - order // 2, 0, len(nodes) - order)[:, None] + np.arange(
+        order
+    )
     weights = np.zeros((len(places), len(centres)))
     for own in range(order):
         others = nodes[np.delete(near, own, axis=1)]

@@ -34,7 +34,7 @@ PRESETS = {
     "standard": Preset(28, 40, 1.17, 64),
     "fine": Preset(42, 60, 1.11, 96),
 }
-ZONE = 0.8
+ZONE = 1.0
 """The wavelengths in a relaxation zone."""
 RINGS = 5
 """The circles of gauges in open water, over a quarter of a wavelength."""
@@ -124,7 +124,9 @@ def lay_out(case: Case, device: Device, wave: Wave, reach: Reach) -> BasinLayout
         places = list(_walls(device, axis, band))
         bands = [*own[axis], *_round_bodies(device, axis, band, sizes, reach)]
         spacings.append(Spacing((low, high), _rounded(bands), growth, tuple([0.0] * (axis == 2) + places)))
-    speeds = 1.5 * reach.travel.max(axis=0, initial=0) + reach.surface * np.abs([*(reach.way or (0.5, 0.5)), 1])
+    speeds = 1.5 * reach.travel.max(axis=0, initial=0) + reach.surface * np.abs(
+        [*(reach.way or (0.5, 0.5)), 1]
+    )
     speeds[0] += reach.surface * (1 / math.tanh(wave.kh) - 1)
     return BasinLayout(
         axes=(spacings[0], spacings[1], spacings[2]),
@@ -155,13 +157,21 @@ def _in_channel(case: Case, device: Device, wave: Wave, reach: Reach, body: Arra
         gauges["lee"] = np.array(given.lee or back + offsets)
     elif given.lee:
         raise InputError("gauges: there is no lee side before a back wall. Remove gauges.lee.")
-    places, margin = np.concatenate([*gauges.values(), [probe.x for probe in device.probes]]), wave.length / 20
+    places, margin = (
+        np.concatenate([*gauges.values(), [probe.x for probe in device.probes]]),
+        wave.length / 20,
+    )
     mesh, half = case.spec.mesh, (device.tank.width or wave.length / 10) / 2
     left = front - mesh.weather_length if mesh.weather_length else places.min() - margin
     right = wall if wall is not None else back + mesh.lee_length if mesh.lee_length else places.max() + margin
     check_gauges({group: tuple(x) for group, x in gauges.items()}, (left, front), (back, right), wave)
     fence = gauges["weather"].max(), gauges["lee"].min() if wall is None else wall
-    return ((front + back) / 2, 0.0), gauges, np.array([fence, (-half, half)]), np.array([(left, right), (-half, half)])
+    return (
+        ((front + back) / 2, 0.0),
+        gauges,
+        np.array([fence, (-half, half)]),
+        np.array([(left, right), (-half, half)]),
+    )
 
 
 def _in_open_water(case: Case, device: Device, wave: Wave, reach: Reach, body: Array) -> Water:
@@ -198,7 +208,10 @@ def _cell_sizes(device: Device, cells: float, far: float) -> list[float]:
             extents = np.ptp(points, axis=0) * (1, 1, 1 + (points[:, 2].max() > -1e-9 * device.size))
             extents[1] *= not all(_spans(device, device.solids[body]) for body in bodies)
             for body in bodies:
-                sizes[body] = min(max(np.median(extents), extents.max() / 8 if extents[1] else extents.max() / 2) / cells, far / 2)
+                sizes[body] = min(
+                    max(np.median(extents), extents.max() / 8 if extents[1] else extents.max() / 2) / cells,
+                    far / 2,
+                )
     return sizes
 
 
@@ -212,15 +225,25 @@ def _own_walls(device: Device, shape: Solid, axis: int, band: float) -> list[flo
     is_flat = np.abs(areas[:, axis]) > 0.9999 * sizes
     places, which = np.unique((along[is_flat, 0] / shape.size).round(6) * shape.size, return_inverse=True)
     flats = np.bincount(which, sizes[is_flat], len(places))
-    found = [*places[np.argsort(-flats)][: np.count_nonzero(flats > 0.02 * sizes.sum())], along.min(), along.max()]
-    outline = shape.outline if isinstance(shape, Prism) else shape.profile if isinstance(shape, Revolved) else None
+    found = [
+        *places[np.argsort(-flats)][: np.count_nonzero(flats > 0.02 * sizes.sum())],
+        along.min(),
+        along.max(),
+    ]
+    outline = (
+        shape.outline if isinstance(shape, Prism) else shape.profile if isinstance(shape, Revolved) else None
+    )
     if outline is not None and (axis == 2 or (axis == 0 and isinstance(shape, Prism))):
         sides = np.diff(outline @ (1, 1j), append=outline[0] @ (1, 1j))
         is_sharp = np.abs(np.angle(sides / np.roll(sides, 1))) > math.radians(40)
         found += outline[is_sharp & (outline[:, 1] < band), axis // 2].tolist()
     tank, hair = device.tank, 1e-4 * shape.size
     half = (tank.width or math.inf) / 2
-    low, high = ((-math.inf, math.inf if tank.back_wall is None else tank.back_wall), (-half, half), (-tank.depth, band))[axis]
+    low, high = (
+        (-math.inf, math.inf if tank.back_wall is None else tank.back_wall),
+        (-half, half),
+        (-tank.depth, band),
+    )[axis]
     return [float(place) for place in found if low + hair < place < high - hair]
 
 
@@ -240,7 +263,7 @@ def _round_bodies(device: Device, axis: int, band: float, sizes: list[float], re
         if low < high + travel:
             yield low - travel, high + travel, max(1.5 * size, (high - low) / 24)
         for place in _own_walls(device, shape, axis, band):
-            yield place - travel, place + travel, size
+            yield place - travel, place + travel, size / (2 if shape.is_plate else 1)
             yield place - travel + min(drift, 0), place + travel + max(drift, 0), 1.5 * size
 
 

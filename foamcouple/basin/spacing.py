@@ -21,7 +21,9 @@ class Spacing:
 
     def size_at(self, places: Array) -> Array:
         low, high, size = np.array(self.bands).T[..., None]
-        return (size + np.log(self.growth) * np.maximum(np.maximum(low - places, places - high), 0)).min(axis=0)
+        return (size + np.log(self.growth) * np.maximum(np.maximum(low - places, places - high), 0)).min(
+            axis=0
+        )
 
     def _stretches(self) -> list[tuple[Array, Array]]:
         """Between each two lines that are fixed: some places, and the number of cells up to each."""

@@ -20,7 +20,11 @@ def triangle_table(device: Device, cell: float) -> Array:
     rows = [np.zeros((0, 11))]
     for number, (body, shape) in enumerate(zip(device.bodies, device.solids, strict=True)):
         corners = _simplified(shape, cell / 50)
-        kinds = np.full(len(corners), PLATE) if shape.is_plate else np.where(_are_thin(corners, cell), THIN, THICK)
+        kinds = (
+            np.full(len(corners), PLATE)
+            if shape.is_plate
+            else np.where(_are_thin(corners, cell), THIN, THICK)
+        )
         corners = _into_walls(device, corners, cell / 100) - body.centre
         rows.append(np.column_stack([corners.reshape(-1, 9), np.full(len(corners), number), kinds]))
     return np.vstack(rows)

@@ -23,7 +23,9 @@ def mirror_planes(device: Device, way: tuple[float, float] | None) -> dict[int, 
         if place is None or (way is not None and abs(way[axis]) > 1e-9):
             continue
         has_walls = tank.width is not None if axis else tank.back_wall is not None
-        if (not has_walls or (axis and abs(place) < 1e-5 * device.size)) and _is_mirrored(device, axis, place):
+        if (not has_walls or (axis and abs(place) < 1e-5 * device.size)) and _is_mirrored(
+            device, axis, place
+        ):
             planes[axis] = 0.0 if has_walls else place
     return planes
 

@@ -24,13 +24,12 @@ PATIENCE = 120.0
 
 class Solver:
     def __init__(self, openfoam: OpenFoam, ranks: int, log: Path, cells: int) -> None:
-        program, self._slowest = provide_basin_solver(openfoam), cells / 10**5
+        openfoam, self._slowest = provide_basin_solver(openfoam), cells / 10**5
         self._scratch, self._link = Scratch(10**7), socket.socket(socket.AF_UNIX)
         try:
-            (case := self._scratch.path / "case").joinpath("system").mkdir(parents=True)
-            self._link.bind(address := str(self._scratch.path / "socket"))
+            self._link.bind(str(address := self._scratch.path / "socket"))
             self._link.listen()
-            self.program = openfoam.start(str(program), case, log, ranks, [address], may_span_nodes=True)
+            self.program = openfoam.start_basin_solver(address, log, ranks)
             self._wait(lambda: None)
             with self._link as listener:
                 self._link = listener.accept()[0]

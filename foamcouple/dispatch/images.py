@@ -111,6 +111,7 @@ def _examine() -> Row:
     from foamcouple import structure
     from foamcouple.dispatch.selftest import examine
     from foamcouple.openfoam.boundaries.waves2foam import check_waves2foam
+    from foamcouple.runtime.basin_solver import with_compiled_basin_solver
     from foamcouple.runtime.discovery import candidates
     from foamcouple.runtime.library import with_compiled_library
 
@@ -133,7 +134,11 @@ def _examine() -> Row:
             check()
         except MissingToolError as error:
             lacks[name] = str(error)
-    return {"source": source_digest(), "openfoam": openfoam.to_data(), "lacks": lacks}
+    return {
+        "source": source_digest(),
+        "openfoam": with_compiled_basin_solver(openfoam).to_data(),
+        "lacks": lacks,
+    }
 
 
 def _run(openfoam: str, ranks: str, python: str = "") -> Row:

@@ -9,7 +9,7 @@ from typing import Any, cast
 from foamcouple._types import Array, Row
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow
-from foamcouple.analysis.settling import LONGEST_MEAN, RATIOS, is_a_mean
+from foamcouple.analysis.settling import LONGEST_MEAN, is_a_mean, ratios
 from foamcouple.basin.basin import Basin
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.model import Case, Wave
@@ -103,7 +103,7 @@ class Experiment(ABC):
     def tied_scales(self, row: Mapping[str, Any]) -> dict[str, float]:
         """Those quantities whose errors are tied to each other, and so are of a size once each is divided by
         its scale. By default Kt, Kr and eta, which the balance of power ties."""
-        return dict.fromkeys(RATIOS, 1.0) if self.has_incident_waves else {}
+        return dict.fromkeys(ratios(row), 1.0) if self.has_incident_waves else {}
 
     def columns(self, row: Mapping[str, Any]) -> list[str]:
         """Those of the report's table of results: by default, those of incident waves. The row may have an

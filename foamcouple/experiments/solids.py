@@ -30,7 +30,9 @@ def in_waves(run_case: Case, device: Device, wave: Wave, flow: LinearFlow) -> Ba
     reflected = np.nan_to_num(abs(flow.reflection))
     highest = max(run_up / wave.amplitude, 1 + max(reflected, 0.3 * bool(device.bodies)))
     crest = wave.amplitude * (min(highest, 2.5) + wave.bound_harmonic * wave.amplitude)
-    layout = lay_out(run_case, device, wave, Reach(crest, travel, _drift(device, wave, flow) * np.array(way), way))
+    layout = lay_out(
+        run_case, device, wave, Reach(crest, travel, _drift(device, wave, flow) * np.array(way), way)
+    )
 
     def scattered(places: Array) -> Array:
         incident = np.exp(1j * wave.wavenumber * places @ way)
@@ -62,11 +64,16 @@ def _travel(device: Device, motion: Array) -> Array:
 
 def _drift(device: Device, wave: Wave, flow: LinearFlow) -> float:
     """How far the mean force moves a body against what holds it. With no figure, all the waves are reflected."""
-    loose = [j for j, joint in enumerate(device.joints) if joint.kind in ("surge", "sway") and device.loose[j]]
+    loose = [
+        j for j, joint in enumerate(device.joints) if joint.kind in ("surge", "sway") and device.loose[j]
+    ]
     if not loose:
         return 0.0
     whole = wave.power(device.tank.density) * wave.wavenumber / wave.omega * device.size
-    force = max(math.hypot(body.get("mean_force_x", whole), body.get("mean_force_y", 0.0)) for body in flow.row["bodies"].values())
+    force = max(
+        math.hypot(body.get("mean_force_x", whole), body.get("mean_force_y", 0.0))
+        for body in flow.row["bodies"].values()
+    )
     stiffness = max(float(device.stiffness_matrix.diagonal()[loose].min()), 1e-100)
     return min(2 * force / stiffness, FARTHEST * device.size)
 

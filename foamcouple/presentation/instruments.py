@@ -16,12 +16,28 @@ from foamcouple.presentation.wording import label, number, result, short, unit
 _OF_SEAS = tuple(
     f"{kind}_{name}" for kind in ("rms", "peak") for name in ("motion", "surge", "pitch", "pressure")
 )
-_OF_PARTS = ("rao", "surge", "pitch", "drift", "pressure", "flux", "power", "eta", "damping", "turbine")
+_OF_PARTS = (
+    "rao",
+    "surge",
+    "sway",
+    "roll",
+    "pitch",
+    "yaw",
+    "drift",
+    "pressure",
+    "flux",
+    "power",
+    "eta",
+    "damping",
+    "turbine",
+)
 _POWERS = ("friction_power", "input_power", "bearing_power", "stop_power")
 _LOADS = ("pto_force", "reaction_x", "reaction_z", "reaction_moment")
 _OF_BODIES = (
     *(f"{kind}{name}" for kind in ("", "rms_", "peak_") for name in LOADS),
+    *(dof.columns[1] for dof in DOFS.values() if dof.columns[1] not in LOADS),
     "mean_force_x",
+    "mean_force_y",
     "run_up",
     "overtopping",
 )

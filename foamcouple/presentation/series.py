@@ -39,12 +39,14 @@ def time_series(record: Record, averaged: int) -> Picture:
     """The results are those of the last `averaged` periods."""
     device, time = record.device, record["time"]
     plots: dict[str, dict[str, Array]] = {"Surface elevation (m)": {}}
-    for side in ("weather", "lee"):
+    for side, place in (("weather", "x"), ("lee", "x"), ("ring", "r")):
         if side in record.gauges:
             middle = len(record.gauges[side]) // 2
-            name = f"{side}, x = {record.gauges[side][middle]:.3g} m"
+            name = f"{side}, {place} = {record.gauges[side][middle]:.3g} m"
             plots["Surface elevation (m)"][name] = record.group(side)[:, middle]
     for joint, key in zip(device.joints, joint_keys(device), strict=True):
+        if device.is_spatial and not record[f"{key}.position"].any():
+            continue
         title = "Rotation (rad)" if joint.dof.is_rotation else "Displacement (m)"
         plots.setdefault(title, {})[f"{device.bodies[joint.body].name} {joint.kind}"] = record[
             f"{key}.position"
@@ -103,7 +105,7 @@ def trajectories(record: Record) -> Picture | None:
         _path(centre, record, body, body.centre, colour)
         _path(tip, record, body, farthest, colour)
         centre.set_title(f"{short(body.name, 24)}: centre of mass")
-        tip.set_title("{}: the point ({:.3g}, {:.3g})".format(short(body.name, 24), *farthest))
+        tip.set_title("{}: the point ({:.3g}, {:.3g})".format(short(body.name, 24), *farthest[[0, -1]]))
     caption = (
         "Displacements from the position as drawn, to scale. Grey is the whole run, colour its last period, "
         "and the arrow the direction of travel."
@@ -116,6 +118,7 @@ def _path(axes: Axes, record: Record, body: RigidBody, point: Array, colour: str
         [record[f"bodies.{body.name}.{name}"] for name in (dof.columns[0] for dof in body.dofs)]
     )
     path = np.array([body.place(point, pose) for pose in poses]) - point
+    path = path[:, [0, -1]]
     last = path[-record.steps_per_period - 1 :]
     axes.plot(*path.T, color=GREY, lw=0.6, alpha=0.6)
     axes.plot(*last.T, color=colour, lw=1.8)

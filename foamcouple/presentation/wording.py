@@ -82,7 +82,7 @@ def unit(name: str, *devices: Device) -> str:
     if owner == ["momentum"]:
         return "m" if last == "set_up" else "N"
     if sized := re.fullmatch(
-        r"(?:rms|peak)_(motion|surge|sway|heave|roll|pitch|yaw|pressure|force_[xyz]|moment)", last
+        r"(?:rms|peak)_(motion|surge|sway|heave|roll|pitch|yaw|pressure|force_[xyz]|moment(?:_[xz])?)", last
     ):
         last = f"{sized[1]}_position" if sized[1] in DOFS else sized[1].replace("motion", "position")
     motion, _, rest = last.partition("_")

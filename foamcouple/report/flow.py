@@ -33,7 +33,7 @@ from foamcouple.presentation.canvas import (
 from foamcouple.runs.frames import Frame
 
 DPI = 130
-_SPEED = LinearSegmentedColormap.from_list("speed", ["#dcedf8", "#8cc2e3", "#3583bd", "#173f78"])
+SPEED = LinearSegmentedColormap.from_list("speed", ["#dcedf8", "#8cc2e3", "#3583bd", "#173f78"])
 _WATER = LinearSegmentedColormap.from_list("water", [WATER, WATER])
 _SWIRL = colormaps["RdBu_r"]
 
@@ -156,7 +156,7 @@ def _colour_bar(
 
 def _speed_scale(frames: Sequence[Frame], view: View) -> ScalarMappable:
     speeds = np.concatenate([np.hypot(*f.velocity[_within(view, f) & (f.water > 0.5)].T) for f in frames])
-    return ScalarMappable(Normalize(0, max(float(np.quantile(speeds, 0.98)), 1e-9)), _SPEED)
+    return ScalarMappable(Normalize(0, max(float(np.quantile(speeds, 0.98)), 1e-9)), SPEED)
 
 
 def _speed(axes: Axes, frame: Frame, view: View, scale: ScalarMappable, across: int) -> None:

@@ -12,12 +12,12 @@ from foamcouple.presentation.blocks import Block, Picture, Section
 from foamcouple.presentation.canvas import styled
 from foamcouple.presentation.instruments import differences
 from foamcouple.presentation.wording import as_toml
-from foamcouple.report import flow, tables
+from foamcouple.report import basin, flow, tables
 from foamcouple.report.curves import curves_picture
 from foamcouple.report.limiters import limiters_table
 from foamcouple.report.residuals import residuals_picture
 from foamcouple.runs.folder import RunFolder
-from foamcouple.runs.frames import load_frames
+from foamcouple.runs.frames import load_basin_frames, load_frames
 from foamcouple.runs.outcome import load_record
 from foamcouple.studies.campaign import Campaign
 from foamcouple.studies.comparison import compare, detailed
@@ -119,12 +119,14 @@ def _own_parts(run: RunFolder, row: ResultRow) -> tuple[Record, list[Block], lis
 
 
 def _details(run: RunFolder, row: ResultRow) -> list[Block]:
-    (record, before, after), frames = _own_parts(run, row), load_frames(run)
+    record, before, after = _own_parts(run, row)
+    numerics = [*before, tables.estimates(row, record.device), tables.numerics(row), limiters_table(run)]
+    if record.device.is_in_basin:
+        pictures = basin.pictures(load_basin_frames(run))
+        return [*numerics, *pictures, *after, f"Its record is in `{row['folder']}`."]
+    frames = load_frames(run)
     return [
-        *before,
-        tables.estimates(row, record.device),
-        tables.numerics(row),
-        limiters_table(run),
+        *numerics,
         flow.mesh_picture(frames, record),
         flow.flow_picture(frames),
         flow.animation(frames),

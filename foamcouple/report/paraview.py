@@ -1,5 +1,6 @@
 """Each run's last period as a series of VTK files, for ParaView."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -8,10 +9,11 @@ import numpy as np
 
 from foamcouple._files import write_whole
 from foamcouple._types import Array, Row
+from foamcouple.basin.frames import BasinFrame
 from foamcouple.errors import InputError
 from foamcouple.experiments import experiment_of
 from foamcouple.linear.points import labelled
-from foamcouple.runs.frames import Frame, load_frames
+from foamcouple.runs.frames import Frame, load_basin_frames, load_frames
 from foamcouple.studies.campaign import Campaign
 
 
@@ -19,7 +21,8 @@ def export(campaign: Campaign) -> list[Row]:
     """Write paraview/RUN/flow.pvd for each run that has a checkpoint, finished or not, and list them."""
     written = []
     for entry in campaign.entries:
-        if frames := load_frames(entry.run):
+        load = load_basin_frames if entry.run.case().device.is_in_basin else load_frames
+        if frames := load(entry.run):
             series = _write_series(campaign.path / "paraview" / entry.run.path.name, frames)
             found = {
                 "omega": experiment_of(run_case := entry.run.case()).scale(run_case).omega,
@@ -35,12 +38,15 @@ def export(campaign: Campaign) -> list[Row]:
     return written
 
 
-def _write_series(folder: Path, frames: list[Frame]) -> Path:
+def _write_series(folder: Path, frames: Sequence[Frame | BasinFrame]) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
     collection = ElementTree.SubElement(root, "Collection")
     for index, frame in enumerate(frames):
-        meshes = {"flow": _flow(frame)} | ({"bodies": _bodies(frame)} if frame.outlines else {})
+        if isinstance(frame, BasinFrame):
+            meshes = _of_solids(frame)
+        else:
+            meshes = {"flow": _flow(frame)} | ({"bodies": _bodies(frame)} if frame.outlines else {})
         for part, (name, mesh) in enumerate(meshes.items()):
             file = f"{name}_{index}.vtu"
             mesh.write(folder / file)
@@ -75,3 +81,31 @@ def _bodies(frame: Frame) -> meshio.Mesh:
     ]
     numbers = [np.array([index], dtype=np.int32) for index in range(len(cells))]
     return meshio.Mesh(_in_space(np.vstack(frame.outlines)), cells, cell_data={"body": numbers})
+
+
+def _of_solids(frame: BasinFrame) -> dict[str, meshio.Mesh]:
+    """The cells round the device that hold water, the whole surface, and the bodies' triangles."""
+    points = np.stack(np.meshgrid(*frame.lines, indexing="ij"), axis=-1).astype(np.float32)
+    is_wet = frame.fields["alpha.water"] > 0
+    ring = [(0, 0), (1, 0), (1, 1), (0, 1)]
+    steps = np.array([(*corner, up) for up in (0, 1) for corner in ring])
+    cells = np.ravel_multi_index(tuple((np.argwhere(is_wet)[:, None] + steps).T), points.shape[:3]).T
+    data = {name: [values[is_wet]] for name, values in frame.fields.items()}
+    meshes = {"flow": meshio.Mesh(points.reshape(-1, 3), [("hexahedron", cells)], cell_data=data)}
+
+    x, y, levels = frame.surface
+    tops = np.dstack([*np.meshgrid((x[1:] + x[:-1]) / 2, (y[1:] + y[:-1]) / 2, indexing="ij"), levels])
+    quads = np.argwhere(np.ones(np.subtract(levels.shape, 1)))[:, None] + ring
+    quads = np.ravel_multi_index(tuple(quads.T), levels.shape).T
+    if len(quads := quads[np.isfinite(levels.ravel()[quads]).all(axis=1)]):
+        tops = np.nan_to_num(tops.reshape(-1, 3))
+        meshes["surface"] = meshio.Mesh(tops, [("quad", quads)], point_data={"elevation": tops[:, 2]})
+    if frame.bodies:
+        corners, numbers = (
+            np.vstack(frame.bodies).reshape(-1, 3),
+            np.arange(len(frame.bodies), dtype=np.int32),
+        )
+        owners = {"body": [np.repeat(numbers, [*map(len, frame.bodies)])]}
+        faces = [("triangle", np.arange(len(corners)).reshape(-1, 3))]
+        meshes["bodies"] = meshio.Mesh(corners, faces, cell_data=owners)
+    return meshes

@@ -106,6 +106,7 @@ def numerics(row: ResultRow) -> Table:
         "wall time": duration(run["seconds"]),
     }
     cells |= {"surface": run["surface"], "turbulence": run["turbulence"]}
+    cells |= {"mirrored across": " and ".join(run["mirrors"])} if run.get("mirrors") else {}
     cells |= {label(key): f"{row[key]:.3f}" for key in ("Kr_two_point", "Kt_single_gauge") if key in row}
     return Table.of_one_line(cells)
 

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from foamcouple._types import Array
 from foamcouple.analysis.vorticity import vorticity
+from foamcouple.basin.frames import BasinFrame
 from foamcouple.coupling.loop import section
 from foamcouple.model import Device
 from foamcouple.runs.folder import RunFolder
@@ -38,13 +39,21 @@ class Frame:
         return vorticity(self.points, self.quads, self.velocity, self.water > 0.5, plates)
 
 
-def load_frames(run: RunFolder) -> list[Frame]:
+def _stored(run: RunFolder) -> list[dict[str, Array]]:
     """In order of time; none if the run has not reached the end of a period."""
-    if run.metadata() is None:
-        return []
-    arrays, device = run.arrays("frames."), run.case().device
-    stored = [section(arrays, number) for number in {name.partition(".")[0] for name in arrays}]
-    frames = [
+    arrays = run.arrays("frames.") if run.metadata() else {}
+    frames = [section(arrays, number) for number in {name.partition(".")[0] for name in arrays}]
+    return sorted(frames, key=lambda frame: float(frame["time"]))
+
+
+def load_basin_frames(run: RunFolder) -> list[BasinFrame]:
+    device = run.case().device
+    return [BasinFrame(device, frame) for frame in _stored(run)]
+
+
+def load_frames(run: RunFolder) -> list[Frame]:
+    device = run.case().device
+    return [
         Frame(
             device,
             float(f["time"]),
@@ -56,6 +65,5 @@ def load_frames(run: RunFolder) -> list[Frame]:
             f["p_rgh"],
             section(f, "turbulence"),
         )
-        for f in stored
+        for f in _stored(run)
     ]
-    return sorted(frames, key=lambda frame: frame.time)

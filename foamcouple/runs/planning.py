@@ -3,13 +3,11 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-
 from typing import cast
 
 from foamcouple._types import Array
 from foamcouple.basin.basin import Basin
 from foamcouple.basin.checks import check_keys, check_size
-from foamcouple.openfoam.flume import Flume
 from foamcouple.errors import InputError
 from foamcouple.experiments import experiment_of
 from foamcouple.experiments.experiment import Setup
@@ -19,6 +17,7 @@ from foamcouple.model import Case
 from foamcouple.openfoam.boundaries.chambers import AirResponse
 from foamcouple.openfoam.boundaries.waves2foam import check_waves2foam
 from foamcouple.openfoam.closures import check_closure
+from foamcouple.openfoam.flume import Flume
 from foamcouple.openfoam.instruments.probes import Probes
 from foamcouple.openfoam.io import overrides
 from foamcouple.openfoam.meshing.layout import SizingEstimates, lay_out

@@ -51,7 +51,10 @@ def memory_size() -> int:
         for line in Path("/proc/self/cgroup").read_text().splitlines():
             group = Path(line.split(":", 2)[2].lstrip("/"))
             for folder in (group, *group.parents):
-                for file in (GROUPS / folder / "memory.max", GROUPS / "memory" / folder / "memory.limit_in_bytes"):
+                for file in (
+                    GROUPS / folder / "memory.max",
+                    GROUPS / "memory" / folder / "memory.limit_in_bytes",
+                ):
                     with contextlib.suppress(OSError, ValueError):
                         sizes.append(int(file.read_text()))
     return min(sizes)

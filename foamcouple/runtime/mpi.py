@@ -1,5 +1,6 @@
-"""Starting ranks on this machine, alike under MPICH, Open MPI 4 and Open MPI 5."""
+"""Starting ranks: on this machine alike under MPICH, Open MPI 4 and Open MPI 5, or on several by Slurm."""
 
+import os
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
@@ -52,3 +53,19 @@ def placement(command: list[str], ranks: int) -> list[str]:
         return ["-np", str(ranks), *command]
     bound = ([":", "-np", "1", taskset, "-c", ",".join(map(str, seat)), *command] for seat in seats)
     return [word for words in bound for word in words][1:]
+
+
+def nodes() -> int:
+    """Those of the Slurm job on whose first node this process runs."""
+    is_first = os.environ.get("SLURM_NODEID") == "0" and "SLURMD_NODENAME" in os.environ
+    return int(os.environ.get("SLURM_JOB_NUM_NODES", 1)) if is_first else 1
+
+
+def across_nodes(command: list[str], ranks: int) -> list[str]:
+    """In blocks, so that neighbours share a node and the first rank is on ours. MPICH speaks PMI-2, and
+    SLURM_MPI_TYPE names another way."""
+    return [
+        *("srun", f"--ntasks={ranks}", f"--nodes={min(nodes(), ranks)}", "--distribution=block", "--chdir=/"),
+        *("--kill-on-bad-exit", "--export=ALL", f"--mpi={os.environ.get('SLURM_MPI_TYPE', 'pmi2')}"),
+        *command,
+    ]

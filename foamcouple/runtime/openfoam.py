@@ -14,6 +14,7 @@ from foamcouple.runtime.process import Program, is_plain
 # The solver frees and allocates its temporary fields at every step. By default glibc hands their pages back
 # to the kernel each time, and has to fault them in again.
 _KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**30), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+_FILES = ("library", "basin_solver")
 
 
 def _plainly(folder: Path, link: Path) -> Path:
@@ -37,6 +38,8 @@ class OpenFoam:
     """What the results should name beside the solver's own version."""
     library: Path | None = None
     """libfoamcouple.so, if it could be compiled for this OpenFOAM. Its programs find it by that name."""
+    basin_solver: Path | None = None
+    """The program that solves the flow round solids, once that has been looked for."""
 
     def with_library(self, library: Path) -> Self:
         def searching(variables: dict[str, str]) -> dict[str, str]:
@@ -52,27 +55,43 @@ class OpenFoam:
     def to_data(self) -> dict[str, Any]:
         """What crosses a container's wall as JSON."""
         data = {name: getattr(self, name) for name in OpenFoam.__dataclass_fields__}
-        return data | {"library": self.library and str(self.library)}
+        return data | {name: data[name] and str(data[name]) for name in _FILES}
 
     @classmethod
     def from_data(cls, data: dict[str, Any], **more: Any) -> Self:
-        fields: dict[str, Any] = {**data, "library": data["library"] and Path(data["library"]), **more}
+        fields: dict[str, Any] = {
+            **data,
+            **{name: Path(data[name]) for name in _FILES if data.get(name)},
+            **more,
+        }
         return cls(**fields)
 
     def which(self, program: str) -> str | None:
         return shutil.which(program, path=self.environment.get("PATH"))
 
     def start(
-        self,
-        program: str,
-        case: Path,
-        log: Path,
-        ranks: int = 1,
-        options: Sequence[str] = (),
-        may_span_nodes: bool = False,
+        self, program: str, case: Path, log: Path, ranks: int = 1, options: Sequence[str] = ()
     ) -> Program:
         """Start `program` in `case`, a folder inside a scratch folder."""
         return Program(Path(program).name, *self.prepare(program, case, ranks, options), log)
+
+    def start_basin_solver(self, socket: Path, log: Path, ranks: int) -> Program:
+        """`socket` lies in a scratch folder, which only the first rank needs."""
+        assert self.basin_solver is not None
+        if ranks == 1 or mpi.nodes() == 1:
+            (case := socket.with_name("case")).joinpath("system").mkdir(parents=True)
+            return self.start(str(self.basin_solver), case, log, ranks, [str(self._seen(socket))])
+        command = self._wrapped([str(self.basin_solver), str(socket), "-parallel"], socket.parent.parent)
+        return Program(self.basin_solver.name, mpi.across_nodes(command, ranks), Path("/"), os.environ, log)
+
+    def _seen(self, file: Path) -> Path:
+        """One of a scratch folder, as its programs see it."""
+        return file
+
+    def _wrapped(self, command: list[str], scratch_place: Path) -> list[str]:
+        """A rank's own command, on any node."""
+        variables = _KEEP_FREED_MEMORY | self.environment | self.parallel_environment
+        return ["/usr/bin/env", *(f"{name}={value}" for name, value in variables.items()), *command]
 
     def prepare(
         self, program: str, case: Path, ranks: int, options: Sequence[str]

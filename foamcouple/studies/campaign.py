@@ -16,11 +16,11 @@ from foamcouple.linear.points import at_point
 from foamcouple.model import Case, Device
 from foamcouple.model.controller import FAILURE, controller_tables
 from foamcouple.model.limits import size_of
+from foamcouple.openfoam.flume import Flume
 from foamcouple.openfoam.io.casefiles import dictionaries
 from foamcouple.runs.documents import read_document, write_document
 from foamcouple.runs.folder import OF_ANALYSIS, RunFolder
 from foamcouple.runs.identity import flow_name, folder_for, input_files
-from foamcouple.openfoam.flume import Flume
 from foamcouple.runs.planning import check_runnable, plan_run
 from foamcouple.surface_methods import STOCK
 

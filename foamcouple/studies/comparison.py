@@ -104,7 +104,16 @@ def _linear(
     changes: list[tuple[float | None, object]] = []
     if axis in FREQUENCIES:
         margin = 1.1 if max(x) > 1.4 * min(x) else 1.4
-        changes = [(None, space(min(x) / margin, max(x) * margin, 30 if run_case.device.probes else 120))]
+        changes = [
+            (
+                None,
+                space(
+                    min(x) / margin,
+                    max(x) * margin,
+                    30 if run_case.device.probes or run_case.device.is_spatial else 120,
+                ),
+            )
+        ]
     elif not axis.startswith(_CFD_ONLY):
         changes = [(value, value) for value in space(min(x), max(x), 25)[1:-1].tolist()]
     for place, value in changes:

@@ -4,7 +4,10 @@ import contextlib
 import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
+from foamcouple.basin.basin import Basin
+from foamcouple.basin.checks import check_room
 from foamcouple.dispatch.images import ImageCapabilities, examine_image
 from foamcouple.dispatch.observer import Observer, duration
 from foamcouple.dispatch.selftest import check_ranks, sound_openfoam
@@ -18,7 +21,10 @@ from foamcouple.model import Case
 from foamcouple.model.casefile.slurm_settings import SlurmSettings
 from foamcouple.runs.cost import seconds_left
 from foamcouple.runs.folder import RunFolder
-from foamcouple.runs.planning import check_programs
+from foamcouple.runs.planning import check_programs, plan_run
+from foamcouple.runtime import mpi
+from foamcouple.runtime.basin_solver import provide_basin_solver
+from foamcouple.runtime.containers.container import ContainedOpenFoam
 from foamcouple.runtime.install.builds import V1912
 from foamcouple.runtime.machine import require_linux, usable_cores
 from foamcouple.runtime.openfoam import OpenFoam
@@ -76,7 +82,10 @@ def execute(campaign: Campaign, resources: Resources, observer: Observer) -> Non
             "`foamcouple cancel`."
         )
     ranks = resources.ranks or (settings.ranks if resources.slurm else 1)
-    tasks, tally = _tasks(runs, resources, ranks, observer), CampaignProgress(runs, observer)
+    _check_room(
+        runs, resources, ranks, nodes := settings.nodes if resources.slurm else min(mpi.nodes(), ranks)
+    )
+    tasks, tally = _tasks(runs, resources, ranks, nodes, observer), CampaignProgress(runs, observer)
     jobs = min(resources.jobs or 1, len(runs))
     observer.say(_cost(runs))
     cores = len(usable_cores())
@@ -96,18 +105,43 @@ def execute(campaign: Campaign, resources: Resources, observer: Observer) -> Non
         raise
 
 
-def _tasks(runs: Sequence[RunFolder], resources: Resources, ranks: int, observer: Observer) -> list[Task]:
+def _check_room(runs: Sequence[RunFolder], resources: Resources, ranks: int, nodes: int) -> None:
+    """A section takes little memory, and only one node."""
+    if nodes > ranks:
+        raise InputError(
+            f"slurm.nodes = {nodes} is more than the {ranks} ranks. Raise slurm.ranks or --ranks."
+        )
+    for run in runs:
+        if _is_of_solids(run):
+            case = run.case()
+            if isinstance(basin := plan_run(case).flume, Basin):
+                check_room(basin, ranks, nodes, case.spec.slurm if resources.slurm else None)
+        elif nodes > 1 and resources.slurm:
+            raise InputError(
+                "slurm.nodes: a section runs on one node, and has too few cells for more. Remove it."
+            )
+
+
+def _is_of_solids(run: RunFolder) -> bool:
+    return run.case().device.is_in_basin
+
+
+def _tasks(
+    runs: Sequence[RunFolder], resources: Resources, ranks: int, nodes: int, observer: Observer
+) -> list[Task]:
     """Every program that a run needs is looked for now, before any run starts."""
     places: dict[bool, OpenFoam | ImageCapabilities] = {}
-    solvers: dict[tuple[str | None, ...], OpenFoam | ImageCapabilities] = {}
+    solvers: dict[tuple[object, ...], OpenFoam | ImageCapabilities] = {}
     tasks = []
     for run in runs:
-        needs = tuple(map(run.data().get("run", {}).get, ("structure", "waves")))
+        needs = *map(run.data().get("run", {}).get, ("structure", "waves")), _is_of_solids(run)
         if needs not in solvers:
             waves2foam = "waves2foam" in needs
             if waves2foam not in places:
                 places[waves2foam] = _place(resources, ranks, waves2foam, observer)
             solvers[needs] = _solver(run.case(), places[waves2foam], ranks)
+            if needs[-1]:
+                solvers[needs] = _for_solids(run.case(), solvers[needs], nodes, observer)
         tasks.append(Task(run, solvers[needs], ranks))
     return tasks
 
@@ -145,14 +179,35 @@ def _solver(run_case: Case, place: OpenFoam | ImageCapabilities, ranks: int) -> 
     return place.openfoam
 
 
+def _for_solids(
+    run_case: Case, solver: OpenFoam | ImageCapabilities, nodes: int, observer: Observer
+) -> OpenFoam | ImageCapabilities:
+    """Across nodes, Slurm starts each rank in an image of its own, and the rest of the run stays outside."""
+    openfoam = solver if isinstance(solver, OpenFoam) else solver.openfoam
+    if not isinstance(openfoam, ContainedOpenFoam):
+        return provide_basin_solver(openfoam, observer.show_bytes, observer.say)
+    if openfoam.basin_solver is None:
+        raise MissingToolError(
+            "The image lacks the solver of solids. Build it again with `foamcouple image`."
+        )
+    if nodes == 1:
+        return solver
+    openfoam.image.engine.rank(openfoam.image.reference, Path(), [])
+    check_programs(run_case, openfoam)
+    return openfoam
+
+
 def _cost(runs: Sequence[RunFolder]) -> str:
-    count, seconds = min(SAMPLES, len(runs)), []
+    count, seconds, memory = min(SAMPLES, len(runs)), [], 0
     for number in range(count):
         run = runs[(2 * number + 1) * len(runs) // (2 * count)]
         with contextlib.suppress(Exception):  # The run itself will meet the same fault, and report it.
             seconds.append(seconds_left(run))
+            if isinstance(basin := plan_run(run.case()).flume, Basin):
+                memory = max(memory, basin.memory)
     opening = "1 run to do" if len(runs) == 1 else f"{len(runs)} runs to do"
     if not seconds:
         return f"{opening}."
     basis = f", judging by {len(seconds)} of them" if len(seconds) < len(runs) else ""
-    return f"{opening}: about {duration(len(runs) * sum(seconds) / len(seconds))} of one core's time{basis}."
+    size = f" A run takes about {memory / 1e9:.1f} GB of memory." * bool(memory)
+    return f"{opening}: about {duration(len(runs) * sum(seconds) / len(seconds))} of one core's time{basis}.{size}"

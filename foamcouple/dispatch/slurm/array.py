@@ -1,5 +1,6 @@
 """A campaign as a Slurm job array: submit what is not in the queue yet, and wait for all of it."""
 
+import math
 import shlex
 import shutil
 import sys
@@ -138,7 +139,8 @@ class JobArray:
     def _sbatch(self, name: str, batch: Sequence[Task]) -> str:
         import submitit
 
-        settings = self._settings
+        settings, ranks = self._settings, batch[0].ranks
+        variables = python_environment() | ({"SLURM_MPI_TYPE": settings.mpi} if settings.mpi else {})
         # With exec, Python is the batch process, which alone gets the warning. mpirun needs no srun.
         executor = submitit.SlurmExecutor(
             self._ledger.folder / name, python=f"exec {shlex.quote(sys.executable)} -P"
@@ -151,13 +153,14 @@ class JobArray:
             constraint=settings.constraint,
             time=settings.time,
             mem=settings.memory,
-            ntasks_per_node=1,
-            cpus_per_task=batch[0].ranks,
+            nodes=settings.nodes,
+            ntasks_per_node=math.ceil(ranks / settings.nodes) if settings.nodes > 1 else 1,
+            cpus_per_task=1 if settings.nodes > 1 else ranks,
             array_parallelism=self._jobs or len(batch),
             wckey=None,
             stderr_to_stdout=True,
             use_srun=False,
-            setup=[f"export {key}={shlex.quote(value)}" for key, value in python_environment().items()],
+            setup=[f"export {key}={shlex.quote(value)}" for key, value in variables.items()],
             additional_parameters={
                 "signal": f"B:{WARNING}@{WARNING_SECONDS}",
                 "requeue": True,

@@ -16,7 +16,10 @@ def empty_flume(run_case: Case, metadata: RunMetadata) -> Case:
     data, wave, wall = run_case.data, run_case.waves[0], run_case.device.tank.back_wall
     gauges = {group: metadata.gauges[group] for group in ("weather", "lee") if group in metadata.gauges}
     if "ring" in metadata.gauges:
-        gauges = {"lee": metadata.gauges["ring"], "weather": [-radius for radius in metadata.gauges["ring"][::-1]]}
+        gauges = {
+            "lee": metadata.gauges["ring"],
+            "weather": [-radius for radius in metadata.gauges["ring"][::-1]],
+        }
     if run_case.device.is_in_basin:
         waves = {key: value for key, value in data["waves"].items() if key != "heading"}
         data = {**data, "waves": waves, "tank": {**data["tank"], "channel_width": "open"}}

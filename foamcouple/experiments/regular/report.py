@@ -69,7 +69,9 @@ def brief(rows: Sequence[ResultRow]) -> tuple[list[str], list[list[object]]]:
     """The header and the lines of a table that fits a terminal."""
     swept = list(dict.fromkeys(key for row in rows for key in row.get("sweep", ())))
     bodies = list(dict.fromkeys(name for row in rows for name in jointed(row)))
-    shares = [name for name in (*RATIOS, "capture_width") if any(name in row and "error" not in row for row in rows)]
+    shares = [
+        name for name in (*RATIOS, "capture_width") if any(name in row and "error" not in row for row in rows)
+    ]
     shares = shares or list(RATIOS)
     header = [*swept, "omega", "Hi", *(f"{name} (linear)" for name in shares), "loss"]
     header += [f"RAO {name} (linear)" for name in bodies] + ["settled"]
@@ -90,5 +92,8 @@ def _cells(row: Mapping[str, Any], names: list[str], bodies: list[str]) -> list[
         else None
         for name in bodies
     ]
-    shares = [beside(name, row[name], linear[name]) if name in row and applies(name, row) else "n/a" for name in names]
+    shares = [
+        beside(name, row[name], linear[name]) if name in row and applies(name, row) else "n/a"
+        for name in names
+    ]
     return [row["omega"], row["Hi"], *shares, f"{row['loss']:.3f}", *raos, row["settled"]]

@@ -60,7 +60,9 @@ class Decay(Experiment):
         settings = decay_settings(run_case).tolist()
         device = run_case.device.with_ptos(settings[: len(offsets)], settings[len(offsets) :])
         if device.is_in_basin:
-            return Setup(in_still_water(run_case, device, wave, offsets, offsets), None, decay_rows(run_case)[0], 3)
+            return Setup(
+                in_still_water(run_case, device, wave, offsets, offsets), None, decay_rows(run_case)[0], 3
+            )
         reach = min(QUIET / 2 * wave.period * math.sqrt(GRAVITY * wave.depth) / wave.length, FURTHEST)
         flume, sizing = basin(
             run_case, device, wave, radiation(run_case, wave, offsets), offsets, reach - 0.6

@@ -64,7 +64,13 @@ class Forced(Experiment):
             return np.outer(_stroke(wave, time), amplitudes)
 
         if device.is_in_basin:
-            return Setup(in_still_water(run_case, device, wave, amplitudes, 0 * amplitudes), None, linear, RAMP + 5, path)
+            return Setup(
+                in_still_water(run_case, device, wave, amplitudes, 0 * amplitudes),
+                None,
+                linear,
+                RAMP + 5,
+                path,
+            )
         flume, sizing = basin(
             run_case, device, wave, flow, 0 * amplitudes, min(0.5, 1.5 * wave.depth / wave.length)
         )

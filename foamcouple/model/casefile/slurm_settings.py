@@ -43,8 +43,18 @@ class SlurmSettings(CaseTable):
     time: Time | None = None
     """The limit for one job: minutes, "HH:MM:SS" or "D-HH:MM:SS"."""
     memory: Memory | None = None
-    """The memory for one job: megabytes, or text such as "4G"."""
+    """The memory for one job on each node: megabytes, or text such as "4G"."""
     ranks: Annotated[Count, Field(le=512)] = 1
-    """The cores for each run, on one node."""
+    """The cores for each run."""
+    nodes: Count = 1
+    """The nodes over which the ranks of a run of solids are spread."""
+    mpi: Word | None = None
+    """How `srun` starts ranks on several nodes. By default it is "pmi2", for MPICH; Open MPI takes "pmix"."""
     array_size: Count = 1000
     """The most runs in one job array."""
+
+    @property
+    def bytes(self) -> int:
+        """Those of `memory`. Zero, as to Slurm, is all that a node has."""
+        text = self.memory or "0"
+        return int(text.rstrip("KMGT")) * 1024 ** {"K": 1, "G": 3, "T": 4}.get(text[-1], 2)

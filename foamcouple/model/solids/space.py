@@ -34,7 +34,9 @@ def check_dimensions(
     oblique |= {"sea.heading": sea.heading, "sea.spreading": sea.spreading or 0.0} if sea else {}
     if spatial_key(tank, bodies):
         if not bodies and any(oblique.values()):
-            raise InputError('tank.channel_width = "open" has no body for a heading to refer to. Add one, or remove it.')
+            raise InputError(
+                'tank.channel_width = "open" has no body for a heading to refer to. Add one, or remove it.'
+            )
         for key, value in oblique.items():
             if tank.width and (value if key == "sea.spreading" else value % 360):
                 raise InputError(

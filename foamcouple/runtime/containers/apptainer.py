@@ -38,5 +38,10 @@ class Apptainer(Engine):
             *(str(image), *launch.command),
         ]
 
+    def rank(self, image: str, folder: Path, command: list[str]) -> list[str]:
+        """The ranks of a node share its memory and its processes, as MPI needs."""
+        options = "--no-eval", "--no-privs", "--no-mount=home,cwd,hostfs,bind-paths", f"--bind={folder}"
+        return ["apptainer", "--silent", "exec", *options, image, *command]
+
     def convert(self, archive: Path, target: Path) -> None:
         output_of(["apptainer", "build", str(target), f"docker-archive:{archive}"], self._REMEDY)

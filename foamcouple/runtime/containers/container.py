@@ -11,7 +11,7 @@ from typing import Any
 
 from foamcouple._json import dumps
 from foamcouple._locks import flock
-from foamcouple.runtime.containers.launch import Engine, Launch
+from foamcouple.runtime.containers.launch import MOUNT, Engine, Launch
 from foamcouple.runtime.openfoam import OpenFoam
 from foamcouple.runtime.process import Guardian, Program, Scratch, python_environment
 
@@ -85,4 +85,12 @@ class ContainedOpenFoam(OpenFoam):
             "ranks": ranks,
             "options": options,
         }
-        return Container(program, self.image, case.parent, order, log)
+        return Container(Path(program).name, self.image, case.parent, order, log)
+
+    def _seen(self, file: Path) -> Path:
+        return Path(MOUNT, file.name)
+
+    def _wrapped(self, command: list[str], scratch_place: Path) -> list[str]:
+        return self.image.engine.rank(
+            self.image.reference, scratch_place, super()._wrapped(command, scratch_place)
+        )

@@ -10,6 +10,7 @@ from pathlib import Path
 from foamcouple._resources import resource
 from foamcouple._version import __version__
 from foamcouple.errors import InputError, MissingToolError
+from foamcouple.runtime.basin_solver import provide_basin_solver
 from foamcouple.runtime.containers import bundle
 from foamcouple.runtime.containers.apptainer import Apptainer
 from foamcouple.runtime.containers.base import BASES, Base
@@ -38,7 +39,8 @@ def build_image(
         if engine.image_id(base) is None:
             raise InputError(f"--base: {engine.name} has no image {base}. Build, load or pull it first.")
     build = builds()[0]
-    library = provide_library(build.install(progress), progress, say).library
+    openfoam = provide_library(build.install(progress), progress, say)
+    openfoam = provide_basin_solver(openfoam, progress, say) if openfoam.library else openfoam
     base = base or provide_base(engine, BASES[build], say, progress)
     with workshop("image") as context:
         python, glibc = _versions_in(engine, base)
@@ -50,8 +52,8 @@ def build_image(
             ignore=lambda folder, names: _NOT_FOR_RUNNING & {*names} if folder == str(build.root) else (),
             copy_function=bundle.link_or_copy,
         )
-        if library is not None:
-            bundle.link_or_copy(library, context / "cache" / library.relative_to(cache_folder()))
+        for file in filter(None, (openfoam.library, openfoam.basin_solver)):
+            bundle.link_or_copy(file, context / "cache" / file.relative_to(cache_folder()))
         bundle.copy_dependencies(context / "packages", python, glibc)
         bundle.copy_foamcouple(context / "code")
         for name in ("Containerfile", "foamcouple"):

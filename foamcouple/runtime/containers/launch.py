@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
 
+from foamcouple.errors import InputError
+
 MOUNT = "/flume"
 """Where a container sees the one folder that it is given."""
 MEMORY_DISK = "4g"
@@ -41,6 +43,10 @@ class Engine(ABC):
 
     @abstractmethod
     def command(self, launch: Launch) -> list[str]: ...
+
+    def rank(self, image: str, folder: Path, command: list[str]) -> list[str]:
+        """The command by which Slurm starts one rank of many. It keeps Slurm's variables, and sees `folder`."""
+        raise InputError(f"{self.name} cannot span nodes. Use --runtime apptainer, or one node.")
 
     def removal(self, name: str) -> list[str]:
         """The command that removes a container whose own command was killed."""

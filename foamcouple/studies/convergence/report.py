@@ -126,8 +126,9 @@ def recommendation(row: ResultRow) -> str:
 
 def convergence_picture(row: ResultRow, run_case: Case) -> Picture:
     bars, runs = dict(list(_bars(row).items())[:MOST_PANELS]), row["runs"]
+    power = 1 / row["run"].get("dimensions", 2)
     sizes = (
-        [(runs["medium"]["cells"] / runs[role]["cells"]) ** 0.5 for role in roles_of("mesh", runs)],
+        [(runs["medium"]["cells"] / runs[role]["cells"]) ** power for role in roles_of("mesh", runs)],
         [runs[role]["time_step"] / runs["medium"]["time_step"] for role in roles_of("step", runs)],
     )
     figure, plots = panels(len(bars), 2 if len(bars) == 4 else 3, top=0.3)

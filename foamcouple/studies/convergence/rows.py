@@ -94,7 +94,13 @@ def study_row(
     }
     bars = {
         name: ErrorBar.of(
-            [(rows[role]["run"]["cells"] ** (-1 / reported["run"]["dimensions"]), *_observed(rows[role], name)) for role in meshes],
+            [
+                (
+                    rows[role]["run"]["cells"] ** (-1 / reported["run"]["dimensions"]),
+                    *_observed(rows[role], name),
+                )
+                for role in meshes
+            ],
             [(rows[role]["run"]["time_step"], *_observed(rows[role], name)) for role in steps],
             settling * scale,
         )

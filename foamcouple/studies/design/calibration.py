@@ -12,8 +12,8 @@ from foamcouple.errors import InputError
 from foamcouple.experiments import experiment_of
 from foamcouple.linear.laws.edges import find_edges
 from foamcouple.model import Case, Wave
-from foamcouple.runs.documents import write_document
 from foamcouple.model.solids.space import spatial_key
+from foamcouple.runs.documents import write_document
 from foamcouple.studies.adaptive import AdaptiveStudy, check_uncut
 from foamcouple.studies.campaign import Campaign, single_runs
 from foamcouple.studies.design.fitting import Fit
