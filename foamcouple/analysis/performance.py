@@ -149,7 +149,7 @@ def _chambers(record: Record, amplitude: float) -> dict[str, ChamberResult]:
     chambers: dict[str, ChamberResult] = {}
     for chamber in record.device.chambers:
         pressure, flux = (record[f"chambers.{chamber.name}.{name}"] for name in ("pressure", "flux"))
-        wall = walls_of(record.device, chamber.x)[0]
+        wall = None if record.device.is_spatial else walls_of(record.device, chamber.x)[0]
         encounter = encounter_frequency(record.wave, 0.0 if wall is None else drift_speed(record, wall))
         first, flow = (abs(harmonics(record["time"], signal, encounter)[1]) for signal in (pressure, flux))
         power = float(pressure @ flux) / len(flux)

@@ -24,8 +24,13 @@ class Record:
     """The results of the runs that followed it, by name."""
     analysed: dict[float, Any] = field(default_factory=dict)
     """The results of single periods, by the time at which each ends, so that none is analysed twice."""
-    width: float = 1.0
+    breadth: float | None = None
     """Among solids, that of the waves to whose power eta refers (m)."""
+
+    @property
+    def width(self) -> float:
+        """That, or else the span."""
+        return self.breadth or self.device.tank.span
 
     @property
     def periods(self) -> int:

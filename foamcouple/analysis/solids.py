@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import hankel1, j0
 
+from foamcouple._types import Array
 from foamcouple.analysis.harmonics import harmonics
 from foamcouple.analysis.record import Record
 from foamcouple.coupling.channels import INFLOW
@@ -16,10 +17,15 @@ def incident_on_rings(record: Record) -> tuple[float, float]:
     b H₀(kr) for all that the device sends out. So a counts what the zones send back, as the device feels it.
     """
     first = harmonics(record["time"], record.group("ring"), record.wave.omega)[1]
-    phases = steady_wave(record.wave).wavenumber * record.gauges["ring"]
+    incident, misfit = on_rings(first, steady_wave(record.wave).wavenumber * record.gauges["ring"])
+    return abs(incident), misfit
+
+
+def on_rings(amplitudes: Array, phases: Array) -> tuple[complex, float]:
+    """The plane wave's complex amplitude at the centre, and the misfit, from those at these kr."""
     waves = np.column_stack([j0(phases), hankel1(0, phases)])
-    parts = np.linalg.lstsq(waves, first, rcond=None)[0]
-    return float(abs(parts[0])), float(np.sqrt(np.mean(np.abs(waves @ parts - first) ** 2)))
+    parts = np.linalg.lstsq(waves, amplitudes, rcond=None)[0]
+    return complex(parts[0]), float(np.sqrt(np.mean(np.abs(waves @ parts - amplitudes) ** 2)))
 
 
 def inflow(record: Record) -> float:

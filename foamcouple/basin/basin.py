@@ -56,8 +56,8 @@ class Basin:
 
     @property
     def share(self) -> float:
-        """With no body, the part of a metre of the waves' crests that the grid has. Otherwise it is 1."""
-        return 1.0 if self.device.bodies else float(np.ptp(self.lines[1]))
+        """With no body, the part of the tank's span that the grid has. Otherwise it is 1."""
+        return 1.0 if self.device.bodies else float(np.ptp(self.lines[1])) / self.device.tank.span
 
     @cached_property
     def gauges(self) -> dict[str, Array]:
@@ -105,10 +105,14 @@ class Basin:
         return self.wave.period / self.steps_per_period
 
     @property
+    def length(self) -> float:
+        """Of the water between the zones."""
+        return float(np.ptp(np.reshape(self.layout.calm, (2, 2)), axis=1).max())
+
+    @property
     def crossing_periods(self) -> int:
         """Until the start of the run can have been felt at every gauge."""
-        left, right, near, far = self.layout.calm
-        path = max(right - left, far - near) * (1 + (self.device.tank.back_wall is not None))
+        path = self.length * (1 + (self.device.tank.back_wall is not None))
         return math.ceil((path / self.wave.group_velocity + self.drive.ramp) / self.wave.period)
 
     @property

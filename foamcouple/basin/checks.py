@@ -37,15 +37,8 @@ def check_keys(case: Case) -> None:
                 raise InputError(f"{table}.{key} is for {place}, and means nothing to this case. Remove it.")
     if spec.openfoam:
         raise InputError("[openfoam]: the solver of solids reads no OpenFOAM dictionary. Remove that table.")
-    if spec.run.experiment == "sea":
-        raise InputError(
-            'run.experiment = "sea": the CFD of solids has no seas. Use `foamcouple linear`, or give [waves].'
-        )
-    if device.chambers:
-        raise InputError(
-            f"chamber.{device.chambers[0].name}: the CFD of solids has no air. Use `foamcouple linear`, or "
-            "remove the chamber to leave its water open."
-        )
+    if spec.run.experiment == "sea" and spec.sea and spec.sea.spreading:
+        raise InputError("sea.spreading: the CFD makes only long-crested seas. Remove it, or use `foamcouple linear`.")
     if is_open and device.tank.back_wall is not None:
         raise InputError(
             "tank.back_wall: the CFD of solids takes one only in a channel. Give tank.channel_width, or use "

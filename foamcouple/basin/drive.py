@@ -7,6 +7,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.model import GRAVITY, Wave
+from foamcouple.waves.components import WaveComponents
 from foamcouple.waves.stream_function import steady_wave
 
 
@@ -31,10 +32,16 @@ class PlaneWaves:
         """A stream-function wave, which has the linear one's phase at `anchor`."""
         steady = steady_wave(wave)
         orders, phase = steady.orders, (wave.wavenumber - steady.wavenumber) * float(np.dot(way, anchor))
-        own = (orders * value for value in (steady.wavenumber, wave.omega, phase))
-        return cls(
-            way, wave.depth, *own, steady.elevations, steady.speeds, steady.current, 1.3 * steady.crest
-        )
+        k, omega, phases = np.outer((steady.wavenumber, wave.omega, phase), orders)
+        sizes = steady.elevations, steady.speeds
+        return cls(way, wave.depth, k, omega, phases, *sizes, steady.current, 1.3 * steady.crest)
+
+    @classmethod
+    def of_sea(cls, waves: WaveComponents, way: tuple[float, float]) -> "PlaneWaves":
+        """By linear theory. The bound waves of the second order form as they leave the zone."""
+        k, sizes = waves.wavenumbers, np.abs(waves.amplitudes)
+        speeds = GRAVITY * k * sizes / waves.omega
+        return cls(way, waves.depth, k, waves.omega, waves.phases, sizes, speeds, 0.0, 0.0)
 
     def profiles(self, z: Array) -> tuple[Array, Array]:
         """The amplitudes of the level and the upward velocity (m/s), with a row for each wave."""
@@ -66,6 +73,8 @@ class BasinDrive:
     positions: Array
     """The joints' at t = 0, as are the `rates`."""
     rates: Array
+    air: Array
+    """(2, chambers): the complex amplitudes of their pressures and their fluxes."""
     waves: PlaneWaves | None = None
     ramp: float = 0.0
     """The time (s) over which they grow from rest, or zero if they start in full."""
@@ -74,6 +83,9 @@ class BasinDrive:
 
     def joints(self) -> tuple[Array, Array]:
         return self.positions.copy(), self.rates.copy()
+
+    def chambers(self) -> tuple[Array, Array]:
+        return self.air[0], self.air[1]
 
     def surface(self, places: Array, incident: Array, scattered: Array) -> tuple[Array, Array]:
         """The elevation at t = 0 and the potential there, with these parts of the two kinds of wave."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from foamcouple._types import Array
+from foamcouple.basin.air import BasinAir
 from foamcouple.basin.basin import Basin
 from foamcouple.basin.gauges import folded, gauge_terms
 from foamcouple.basin.surfaces import triangle_table
@@ -19,6 +20,7 @@ from foamcouple.coupling.loop import section
 from foamcouple.errors import StepTooLongError
 from foamcouple.model import GRAVITY
 from foamcouple.model.kinematics import rotations
+from foamcouple.openfoam.boundaries.chambers import AirResponse
 from foamcouple.openfoam.flume import FRAMES
 from foamcouple.runtime.openfoam import OpenFoam
 
@@ -49,7 +51,10 @@ class BasinFluid:
     act as a damper, however far a body leaves the water.
     """
 
-    def __init__(self, basin: Basin, added_mass: Array, openfoam: OpenFoam, ranks: int, logs: Path) -> None:
+    def __init__(
+        self, basin: Basin, added_mass: Array, air: AirResponse | None, openfoam: OpenFoam, ranks: int, logs: Path
+    ) -> None:
+        self._air = air and BasinAir(basin, air)
         self._basin, self._device, self._added_mass = basin, basin.device, added_mass
         self._kept, self._images = kept_motions(basin.layout.mirrors), 2 ** len(basin.layout.mirrors)
         self._none = np.zeros((len(basin.device.bodies), 6))
@@ -72,6 +77,7 @@ class BasinFluid:
         self._pose = pose.reshape(-1, 6)
         velocity = self._velocity = (self._device.linkage.move(position, rate)[1] @ rate).reshape(-1, 6)
         given = {"levels": levels, "potential": potential, "velocities": velocity * self._kept}
+        given |= self._air.start(places, self._pose) if self._air else {"chambers": 0 * levels, "air_potential": np.zeros(1)}
         return self._reading(self._solver.ask("start", given | self._placed()), self._none)
 
     def advance(self, pose: Array, waiting: Callable[[], None]) -> FluidReading:
@@ -82,6 +88,8 @@ class BasinFluid:
         self._step, self._pose = self._step + 1, pose.reshape(-1, 6)
         self._velocity, self._acceleration = velocity, acceleration
         given = {"velocities": velocity * self._kept, "accelerations": acceleration * self._kept}
+        if self._air:
+            self._air.chambers.next_pressure()
         answer = self._solver.ask("advance", given | self._placed() | {"time": self._step * dt}, waiting)
         missed = self._whole(answer["missed"]) + self._inertia(surprise)
         # The motions that a mirror forbids meet no water but the added mass.
@@ -92,7 +100,7 @@ class BasinFluid:
         return reading
 
     def follow(self, motion: Motion) -> Signals:
-        return {}
+        return self._air.follow(motion) if self._air else {}
 
     def _inertia(self, acceleration: Array) -> Array:
         return (self._added_mass @ acceleration.ravel()).reshape(-1, 6)
@@ -120,6 +128,7 @@ class BasinFluid:
         ]
         return {
             "poses": poses,
+            "air": np.append(0, self._air.chambers.pressure if self._air else ()) / self._device.tank.density,
             "points": np.transpose([folded(self._basin, *own) for own in enumerate(self._points().T)]),
         }
 
@@ -132,6 +141,9 @@ class BasinFluid:
         )
         (power, broken), most = answer["sums"].view(float).tolist(), answer["most"].view(float)
         load = self._whole(answer["load"]) + more
+        if self._air:
+            fluxes, foreseen = answer["fluxes"].view(float), self._velocity + self._basin.dt * self._acceleration
+            load += self._air.measured(self._images * fluxes, self._pose, foreseen)
         if not (most[-1] < RUNAWAY and math.isfinite(load.sum() + power)):
             raise self._divergence(float(most[-1]))
         health["courant"], health["breaking"] = (
@@ -189,11 +201,14 @@ class BasinFluid:
         state = {f"solver.{name}": data for name, data in self._solver.ask("state", {}).items()}
         state |= {f"health.{name}": np.array(value) for name, value in self.health.values.items()}
         motion = np.array([self._pose, self._velocity, self._acceleration, self._missed])
+        state |= {"chambers": self._air.chambers.state()} if self._air else {}
         return state | {"step": np.array(self._step), "motion": motion}
 
     def resume(self, state: Mapping[str, Array]) -> None:
         self._step = int(state["step"])
         self._pose, self._velocity, self._acceleration, self._missed = state["motion"]
+        if self._air:
+            self._air.chambers.resume(state["chambers"])
         self.health.values = {name: float(value) for name, value in section(state, "health").items()}
         self._solver.ask(
             "resume", section(state, "solver") | self._placed() | {"time": self._step * self._basin.dt}
@@ -226,6 +241,7 @@ def _setup(basin: Basin) -> dict[str, Any]:
         "viscosity": device.tank.viscosity,
         "omega": basin.wave.omega,
         "dt": basin.dt,
+        "fastest": math.sqrt(8 * GRAVITY * basin.wave.height) + basin.wave.omega * max(layout.speeds),
         "tolerance": (TOLERANCE * GRAVITY * basin.wave.amplitude) ** 2 * breadth,
         "triangles": triangle_table(device, layout.body_size / layout.refinement),
         "rate": basin.rates,

@@ -59,6 +59,6 @@ class BasinFrame:
 
     def _whole(self, values: Array, odd: int | None = None) -> Array:
         """`odd` is the axis across whose plane they change their sign."""
-        for axis in np.flatnonzero(self.stored["mirrors"]):
+        for axis in np.flatnonzero(self.stored["mirrors"]).tolist():
             values = np.concatenate([np.flip(values, axis) * (-1 if axis == odd else 1), values], axis)
         return values

@@ -54,6 +54,10 @@ class Reach:
     """(2,): how far the waves may push the device, along x and y."""
     way: tuple[float, float] | None
     """That of the waves, if there are any."""
+    shortness: float = 1.0
+    """How many times smaller the cells must be, for a sea's shorter waves."""
+    timestep_factor: float = 1.0
+    gauges: int = GAUGES
 
 
 @dataclass(frozen=True)
@@ -96,7 +100,7 @@ class BasinLayout:
 def lay_out(case: Case, device: Device, wave: Wave, reach: Reach) -> BasinLayout:
     settings, preset, tank = case.spec.mesh, PRESETS[case.spec.run.quality], device.tank
     harmonics = np.count_nonzero(steady_wave(wave).elevations > 0.05 * wave.amplitude) * bool(reach.way)
-    far = wave.length / (settings.cells_per_wavelength or preset.cells_per_wavelength * max(harmonics / 2, 1))
+    far = wave.length / (settings.cells_per_wavelength or preset.cells_per_wavelength * max(harmonics / 2, reach.shortness, 1))
     is_plane = settings.mirror and all(_spans(device, shape) for shape in device.solids)
     sizes = _cell_sizes(device, preset.cells_per_body * (OF_SECTIONS if is_plane else 1), far)
     sizes = [settings.corner_size or size for size in sizes]
@@ -117,7 +121,7 @@ def lay_out(case: Case, device: Device, wave: Wave, reach: Reach) -> BasinLayout
     rows = wave.height / settings.cells_per_height if settings.cells_per_height else rows
     band = max(1.1 * reach.surface, rows)
     top = settings.air_height or 2.2 * band + 3 * rows / min(settings.refinement, 1)
-    own: list[list[Band]] = [[(*calm[axis], far), (*ends[axis], 1.4 * far)] for axis in (0, 1)]
+    own: list[list[Band]] = [[(calm[a, 0], calm[a, 1], far), (ends[a, 0], ends[a, 1], 1.4 * far)] for a in (0, 1)]
     own.append([(-band, band, rows)])
     spacings = []
     for axis, (low, high) in enumerate([*ends.tolist(), (-tank.depth, top)]):
@@ -141,6 +145,7 @@ def lay_out(case: Case, device: Device, wave: Wave, reach: Reach) -> BasinLayout
         speeds=tuple(speeds.tolist()),
         room=float(np.hypot(*reach.drift)) + wave.length / 10,
         refinement=settings.refinement,
+        timestep_factor=reach.timestep_factor,
     )
 
 
@@ -151,7 +156,7 @@ Water = tuple[tuple[float, float], dict[str, Array], Array, Array]
 def _in_channel(case: Case, device: Device, wave: Wave, reach: Reach, body: Array) -> Water:
     (front, back), wall, given = body[0], device.tank.back_wall, case.spec.gauges
     clear = float(np.clip(wave.depth, wave.length / 4, wave.length / 2))
-    offsets = clear + np.linspace(0, wave.length / 2, GAUGES)
+    offsets = clear + np.linspace(0, wave.length / 2, reach.gauges)
     gauges = {"weather": np.array(given.weather or front - offsets[::-1])}
     if wall is None:
         gauges["lee"] = np.array(given.lee or back + offsets)

@@ -5,6 +5,7 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.model import Device
 from foamcouple.model.casefile.elements import MooringSpec
+from foamcouple.model.solids.pools import pool_of
 
 _KEPT = {0: np.array([0, 1, 1, 1, 0, 0]), 1: np.array([1, 0, 1, 0, 1, 0])}
 """By the axis across a plane, the motions that are their own mirror images."""
@@ -37,6 +38,8 @@ def _is_mirrored(device: Device, axis: int, place: float) -> bool:
             return False
         if not all(_has_image(line, body.moorings, axis, place) for line in body.moorings):
             return False
+    if any(abs(pool_of(device, chamber).centre[axis] - place) > 100 * hair for chamber in device.chambers):
+        return False
     masses = device.body_mass_matrix
     if (np.abs(masses) > 1e-6 * np.sqrt(np.outer(*[masses.diagonal()] * 2)))[np.ix_(kept, ~kept)].any():
         return False

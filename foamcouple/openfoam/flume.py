@@ -202,6 +202,10 @@ class Flume:
         return float(f"{self.wave.period / self.steps_per_period:.5g}")
 
     @property
+    def length(self) -> float:
+        return self.layout.right - self.layout.left
+
+    @property
     def crossing_periods(self) -> int:
         """Until the start of the run can have been felt at every gauge."""
         path = (self.layout.right - self.layout.left) * (2 if self.layout.closed else 1)

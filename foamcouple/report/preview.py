@@ -106,7 +106,8 @@ def _draw_point(figure: Figure, base: float, case: Case, title: str) -> list[str
     )
     try:
         check_runnable(run_case)
-        _draw_flume(flume, device, wave, plan_run(run_case).flume.layout)
+        if isinstance(layout := plan_run(run_case).flume.layout, FlumeLayout):
+            _draw_flume(flume, device, wave, layout)
     except InputError as refusal:
         flume.set_axis_off()
         flume.text(0, 0.6, "The CFD refuses this case, so it has no flume and no gauges.", color=COLOURS[1])

@@ -27,7 +27,7 @@ def make_record(run_case: Case, metadata: RunMetadata, names: list[str], values:
     gauges = {group: np.array(x) for group, x in metadata.gauges.items()}
     wave = experiment_of(run_case).scale(run_case)
     record = Record(device, wave, gauges, metadata.steps_per_period, names, values, METHODS[metadata.surface])
-    return replace(record, width=metadata.linear.get("width", 1.0))
+    return replace(record, breadth=metadata.linear.get("width"))
 
 
 def load_record(run: RunFolder) -> Record | None:

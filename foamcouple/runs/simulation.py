@@ -136,7 +136,7 @@ class Simulation:
     def _fluid(self) -> InterFoam | BasinFluid:
         where = self._openfoam, self._ranks, self._run.path
         if isinstance(self._flume, Basin):
-            return BasinFluid(self._flume, self._plan.added_mass, *where)
+            return BasinFluid(self._flume, self._plan.added_mass, self._plan.air, *where)
         return InterFoam(self._flume, self._plan.air, *where)
 
     def _structure(self) -> Structure:

@@ -30,7 +30,8 @@ def transfer_curve(sample: Sample, transfer: Transfer) -> Row:
     )
     own = {"Kt": np.abs(transmitted[strong]) / size, "Kr": np.abs(reflected[strong]) / size, "eta": 0 * size}
     linear = {"Kt": theory[1], "Kr": theory[0]}
-    flux = device.tank.density * GRAVITY * device.tank.span * waves.group_velocities[strong] * size**2
+    own = {"eta": own["eta"]} if "ring" in record.gauges else own
+    flux = device.tank.density * GRAVITY * record.width * waves.group_velocities[strong] * size**2
 
     def amplitudes(name: str) -> Array:
         return sample.amplitudes(record[name])[strong]

@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import j0
 
 from foamcouple._types import Array
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.reflection import WELL_SPACED, conditioning, separate
 from foamcouple.analysis.sea.transfer import Transfer
+from foamcouple.analysis.solids import on_rings
 from foamcouple.coupling.channels import joint_keys
 from foamcouple.waves.components import WaveComponents
 
@@ -52,6 +54,9 @@ class Sample:
                 amplitudes = np.column_stack([self.amplitudes(one) for one in self.record.group(group).T])
                 found[row : row + 2] = separate(amplitudes, k, x - self.centre)
                 is_sound &= conditioning(k, x) >= WELL_SPACED
+        if (radii := self.record.gauges.get("ring")) is not None:
+            amplitudes = np.column_stack([self.amplitudes(one) for one in self.record.group("ring").T])
+            found[0] = [on_rings(own, one * radii)[0] for own, one in zip(amplitudes, k, strict=True)]
         return np.where(is_sound, found, 0)
 
     @cached_property
@@ -71,6 +76,8 @@ class Sample:
                 columns[f"gauges.{group}.{n}"] = (
                     response[1] * turn if group == "lee" else incident * turn + response[0] / turn
                 )
+        for n, radius in enumerate(record.gauges.get("ring", ()), start=1):
+            columns[f"gauges.ring.{n}"] = incident * j0(k * radius)
         keys = joint_keys(record.device)
         for key, rate in zip(keys, response[2:], strict=False):
             columns |= {f"{key}.rate": rate, f"{key}.position": 1j * rate / self.waves.omega}

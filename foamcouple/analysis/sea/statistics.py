@@ -16,7 +16,7 @@ import numpy as np
 
 from foamcouple._types import Array, Row
 from foamcouple.analysis.forces.readings import add_force_readings, useful_power
-from foamcouple.analysis.instruments import LOADS, body_readings
+from foamcouple.analysis.instruments import body_readings
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.sea.curves import exceedance, transfer_curve
 from foamcouple.analysis.sea.results import SeaRow
@@ -24,6 +24,8 @@ from foamcouple.analysis.sea.sample import Sample
 from foamcouple.analysis.sea.sampling import linear_part, standard_error
 from foamcouple.analysis.sea.transfer import Transfer
 from foamcouple.analysis.settling import jointed, motions, ratios
+from foamcouple.analysis.solids import inflow
+from foamcouple.model.kinematics.dofs import DOFS
 from foamcouple.coupling.channels import joint_keys
 from foamcouple.model import GRAVITY
 from foamcouple.model.device import NO_JOINT
@@ -40,8 +42,13 @@ def sea_results(record: Record, waves: WaveComponents, linear: Row, is_whole: bo
     row: Row = {name: linear[name] for name in ("spectrum", "significant_height", "peak_period")}
     row |= {"duration": waves.lasts or waves.cycle} | found.of_waves() | found.of_parts()
     row["eta"] = row["power"] / row["incident_power"]
-    row["loss"] = 1 - row["reflected"] - row["transmitted"] - row["eta"]
     row["sample"] = found.raw | {"eta": found.raw["power"] / found.sample_power}
+    if record.device.is_in_basin:
+        row["loss"] = inflow(record) / found.sample_power - row["sample"]["eta"]
+    else:
+        row["loss"] = 1 - row["reflected"] - row["transmitted"] - row["eta"]
+    if record.breadth:
+        row |= {"capture_width": row["eta"] * record.breadth, "width": record.breadth, "heading": linear["heading"]}
     row["sample"]["power"] *= (stretch := stretch_of(record, waves))
     row["unseparated"] = float(1 - np.average(sample.plane_waves[0] != 0, weights=np.abs(target) ** 2))
     _add_instruments(row, record, found.factors, stretch)
@@ -57,7 +64,7 @@ def sea_results(record: Record, waves: WaveComponents, linear: Row, is_whole: bo
 def quantities(row: Mapping[str, Any]) -> dict[str, float]:
     """The results that get error bars, by their dotted names. Linear rows do too."""
     values = ratios(row) | ({"power": row["power"]} if jointed(row) or row["chambers"] else {})
-    values |= motions(row, ("rms_motion", "rms_surge", "rms_pitch"))
+    values |= motions(row, ("rms_motion", *(f"rms_{name}" for name in DOFS if name != "heave")))
     return values | {
         f"chambers.{name}.rms_pressure": c["rms_pressure"] for name, c in row["chambers"].items()
     }
@@ -80,7 +87,7 @@ class _Estimates:
     def __post_init__(self) -> None:
         tank, waves = self.sample.record.device.tank, self.sample.waves
         self._theory, self._incident = self.transfer.at(waves.omega).T, self.sample.plane_waves[0]
-        self._flux = tank.density * GRAVITY * tank.span * waves.group_velocities
+        self._flux = tank.density * GRAVITY * self.sample.record.width * waves.group_velocities
         self._variances = [np.abs(one.plane_waves) ** 2 / 2 for one in (self.sample, self.control)]
         self.sample_power = float(np.abs(self.sample.incident) ** 2 / 2 @ self._flux)
         self._corrects, self._stretch = (
@@ -111,6 +118,8 @@ class _Estimates:
         self.errors["Hi"] = (
             height * self._of_wave(self._incident, target, 0 * target + 1) / (2 * own[0].sum())
         )
+        if "Kt" not in linear:
+            return row | {"incident_power": self._incident_power}
         for n, name, share in ((2, "Kt", "transmitted"), (1, "Kr", "reflected")):
             raw, expected = (one[n].sum() / one[0].sum() for one in (own, theirs))
             step = linear[name] ** 2 - expected if self._corrects else 0.0
@@ -212,11 +221,12 @@ def stretch_of(record: Record, waves: WaveComponents) -> float:
 def _add_instruments(row: Row, record: Record, factors: list[float], stretch: float) -> None:
     """But for the powers, these are the sample's own, with no correction."""
     fixed = {key: value for key, value in NO_JOINT.items() if key != "rao"}
+    loads = {dof.columns[1]: None for _, dof in record.device.layout.entries}
     for name, readings in body_readings(record).items():
-        sizes = {f"rms_{load}": math.sqrt(stretch * record[f"bodies.{name}.{load}"].var()) for load in LOADS}
-        readings |= {key: stretch * readings[key] for key in {"mean_force_x", "overtopping"} & set(readings)}
+        sizes = {f"rms_{load}": math.sqrt(stretch * record[f"bodies.{name}.{load}"].var()) for load in loads}
+        readings |= {key: stretch * readings[key] for key in {"mean_force_x", "mean_force_y", "overtopping"} & set(readings)}
         row["bodies"].setdefault(name, dict(fixed)).update(
-            sizes | {k: v for k, v in readings.items() if k not in LOADS}
+            sizes | {k: v for k, v in readings.items() if k not in loads}
         )
     add_force_readings(row["bodies"], record, factors)
     for probe in record.device.probes:

@@ -4,7 +4,7 @@
 // takes out what the grid cannot hold, and there is no other closure.
 //
 // A jet must not set the step. From a Courant number of 0.5 to 0.9 the scheme turns into first-order upwind, and past 1 it
-// is slowed to that.
+// is slowed to that. Nor may spray that is thinner than a cell gather more speed than any head in the basin could give it.
 
 #pragma once
 
@@ -16,8 +16,8 @@ namespace basin
 class Convection
 {
 public:
-    Convection(const Grid& grid, const Bodies& bodies, const Surface& surface)
-        : grid_(grid), bodies_(bodies), surface_(surface), middle_(grid.onFaces()), courant_(grid.field())
+    Convection(const Grid& grid, const Bodies& bodies, const Surface& surface, float fastest)
+        : grid_(grid), bodies_(bodies), surface_(surface), fastest_(fastest), middle_(grid.onFaces()), courant_(grid.field())
     {
         for (int b = 0; b < 3; ++b)
         for (int m = 0; m < grid.size[b]; ++m)
@@ -70,6 +70,7 @@ private:
     const Grid& grid_;
     const Bodies& bodies_;
     const Surface& surface_;
+    const float fastest_; // m/s
     Faces middle_;
     Field courant_;
     std::array<Spacing, 3> across_, along_; // for a component across that axis, and for the one along it
@@ -151,7 +152,11 @@ private:
         add<a, 1, hasSheets>(i, j, first, end, weight, sum);
         add<a, 2, hasSheets>(i, j, first, end, weight, sum);
         float* __restrict q = &values[c];
-        for (int k = first; k < end; ++k) q[k] -= dt*sum[k]/std::max(std::max(courant[k], courant[k - s]), 1.0f);
+        for (int k = first; k < end; ++k)
+        {
+            const float carried = q[k] - dt*sum[k]/std::max(std::max(courant[k], courant[k - s]), 1.0f);
+            q[k] = std::min(std::max(carried, -fastest_), fastest_);
+        }
     }
 
     WIDE void carry(Faces& u, float dt) const

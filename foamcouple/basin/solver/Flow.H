@@ -22,7 +22,7 @@ public:
     :
         gravity_(setup.number("gravity")), dt_(setup.number("dt")), grid_(setup), bodies_(grid_, setup),
         surface_(grid_, bodies_), zones_(grid_, setup), transport_(grid_, bodies_, surface_, gravity_),
-        extend_(grid_, bodies_, surface_), convect_(grid_, bodies_, surface_),
+        extend_(grid_, bodies_, surface_), convect_(grid_, bodies_, surface_, setup.number("fastest")),
         pressure_(grid_, bodies_, surface_, gravity_*dt_*dt_/3, setup.number("tolerance")),
         loads_(grid_, bodies_, surface_, pressure_, setup), gauges_(grid_, bodies_, surface_, pressure_, setup),
         u_(grid_.onFaces()), before_(u_)
@@ -32,12 +32,12 @@ public:
     Message start(const Message& given)
     {
         bodies_.place(given.list<Pose>("poses"));
-        surface_.fillTo(grid_.byColumn(given.list("levels")));
+        surface_.fillTo(grid_.byColumn(given.list("levels")), grid_.byColumn(given.list("chambers")));
         surface_.findWetCells();
         velocities_ = given.list<Screw>("velocities");
-        const Doubles potential = grid_.byColumn(given.list("potential"));
+        const Doubles potential = grid_.byColumn(given.list("potential")), ofAir = given.list("air_potential");
         zones_.driveSides(u_, 0);
-        pressure_.assemble([&](int column, const Span&, double) { return -potential[column]/dt_; });
+        pressure_.assemble([&](int column, const Span& span, double) { return -(potential[column] + ofAir[span.air])/dt_; });
         pressure_.project(u_, velocities_, dt_, 0.01);
         std::fill(pressure_.P.begin(), pressure_.P.end(), 0.0f);
         extend_(u_, velocities_);
@@ -114,7 +114,7 @@ public:
         zones_.driveSides(before_, time - dt_/2);
         bodies_.place(given.list<Pose>("poses"));
         surface_.findWetCells();
-        pressure_.assemble(atSurface());
+        pressure_.assemble(atSurface(given));
         pressure_.resume();
     }
 
@@ -136,11 +136,12 @@ private:
     struct SurfacePressure
     {
         double gravity;
+        Doubles air; // p/rho: in the open, and then in each chamber
 
-        double operator()(int, const Span&, double level) const { return gravity*level; }
+        double operator()(int, const Span& span, double level) const { return gravity*level + air[span.air]; }
     };
 
-    SurfacePressure atSurface() const { return {gravity_}; }
+    SurfacePressure atSurface(const Message& given) const { return {gravity_, given.list("air")}; }
 
     template<class Visit> void eachStored(Visit visit)
     {
@@ -197,9 +198,10 @@ private:
         Screws loads = loads_.shear(u_, before_, combined(velocities_, accelerations, -step), step);
         zones_.driveSides(u_, time + dt_/2);
         grid_.exchange(u_);
-        pressure_.assemble(atSurface());
+        const SurfacePressure above = atSurface(given);
+        pressure_.assemble(above);
         pressure_.project(u_, velocities_, step, accuracy);
-        loads_.addPressure(loads, combined(Screws(loads.size()), velocities_, dt_/2), accelerations, atSurface());
+        loads_.addPressure(loads, combined(Screws(loads.size()), velocities_, dt_/2), accelerations, above);
 
         Message reading;
         reading.put("load", summed(loads));
@@ -210,6 +212,7 @@ private:
         most.push_back(convect_.courant());
         for (double& value : most) value = ranks::largest(value);
         reading.put("most", most);
+        reading.put("fluxes", summed(pressure_.intoChambers(u_, above.air.size() - 1, step)));
         reading.put("iterations", {double(pressure_.iterations)});
         return reading;
     }

@@ -1,4 +1,5 @@
-// The water's load on the bodies, over its density and beyond that of still water: force = -sum p S + sum shear.
+// The water's load on the bodies, over its density and beyond that of still water and of any chamber's air
+// above it: force = -sum p S + sum shear.
 //
 // A piece has its cell's pressure, carried to its own centroid: along the wall by the neighbours' slope, and across it by the
 // wall's acceleration. Boundary layers are not resolved. Their shear is that of an oscillating flow over a smooth wall:
@@ -60,7 +61,7 @@ public:
             const int column = grid_.column(piece.at);
             const double P = surface_.wet[piece.cell] ? at(piece, pressure_.P, accelerations, shift) : atSurface(column, span, span.level);
             const double air = span.isFull() ? 0 : atSurface(column, span, 0);
-            add(own, piece, piece.area*(mean(0, 0, 0) - mean(span.isDry ? -beyond : span.level, P, air)));
+            add(own, piece, piece.area*(mean(0, 0, air) - mean(span.isDry ? -beyond : span.level, P, air)));
         });
         for (size_t n = 0; n < loads.size(); ++n)
         {

@@ -77,6 +77,18 @@ public:
         finish(u, changes, dt, tolerance_, 1);
     }
 
+    // This rank's part of the water that rises into each chamber (m^3/s).
+    Doubles intoChambers(const Faces& u, size_t count, double dt) const
+    {
+        Doubles sums(count, 0.0);
+        for (const End& end : ends_)
+        {
+            if (end.air < 1 || !grid_.own.holds(grid_.index(end.cell))) continue;
+            sums[end.air - 1] += end.area*(end.face < 0 ? dt*(P[end.cell] - end.value)/end.distance : end.way*u[end.axis][end.face]);
+        }
+        return sums;
+    }
+
     void resume() { wasWet_ = surface_.wet; }
 
     // Of a field in a wet cell, from the neighbours to which it is linked.
@@ -96,7 +108,7 @@ public:
 
 private:
     // A link from a wet cell to the surface, out of it in the direction `way`. Under a ceiling it has no face.
-    struct End { int cell, axis, face; float way, area, distance, value; };
+    struct End { int cell, axis, face; float way, area, distance, value; int air; };
 
     const Grid& grid_;
     const Bodies& bodies_;
@@ -136,9 +148,9 @@ private:
         const int c = grid_.cell(at);
         const float open = at[2] < span.last ? bodies_.open[2][c + 1] : 0, area = grid_.area(2, at);
         const float own = freedom(std::min<double>(open, span.opening)), distance = std::max(span.level - grid_.centre[2][at[2]], shortest_);
-        if (own > 0) ends_.push_back({c, 2, c + 1, 1, area*open, distance/own, value});
+        if (own > 0) ends_.push_back({c, 2, c + 1, 1, area*open, distance/own, value, span.air});
         if (own < 1 && open > 0 && grid_.own.holds(at)) lids_.push_back({c + 1, 1 - own});
-        if (own < 1 && span.opening > open) ends_.push_back({c, 2, -1, 1, float(area*span.opening*freedom(span.opening)*(1 - own)), distance, value});
+        if (own < 1 && span.opening > open) ends_.push_back({c, 2, -1, 1, float(area*span.opening*freedom(span.opening)*(1 - own)), distance, value, span.air});
     }
 
     void moveLids(Faces& u) const
@@ -186,7 +198,7 @@ private:
                 const double value = span.isFull() ? atSurface(beside, *dry, std::max(dry->level, std::min(z, span.ceiling)))
                                    : (1 - part)*atSurface(column, span, span.level) + part*atSurface(beside, *dry, lower);
                 const float area = bodies_.open[a][face]*grid_.area(a, other);
-                ends_.push_back({c, a, face, 2.0f*side - 1, area, float(part*grid_.gap[a][m]), float(value)});
+                ends_.push_back({c, a, face, 2.0f*side - 1, area, float(part*grid_.gap[a][m]), float(value), span.isFull() ? dry->air : span.air});
             }
         }
     }

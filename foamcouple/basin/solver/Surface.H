@@ -16,7 +16,8 @@ struct Span
     double floor = 0, ceiling = beyond;
     double level = 0;          // `beyond` if it is full, and so under pressure
     double opening = 1;        // the part of the column's area that is open at that level
-    double isDry = 0;          // as of the last step, as is `opening`
+    int isDry = 0;             // as of the last step, as is `opening`
+    int air = 0;               // the number of the chamber over it, from 1
 
     bool isFull() const { return level >= beyond; }
     bool isFree() const { return !isFull() && !isDry; }
@@ -72,14 +73,19 @@ public:
 
     int layer(const Span& span, double level) const { return std::clamp(grid_.locate(2, level), span.first, span.last); }
 
-    void fillTo(const Doubles& levels)
+    void fillTo(const Doubles& levels, const Doubles& chambers)
     {
         grid_.eachColumn(grid_.inside, [&](int i, int j)
         {
             Column& column = columns[grid_.column(i, j)] = spansAt(i, j);
-            for (Span& span : column) settle(i, j, span, levels[grid_.column(i, j)]);
+            for (Span& span : column)
+            {
+                settle(i, j, span, levels[grid_.column(i, j)]);
+                span.air = span.isFree()*chambers[grid_.column(i, j)];
+            }
         });
         grid_.exchange(columns);
+        shareAir();
     }
 
     // The level after `volume` has come in, for each unit of the column's whole area. It may pass floor or ceiling.
@@ -111,13 +117,19 @@ public:
             for (Span& span : column)
             {
                 double level = inherited(i, j, span, old, before);
-                if (bodies_.hasSheets && level < span.ceiling) level = ofOwnSide(i, j, span, level, sheets, before);
+                const Span* was = spanOf(old, layer(span, level));
+                if (const Span* same = bodies_.hasSheets && level < span.ceiling ? ofOwnSide(i, j, span, level, sheets, before) : nullptr)
+                {
+                    level = (was = same)->level;
+                }
+                span.air = was && was->isFree() ? was->air : -1;
                 if (level >= beyond && isVented(i, j, span, before, head)) level = span.ceiling - film(span.last);
                 settle(i, j, span, level);
             }
         });
         grid_.exchange(columns);
         levelNarrowSpans();
+        shareAir();
     }
 
     void findWetCells()
@@ -252,8 +264,8 @@ private:
         return full && span.last <= full->last + 1 ? beyond : std::max(neighbouring(i, j, span, before), full ? full->ceiling : span.floor);
     }
 
-    // A column over whose centre a plate has just passed has the level of its new side.
-    double ofOwnSide(int i, int j, const Span& span, double level, const std::array<std::vector<char>, 3>& sheets,
+    // A column over whose centre a plate has just passed is as its neighbour on its new side.
+    const Span* ofOwnSide(int i, int j, const Span& span, double level, const std::array<std::vector<char>, 3>& sheets,
                      const std::vector<Column>& before) const
     {
         const Index at = {i, j, layer(span, level)};
@@ -265,9 +277,9 @@ private:
             Index other = at;
             other[a] += 2*side - 1;
             const Span* same = spanOf(before[grid_.column(other)], at[2]);
-            if (same && same->isFree()) return same->level;
+            if (same && same->isFree()) return same;
         }
-        return level;
+        return nullptr;
     }
 
     // Water leaves a ceiling once it pulls on it, if air can reach there.
@@ -279,6 +291,26 @@ private:
         bool hasAir = false;
         beside({i, j, span.last}, before, [&](const Span& other, double) { hasAir |= other.level < span.ceiling; });
         return hasAir;
+    }
+
+    // A span at a wall, or a new one, has the air of the widest beside it.
+    void shareAir()
+    {
+        const std::vector<Column> before = columns;
+        grid_.eachColumn(grid_.own, [&](int i, int j)
+        {
+            for (Span& span : columns[grid_.column(i, j)])
+            {
+                double widest = span.air < 0 ? 0 : span.opening;
+                span.air = std::max(span.air, 0);
+                if (span.isFull() || widest == 1) continue;
+                beside({i, j, layer(span, span.level)}, before, [&](const Span& other, double)
+                {
+                    if (other.isFree() && other.air >= 0 && other.opening > widest) widest = other.opening, span.air = other.air;
+                });
+            }
+        });
+        grid_.exchange(columns);
     }
 
     // The narrower a span is, the more it takes its neighbours' level, as far as it stays narrow (Chern & Colella 1987).

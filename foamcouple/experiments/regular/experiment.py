@@ -62,8 +62,10 @@ class Regular(Experiment):
         is_controlled = any(joint.controller for joint in device.joints)
         row = starting_flow(device, wave, options, heading).row if is_controlled else flow.row
         if device.is_in_basin:
-            basin = in_waves(run_case, device, wave, flow)
-            return Setup(basin, None, row, basin.crossing_periods + 2 + (COMPARED - 1) * from_rest)
+            basin = in_waves(run_case, device, wave, flow, linear_solution(device, wave, flow))
+            if "Kt" in row:  # The plane mode's, as the gauges read.
+                row = row | {"Kt": abs(flow.transmission), "Kr": abs(flow.reflection)}
+            return Setup(basin, None, row, basin.crossing_periods + 2 + (COMPARED - 1) * bool(basin.drive.ramp))
         linear, sizing = linear_solution(device, wave, flow), estimate_sizes(device, wave, flow)
         layout = lay_out(run_case, device, wave, sizing)
         drive = StokesDrive(wave, linear, from_rest)

@@ -13,6 +13,8 @@ from foamcouple.analysis.record import Record
 from foamcouple.analysis.sea.results import SeaRow
 from foamcouple.analysis.sea.statistics import quantities, sea_results, stretch_of
 from foamcouple.analysis.sea.transfer import Transfer
+from foamcouple.basin.basin import Basin
+from foamcouple.experiments.solids import in_a_sea, reach_of, way_of
 from foamcouple.errors import InputError
 from foamcouple.experiments import smearing
 from foamcouple.experiments.experiment import Experiment, Setup
@@ -66,26 +68,26 @@ class Irregular(Experiment):
         solution = solve_sea(replace(run_case, _attached={}))
         settings = solution.response.settings[0].tolist()
         device = run_case.device.with_ptos(settings[:joints], settings[joints:])
-        transfer = _transfer(device, solution)
+        transfer, heading = _transfer(device, solution), _sea(run_case).heading
         highest, motion = _extremes(waves, transfer, joints)
         extreme = replace(wave, height=2 * highest)
-        flow = starting_flow(without_controllers(device), extreme, run_case.spec.linear)
+        flow = starting_flow(without_controllers(device), extreme, run_case.spec.linear, heading)
         flow = replace(flow, motion=motion / highest * np.exp(1j * np.angle(flow.motion)))
-        sizing = estimate_sizes(device, extreme, flow)
-        layout = lay_out(run_case, device, wave, _for_short_waves(run_case, wave, waves, sizing))
-        back, on = transfer.at(waves.omega).T[:2]
-        leaving = back * np.exp(2j * waves.wavenumbers * transfer.centre), on
-        drive = SeaDrive(
-            waves,
-            wave,
-            device,
-            ends_of(device),
-            *leaving,
-            run_case.spec.run.start == "rest",
-            not layout.surface.has_steady_waves,
-        )
-        linear = linear_solution(device, extreme, flow)
-        flume = Flume(Numerics.of(run_case), device, wave, layout, linear, drive)
+        flume: Flume | Basin
+        sizing = None
+        if device.is_in_basin:
+            short = _for_short_waves(run_case, wave, waves, SizingEstimates(0, 0))
+            finer = {name: getattr(short, name) for name in ("shortness", "timestep_factor", "gauges")}
+            reach = replace(reach_of(device, extreme, flow, way_of(heading)), **finer)
+            flume = in_a_sea(run_case, device, wave, waves, reach)
+        else:
+            sizing = estimate_sizes(device, extreme, flow)
+            layout = lay_out(run_case, device, wave, _for_short_waves(run_case, wave, waves, sizing))
+            back, on = transfer.at(waves.omega).T[:2]
+            leaving = back * np.exp(2j * waves.wavenumbers * transfer.centre), on
+            from_rest, rises = run_case.spec.run.start == "rest", not layout.surface.has_steady_waves
+            drive = SeaDrive(waves, wave, device, ends_of(device), *leaving, from_rest, rises)
+            flume = Flume(Numerics.of(run_case), device, wave, layout, linear_solution(device, extreme, flow), drive)
         if any(joint.controller for joint in device.joints):
             solution = solve_sea(run_case)
         periods = _periods(flume, waves)
@@ -180,7 +182,10 @@ def _theory(run_case: Case, device: Device, stored: Row) -> Row:
 
 def _transfer(device: Device, solution: SeaSolution) -> Transfer:
     response, ends = solution.response, ends_of(device) or (0.0, 0.0)
-    waves = response.system.waves(response.unknowns)[..., 0]
+    waves, centre = response.system.waves(response.unknowns)[..., :1].sum(axis=2), sum(ends) / 2
+    if device.is_spatial:
+        bounds = np.vstack([shape.bounds[:, :2] for shape in device.solids])
+        centre = float((bounds.min(axis=0) + bounds.max(axis=0)) / 2 @ way_of(solution.row["heading"]))
     return Transfer.of(
         response.hydro.omega,
         solution.variance,
@@ -188,7 +193,7 @@ def _transfer(device: Device, solution: SeaSolution) -> Transfer:
         response.unknowns,
         response.power().sum(axis=1) / response.system.incident_power,
         device.tank.depth,
-        sum(ends) / 2,
+        centre,
     )
 
 
@@ -219,14 +224,13 @@ def _for_short_waves(
     )
 
 
-def _periods(flume: Flume, waves: WaveComponents) -> int:
+def _periods(flume: Flume | Basin, waves: WaveComponents) -> int:
     """The waves' own time, and that in which nine tenths of their variance cross the flume."""
     variance = np.cumsum(np.abs(waves.amplitudes) ** 2)
     slow = waves.group_velocities[np.searchsorted(variance, 0.9 * variance[-1])]
-    layout, is_empty = flume.layout, not (flume.device.bodies or flume.layout.closed)
-    crossing = (
-        (layout.right - layout.left) * (1 + layout.closed) / slow + flume.drive.ramp
-    ) / flume.wave.period
+    is_closed = flume.device.tank.back_wall is not None
+    is_empty = not (flume.device.bodies or is_closed)
+    crossing = (flume.length * (1 + is_closed) / slow + flume.drive.ramp) / flume.wave.period
     extra = crossing + SETTLING * (not is_empty)
     if is_empty and not flume.drive.ramp and waves.lasts is None:
         extra = crossing / 2  # It is full from the start, but for the second order.

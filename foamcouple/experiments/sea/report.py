@@ -64,11 +64,11 @@ def _spectra(sample: Sample, source: str) -> Picture:
 
     target = waves.amplitudes * max(sample.steps / len(sample.record.values), 1) ** (0.5 * bool(waves.lasts))
     lines = axes.plot(waves.omega, density(target), color=GREY, ls="--")
-    for amplitudes, colour in zip(sample.plane_waves[:3], COLOURS, strict=False):
+    for amplitudes, colour in zip(sample.plane_waves[: 1 if "ring" in sample.record.gauges else 3], COLOURS, strict=False):
         lines += axes.plot(waves.omega, density(amplitudes), color=colour)
     axes.set(title="Variance density (m² s/rad)", xlabel="ω (rad/s)")
     axes.yaxis.set_major_formatter("{x:.3g}")
-    legend(axes, lines, ["target", "incident", "reflected", "transmitted"])
+    legend(axes, lines, ["target", "incident", "reflected", "transmitted"][: len(lines)])
     return as_svg(
         figure, "Spectra", f"The waves that run each way, as the gauges separate them. {source}".strip()
     )
@@ -97,7 +97,7 @@ def _series(sample: Sample, transfer: Transfer) -> Picture:
     linear = sample.by_linear_theory(sample.waves.at(sample.centre), transfer).record
     names = [
         f"gauges.{side}.{len(x) // 2 + 1}"
-        for side in ("weather", "lee")
+        for side in ("weather", "lee", "ring")
         if len(x := record.gauges.get(side, ()))
     ]
     names += [name for name in linear.names if name.endswith((".position", ".pressure"))]

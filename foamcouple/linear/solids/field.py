@@ -80,6 +80,8 @@ class SolidField:
         mesh, reach = water.mesh(grade), water.reach_to(points)
         single, double = (part @ self._inputs for part in mesh.strengths(self._k, unknowns))
         points = np.minimum(points, (np.inf, np.inf, -SKIN * reach.size / 2))
+        if self.device.chambers:  # On the edge of a pool's panel, as on its axis, the integrals are singular.
+            points = points + 1e-5 * reach.size * np.array([0.83, 0.31, 0])
         is_near, fitted = _fitted(mesh, points, double, single)
         found[is_near] = fitted[:, 1:] if wants_slopes else fitted[:, :1]
         way, far = np.exp(1j * np.array([self.heading])), np.flatnonzero(~is_near)
