@@ -10,7 +10,6 @@ from foamcouple.dispatch.observer import Observer
 from foamcouple.errors import InputError, RunError
 from foamcouple.linear.points import at_point
 from foamcouple.model import Case
-from foamcouple.model.solids.space import spatial_key
 from foamcouple.report.writing import write_report
 from foamcouple.studies import measured as measurements
 from foamcouple.studies.adaptive import AdaptiveStudy
@@ -75,11 +74,6 @@ def optimisation_of(
     if limits or calibration:
         raise InputError(
             "--limit and --calibration belong to --vary. Add that, or use linear.limit for a PTO."
-        )
-    if key := spatial_key(case.spec.tank, case.spec.body):
-        raise InputError(
-            f"{key} makes the case three-dimensional, and the CFD runs only plane sections. Give the PTO's "
-            'key to --vary, or set it to "optimal" and use `foamcouple linear`.'
         )
     searches = []
     for labels, run_case in single_runs(case):

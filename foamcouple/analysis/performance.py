@@ -61,8 +61,8 @@ def performance(record: Record) -> ResultRow:
 
 
 def _of_solids(record: Record) -> ResultRow:
-    """In a channel, Kt and Kr are the plane mode's. The loss is all that comes in through the fence and is not
-    absorbed, so it leaves out what cross modes and higher harmonics carry off."""
+    """In a channel, Kt and Kr are the plane mode's. The loss is all that comes in through the fence and is
+    not absorbed, so it leaves out what cross modes and higher harmonics carry off."""
     wave, device = record.wave, record.device
     row: ResultRow = {"omega": wave.omega, "period": wave.period, "kh": wave.kh, "height": wave.height}
     if "ring" in record.gauges:

@@ -34,9 +34,12 @@ class BasinAir:
         return {"chambers": numbers, "air_potential": np.append(0, potential)}
 
     def measured(self, fluxes: Array, pose: Array, velocity: Array) -> Array:
-        """Take the water's fluxes, which go with this velocity of the bodies. Returns the air's load on them."""
+        """Take the water's fluxes, which go with this velocity of the bodies. Returns the air's load on
+        them."""
         turns = np.array([rotations.matrix(own[3:]) for own in pose])
-        areas = np.einsum("bij,cbpj->cbpi", turns, self._areas.reshape(len(fluxes), -1, 2, 3)).reshape(self._areas.shape)
+        areas = np.einsum("bij,cbpj->cbpi", turns, self._areas.reshape(len(fluxes), -1, 2, 3)).reshape(
+            self._areas.shape
+        )
         self._velocity = velocity
         self.chambers.measured(fluxes - np.tensordot(areas, velocity))
         return np.tensordot(self.chambers.pressure, areas, 1)

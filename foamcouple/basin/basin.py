@@ -13,10 +13,8 @@ from foamcouple.basin.layout import PRESETS, BasinLayout
 from foamcouple.model import GRAVITY, Device, Wave
 from foamcouple.openfoam.flume import FRAMES, Numerics
 from foamcouple.surface_methods import SHARP
+from foamcouple.waves.plane import ABSORPTION
 
-ABSORPTION = 10.0
-"""A zone's greatest rate, times the time in which the waves' energy crosses it. It grows as the square of the
-distance, so a wave that passes it twice keeps a thousandth of its height."""
 COURANT = 0.9
 """The most that the foreseen speeds may reach, if they all met in the smallest cell."""
 BYTES = 230

@@ -24,7 +24,8 @@ def check_keys(case: Case) -> None:
     for key, allowed in _ONLY.items():
         if (value := getattr(spec.run, key)) not in allowed:
             raise InputError(
-                f'run.{key} = "{value}" is for sections. Solids have a sharp surface, relaxation zones and no '
+                f'run.{key} = "{value}" is for sections. Solids have a sharp surface, relaxation zones and '
+                "no "
                 "model of turbulence. Remove that key."
             )
     is_open = device.is_spatial and device.tank.width is None
@@ -38,7 +39,9 @@ def check_keys(case: Case) -> None:
     if spec.openfoam:
         raise InputError("[openfoam]: the solver of solids reads no OpenFOAM dictionary. Remove that table.")
     if spec.run.experiment == "sea" and spec.sea and spec.sea.spreading:
-        raise InputError("sea.spreading: the CFD makes only long-crested seas. Remove it, or use `foamcouple linear`.")
+        raise InputError(
+            "sea.spreading: the CFD makes only long-crested seas. Remove it, or use `foamcouple linear`."
+        )
     if is_open and device.tank.back_wall is not None:
         raise InputError(
             "tank.back_wall: the CFD of solids takes one only in a channel. Give tank.channel_width, or use "
@@ -60,8 +63,8 @@ def check_room(basin: Basin, ranks: int, nodes: int, slurm: SlurmSettings | None
     """On this machine, or else in a job with these settings."""
     if ranks > (most := basin.layout.shape[0] // THINNEST):
         raise InputError(
-            f"ranks: each takes a slab at least {THINNEST} cells thick, so this grid has room for {most}. Give "
-            "fewer, or raise mesh.refinement."
+            f"ranks: each takes a slab at least {THINNEST} cells thick, so this grid has room for {most}. "
+            "Give fewer, or raise mesh.refinement."
         )
     needed = basin.memory * (1 + 1 / nodes) / 2  # The first node holds the checkpoint too.
     size, remedy = (slurm.bytes, "raise slurm.memory") if slurm else (memory_size(), "use a larger machine")

@@ -52,7 +52,13 @@ class BasinFluid:
     """
 
     def __init__(
-        self, basin: Basin, added_mass: Array, air: AirResponse | None, openfoam: OpenFoam, ranks: int, logs: Path
+        self,
+        basin: Basin,
+        added_mass: Array,
+        air: AirResponse | None,
+        openfoam: OpenFoam,
+        ranks: int,
+        logs: Path,
     ) -> None:
         self._air = air and BasinAir(basin, air)
         self._basin, self._device, self._added_mass = basin, basin.device, added_mass
@@ -77,7 +83,11 @@ class BasinFluid:
         self._pose = pose.reshape(-1, 6)
         velocity = self._velocity = (self._device.linkage.move(position, rate)[1] @ rate).reshape(-1, 6)
         given = {"levels": levels, "potential": potential, "velocities": velocity * self._kept}
-        given |= self._air.start(places, self._pose) if self._air else {"chambers": 0 * levels, "air_potential": np.zeros(1)}
+        given |= (
+            self._air.start(places, self._pose)
+            if self._air
+            else {"chambers": 0 * levels, "air_potential": np.zeros(1)}
+        )
         return self._reading(self._solver.ask("start", given | self._placed()), self._none)
 
     def advance(self, pose: Array, waiting: Callable[[], None]) -> FluidReading:
@@ -142,7 +152,10 @@ class BasinFluid:
         (power, broken), most = answer["sums"].view(float).tolist(), answer["most"].view(float)
         load = self._whole(answer["load"]) + more
         if self._air:
-            fluxes, foreseen = answer["fluxes"].view(float), self._velocity + self._basin.dt * self._acceleration
+            fluxes, foreseen = (
+                answer["fluxes"].view(float),
+                self._velocity + self._basin.dt * self._acceleration,
+            )
             load += self._air.measured(self._images * fluxes, self._pose, foreseen)
         if not (most[-1] < RUNAWAY and math.isfinite(load.sum() + power)):
             raise self._divergence(float(most[-1]))
@@ -172,8 +185,9 @@ class BasinFluid:
 
     def _divergence(self, courant: float) -> StepTooLongError:
         return StepTooLongError(
-            f"The flow diverged at t = {self._step * self._basin.dt:.4g} s: its Courant number is {courant:.3g}. "
-            f"Raise run.steps_per_period (now {self._basin.steps_per_period}), or lower waves.height."
+            f"The flow diverged at t = {self._step * self._basin.dt:.4g} s: its Courant number is "
+            f"{courant:.3g}. Raise run.steps_per_period (now {self._basin.steps_per_period}), or lower "
+            "waves.height."
         )
 
     def _read_frame(self) -> None:

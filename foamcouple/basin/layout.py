@@ -100,7 +100,9 @@ class BasinLayout:
 def lay_out(case: Case, device: Device, wave: Wave, reach: Reach) -> BasinLayout:
     settings, preset, tank = case.spec.mesh, PRESETS[case.spec.run.quality], device.tank
     harmonics = np.count_nonzero(steady_wave(wave).elevations > 0.05 * wave.amplitude) * bool(reach.way)
-    far = wave.length / (settings.cells_per_wavelength or preset.cells_per_wavelength * max(harmonics / 2, reach.shortness, 1))
+    far = wave.length / (
+        settings.cells_per_wavelength or preset.cells_per_wavelength * max(harmonics / 2, reach.shortness, 1)
+    )
     is_plane = settings.mirror and all(_spans(device, shape) for shape in device.solids)
     sizes = _cell_sizes(device, preset.cells_per_body * (OF_SECTIONS if is_plane else 1), far)
     sizes = [settings.corner_size or size for size in sizes]
@@ -121,7 +123,9 @@ def lay_out(case: Case, device: Device, wave: Wave, reach: Reach) -> BasinLayout
     rows = wave.height / settings.cells_per_height if settings.cells_per_height else rows
     band = max(1.1 * reach.surface, rows)
     top = settings.air_height or 2.2 * band + 3 * rows / min(settings.refinement, 1)
-    own: list[list[Band]] = [[(calm[a, 0], calm[a, 1], far), (ends[a, 0], ends[a, 1], 1.4 * far)] for a in (0, 1)]
+    own: list[list[Band]] = [
+        [(calm[a, 0], calm[a, 1], far), (ends[a, 0], ends[a, 1], 1.4 * far)] for a in (0, 1)
+    ]
     own.append([(-band, band, rows)])
     spacings = []
     for axis, (low, high) in enumerate([*ends.tolist(), (-tank.depth, top)]):

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 Quality = StrEnum("Quality", ["draft", "standard", "fine"])
 Structure = StrEnum("Structure", ["builtin", "mbdyn"])
-Waves = StrEnum("Waves", ["native", "waves2foam"])
+Waves = StrEnum("Waves", ["native", "relaxation", "waves2foam"])
 Experiment = StrEnum("Experiment", ["regular", "decay", "forced", "sea"])
 Runtime = StrEnum("Runtime", ["local", "docker", "podman", "apptainer"])
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.basin.basin import Basin
-from foamcouple.basin.drive import BasinDrive, PlaneWaves
+from foamcouple.basin.drive import BasinDrive
 from foamcouple.basin.layout import Reach, lay_out
 from foamcouple.linear import LinearFlow
 from foamcouple.linear.coefficients import point_motion
@@ -16,6 +16,7 @@ from foamcouple.model.solids.pools import pools
 from foamcouple.openfoam.drive import LinearSolution
 from foamcouple.openfoam.flume import Numerics
 from foamcouple.waves.components import WaveComponents
+from foamcouple.waves.plane import PlaneWaves
 
 RAMP = 1.5
 """Periods, for a start from rest."""
@@ -37,7 +38,9 @@ def reach_of(device: Device, wave: Wave, flow: LinearFlow, way: tuple[float, flo
     travel = _travel(device, amplitude * flow.motion * (1 + CONTROL * is_controlled))
     travel = np.minimum(travel, min(FARTHEST * device.size, 3 * amplitude / math.tanh(wave.kh)))
     rises = [body.get("run_up", 0.0) / amplitude for body in flow.row["bodies"].values()]
-    if inner := [pool.outline.representative_point().coords[0] for pool in (pools(device) if device.bodies else ())]:
+    if inner := [
+        pool.outline.representative_point().coords[0] for pool in (pools(device) if device.bodies else ())
+    ]:
         rises += np.abs(flow.rough_elevation(np.array(inner))).tolist()
     highest = max([*rises, 1 + max(np.nan_to_num(abs(flow.reflection)), 0.3 * bool(device.bodies))])
     crest = amplitude * (min(highest, 2.5) + wave.bound_harmonic * amplitude)
@@ -56,7 +59,9 @@ def in_waves(run_case: Case, device: Device, wave: Wave, flow: LinearFlow, linea
         total = flow.rough_elevation(places) if device.is_spatial else flow.elevation(places[:, 0])
         return wave.amplitude * (_filled(places, total) - incident)
 
-    motion, air = (part * (not from_rest) for part in (linear.motion, np.array([linear.pressure, linear.flux])))
+    motion, air = (
+        part * (not from_rest) for part in (linear.motion, np.array([linear.pressure, linear.flux]))
+    )
     waves, ramp = PlaneWaves.steady(wave, way, layout.middle), RAMP * wave.period * from_rest
     drive = BasinDrive(motion.real, (-1j * wave.omega * motion).real, air, waves, ramp, scattered)
     return Basin(Numerics.of(run_case), device, wave, layout, drive)
@@ -76,7 +81,13 @@ def in_still_water(run_case: Case, device: Device, wave: Wave, stroke: Array, st
     surface = min(0.4 * float(travel.max()), wave.amplitude)
     layout = lay_out(run_case, device, wave, Reach(surface, travel, np.zeros(2), None))
     layout = replace(layout, room=math.hypot(layout.room, float(travel[:, :2].max())))
-    return Basin(Numerics.of(run_case), device, wave, layout, BasinDrive(start, 0 * start, np.zeros((2, len(device.chambers)))))
+    return Basin(
+        Numerics.of(run_case),
+        device,
+        wave,
+        layout,
+        BasinDrive(start, 0 * start, np.zeros((2, len(device.chambers)))),
+    )
 
 
 def _travel(device: Device, motion: Array) -> Array:
@@ -88,7 +99,8 @@ def _travel(device: Device, motion: Array) -> Array:
 
 
 def _drift(device: Device, wave: Wave, flow: LinearFlow) -> float:
-    """How far the mean force moves a body against what holds it. With no figure, all the waves are reflected."""
+    """How far the mean force moves a body against what holds it. With no figure, all the waves are
+    reflected."""
     loose = [
         j for j, joint in enumerate(device.joints) if joint.kind in ("surge", "sway") and device.loose[j]
     ]

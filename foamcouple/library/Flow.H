@@ -20,6 +20,7 @@
 #include "LateFlux.H"
 #include "Momentum.H"
 #include "Transport.H"
+#include "Zones.H"
 #include "turbulence/KOmegaSST.H"
 #include "turbulence/MixingLength.H"
 
@@ -53,6 +54,7 @@ public:
         )
     {
         if (const auto* own = settings.findDict("eddies")) eddies_ = std::make_unique<Eddies>(grid_, *own);
+        if (const auto* own = settings.findDict("relaxation")) zones_ = std::make_unique<Zones>(grid_, *own);
         if (const auto* own = settings.findDict("kOmegaSST"))
         {
             stress_ = std::make_unique<KOmegaSST>(grid_, extend_, *own, waterDensity);
@@ -115,6 +117,7 @@ public:
     {
         order.note(CallOrder::convection);
         if (mesh.moving()) grid_.measure();
+        if (zones_) zones_->relax(mesh.lookupObjectRef<Foam::volScalarField>("alpha.water"));
         findSurface();
         const auto& U = field<Foam::volVectorField>("U");
         const auto* Uf = mesh.findObject<Foam::surfaceVectorField>("Uf");
@@ -154,6 +157,7 @@ public:
         order.note(CallOrder::predictedFlux);
         predictedVelocity_ = std::move(HbyA);
         if (stress_) stress_->act(swept_, velocity_, pressureIncrement_, predictedVelocity_);
+        if (zones_) zones_->relax(predictedVelocity_);
         extend_(predictedVelocity_);
         predictedFlux_ = oldFlux_;
         Scalars values(oldFlux_.size());
@@ -218,6 +222,7 @@ private:
     LateFlux lateFlux_;
     std::unique_ptr<Eddies> eddies_;         // the closures: either may be absent
     std::unique_ptr<EddyStress> stress_;
+    std::unique_ptr<Zones> zones_;
     std::vector<char> open_;
     Foam::volVectorField storedIncrement_; // for the solver that goes on from this one
     bool isResumed_;

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from foamcouple._types import Array
+from foamcouple.waves.plane import PlaneWaves
 from foamcouple.waves.wavemaker import EndLaw, EndSite
 
 
@@ -37,6 +38,9 @@ class Drive(Protocol):
 
     def velocity(self, points: Array, linear: Array, time: float) -> Array:
         """(u, w) at `points` (n, 2), where the linear solution has the complex amplitudes `linear`."""
+
+    def target(self) -> PlaneWaves:
+        """The waves of a relaxation zone at the inlet."""
 
     def end_law(self, site: EndSite) -> EndLaw:
         """How one of the flume's ends moves."""

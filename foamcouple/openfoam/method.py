@@ -25,11 +25,12 @@ def with_surface(case: Case, begun_with: str | None, has_library: bool) -> Case:
             "This run has a sharp surface, and foamcouple's library could not be compiled for this OpenFOAM. "
             'Run `foamcouple doctor`, or set run.surface = "smeared".'
         )
-    if name == SMEARED.name and case.spec.run.turbulence not in (None, "laminar"):
-        raise MissingToolError(
-            f'run.turbulence = "{case.spec.run.turbulence}" needs foamcouple\'s library, which could not be '
-            "compiled for this OpenFOAM. Run `foamcouple doctor`, or remove that key."
-        )
+    for key, without in (("turbulence", (None, "laminar")), ("waves", ("native", "waves2foam"))):
+        if name == SMEARED.name and (value := getattr(case.spec.run, key)) not in without:
+            raise MissingToolError(
+                f'run.{key} = "{value}" needs foamcouple\'s library, which could not be compiled for this '
+                "OpenFOAM. Run `foamcouple doctor`, or remove that key."
+            )
     return case.with_values({"run.surface": name}) if name == SMEARED.name else case
 
 
@@ -46,6 +47,12 @@ def why_smeared(case: Case) -> str | None:
 
 
 def check_surface(case: Case) -> None:
+    if case.spec.run.waves == "relaxation" and surface_of(case) is not SHARP:
+        reason = why_smeared(case) or 'run.surface = "smeared"'
+        raise InputError(
+            f'run.waves: "relaxation" needs the sharp surface, which {reason} rules out. Remove one of the '
+            "two."
+        )
     if case.spec.run.surface == "sharp" and (cause := why_smeared(case)):
         raise InputError(
             f'run.surface: "sharp" has its own schemes and wave maker, and cannot honour {cause}. Remove '

@@ -40,8 +40,10 @@ def from_above(frame: BasinFrame) -> Picture:
         axis for axis, is_used in zip("xy", frame.stored["mirrors"], strict=True) if is_used
     )
     caption = (
-        f"At t = {frame.time:.4g} s: the whole basin with its relaxation zones, and the grid round the device."
-        + f" The flow is taken to be mirrored across {planes}, and one side was solved." * bool(planes)
+        f"At t = {frame.time:.4g} s: the whole basin with its relaxation zones, and the grid round the "
+        "device."
+        + f" The flow is taken to be mirrored across {planes}, and one side was solved."
+        * bool(planes)
     )
     return as_png(figure, "The surface from above", caption)
 

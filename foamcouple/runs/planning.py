@@ -91,7 +91,8 @@ class Plan(Setup):
 
 
 def check_runnable(run_case: Case) -> None:
-    """Refuse a run that CFD cannot take. Quick, as nothing of a section is solved or meshed unless it has probes."""
+    """Refuse a run that CFD cannot take. Quick, as nothing of a section is solved or meshed unless it has
+    probes."""
     experiment, device = experiment_of(run_case), run_case.device
     if device.is_in_basin:
         check_keys(run_case)

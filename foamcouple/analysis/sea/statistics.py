@@ -25,10 +25,10 @@ from foamcouple.analysis.sea.sampling import linear_part, standard_error
 from foamcouple.analysis.sea.transfer import Transfer
 from foamcouple.analysis.settling import jointed, motions, ratios
 from foamcouple.analysis.solids import inflow
-from foamcouple.model.kinematics.dofs import DOFS
 from foamcouple.coupling.channels import joint_keys
 from foamcouple.model import GRAVITY
 from foamcouple.model.device import NO_JOINT
+from foamcouple.model.kinematics.dofs import DOFS
 from foamcouple.waves.components import WaveComponents
 
 
@@ -48,7 +48,11 @@ def sea_results(record: Record, waves: WaveComponents, linear: Row, is_whole: bo
     else:
         row["loss"] = 1 - row["reflected"] - row["transmitted"] - row["eta"]
     if record.breadth:
-        row |= {"capture_width": row["eta"] * record.breadth, "width": record.breadth, "heading": linear["heading"]}
+        row |= {
+            "capture_width": row["eta"] * record.breadth,
+            "width": record.breadth,
+            "heading": linear["heading"],
+        }
     row["sample"]["power"] *= (stretch := stretch_of(record, waves))
     row["unseparated"] = float(1 - np.average(sample.plane_waves[0] != 0, weights=np.abs(target) ** 2))
     _add_instruments(row, record, found.factors, stretch)
@@ -224,7 +228,10 @@ def _add_instruments(row: Row, record: Record, factors: list[float], stretch: fl
     loads = {dof.columns[1]: None for _, dof in record.device.layout.entries}
     for name, readings in body_readings(record).items():
         sizes = {f"rms_{load}": math.sqrt(stretch * record[f"bodies.{name}.{load}"].var()) for load in loads}
-        readings |= {key: stretch * readings[key] for key in {"mean_force_x", "mean_force_y", "overtopping"} & set(readings)}
+        readings |= {
+            key: stretch * readings[key]
+            for key in {"mean_force_x", "mean_force_y", "overtopping"} & set(readings)
+        }
         row["bodies"].setdefault(name, dict(fixed)).update(
             sizes | {k: v for k, v in readings.items() if k not in loads}
         )

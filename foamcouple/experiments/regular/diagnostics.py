@@ -157,13 +157,14 @@ def run_warnings(device: Device, row: ResultRow, metadata: RunMetadata) -> Itera
 def _basin_warnings(row: ResultRow, metadata: RunMetadata) -> Iterator[str]:
     if metadata.out_of_room:
         yield (
-            f"The run ended after {row['periods']} periods, as a free body had drifted out of the fine cells. "
-            "Give it a mooring, or a stiffer one."
+            f"The run ended after {row['periods']} periods, as a free body had drifted out of the fine "
+            "cells. Give it a mooring, or a stiffer one."
         )
     if (faces := metadata.limiters.get("breaking", 0) / (metadata.periods * metadata.steps_per_period)) > 1:
         yield (
-            f"The surface was steeper than 45° at {faces:.0f} faces in a mean step (above 1). Among solids it "
-            "then spills and cannot overturn, so peaks of load and run-up are too low. Look at the flow picture."
+            f"The surface was steeper than 45° at {faces:.0f} faces in a mean step (above 1). Among solids "
+            "it then spills and cannot overturn, so peaks of load and run-up are too low. Look at the flow "
+            "picture."
         )
 
 

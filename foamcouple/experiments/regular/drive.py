@@ -8,6 +8,7 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.model import Wave
 from foamcouple.openfoam.drive import LinearSolution
+from foamcouple.waves.plane import PlaneWaves
 from foamcouple.waves.steady_end import SteadyEnd
 from foamcouple.waves.stream_function import steady_wave
 from foamcouple.waves.wavemaker import EndLaw, EndSite, StokesEnd
@@ -41,6 +42,9 @@ class StokesDrive:
 
     def end_law(self, site: EndSite) -> EndLaw:
         return StokesEnd(self.wave, site, self.ramp, self._outgoing(site))
+
+    def target(self) -> PlaneWaves:
+        return PlaneWaves.steady(self.wave, (1, 0), (0, 0))
 
     def _outgoing(self, site: EndSite) -> complex:
         """The wave that is already leaving at the start, as its complex amplitude at the end's gauge."""
@@ -86,6 +90,9 @@ class SteadyDrive(StokesDrive):
         way, part, end = (-1, self.reflection, 0) if site.is_inlet else (1, self.transmission, 1)
         outgoing = self._started(self._train(x, way, part, end)[1])[0]
         return SteadyEnd(steady, site, self.ramp, complex(incoming), complex(outgoing))
+
+    def target(self) -> PlaneWaves:
+        return PlaneWaves.steady(self.wave, (1, 0), (self.device_ends[0] if self.device_ends else 0.0, 0.0))
 
     def _trains(self, x: Array) -> Iterator[tuple[int, Array, Array, Array]]:
         """Each plane wave's direction, its weight at `x`, and its linear and steady first harmonics."""

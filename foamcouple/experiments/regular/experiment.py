@@ -65,7 +65,9 @@ class Regular(Experiment):
             basin = in_waves(run_case, device, wave, flow, linear_solution(device, wave, flow))
             if "Kt" in row:  # The plane mode's, as the gauges read.
                 row = row | {"Kt": abs(flow.transmission), "Kr": abs(flow.reflection)}
-            return Setup(basin, None, row, basin.crossing_periods + 2 + (COMPARED - 1) * bool(basin.drive.ramp))
+            return Setup(
+                basin, None, row, basin.crossing_periods + 2 + (COMPARED - 1) * bool(basin.drive.ramp)
+            )
         linear, sizing = linear_solution(device, wave, flow), estimate_sizes(device, wave, flow)
         layout = lay_out(run_case, device, wave, sizing)
         drive = StokesDrive(wave, linear, from_rest)

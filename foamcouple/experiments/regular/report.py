@@ -36,8 +36,8 @@ def energy(row: Mapping[str, Any]) -> Table:
     )
     if "Kt_energy" not in row:
         caption = (
-            "The dissipation is the power that comes in through a surface round the device and is not absorbed. "
-            "The empty flume's loss is numerical."
+            "The dissipation is the power that comes in through a surface round the device and is not "
+            "absorbed. The empty flume's loss is numerical."
         )
     return Table.of_one_line(cells, caption)
 

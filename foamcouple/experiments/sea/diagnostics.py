@@ -11,7 +11,10 @@ def sea_warnings(run_case: Case, row: SeaRow) -> Iterator[str]:
     sea, wave, linear = run_case.spec.sea, run_case.waves[0], row["linear"]
     assert sea is not None
     gap, name = max((abs(value - linear[name]), name) for name, value in ratios(row).items())
-    returned, error = row.get("beach_reflection", 0.0) * row.get("Kt", 0.0), row.get("sampling_error", {}).get("power", 0.0)
+    returned, error = (
+        row.get("beach_reflection", 0.0) * row.get("Kt", 0.0),
+        row.get("sampling_error", {}).get("power", 0.0),
+    )
     crest = row.get("crest", 0.0) / sea.focus.crest if sea.focus and "crest" in row else 1.0
     correction = row["power"] / row["sample"]["power"] if row["sample"]["power"] else 1.0
     correction *= (row["Hi"] / row["height"]) ** 2

@@ -9,6 +9,7 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.model import Device, Wave
 from foamcouple.waves.components import WaveComponents
+from foamcouple.waves.plane import PlaneWaves
 from foamcouple.waves.sea_end import SeaEnd, Train, orbits
 from foamcouple.waves.wavemaker import EndLaw, EndSite
 
@@ -48,6 +49,9 @@ class SeaDrive:
 
     def end_law(self, site: EndSite) -> EndLaw:
         return SeaEnd(self._trains(site.is_inlet), self.peak, site, self.ramp, rises=self.rises)
+
+    def target(self) -> PlaneWaves:
+        return PlaneWaves.of_sea(self.waves, (1, 0))
 
     def _trains(self, on_the_weather_side: bool) -> list[Train]:
         waves = self.waves

@@ -14,7 +14,6 @@ from foamcouple.analysis.sea.results import SeaRow
 from foamcouple.analysis.sea.statistics import quantities, sea_results, stretch_of
 from foamcouple.analysis.sea.transfer import Transfer
 from foamcouple.basin.basin import Basin
-from foamcouple.experiments.solids import in_a_sea, reach_of, way_of
 from foamcouple.errors import InputError
 from foamcouple.experiments import smearing
 from foamcouple.experiments.experiment import Experiment, Setup
@@ -24,6 +23,7 @@ from foamcouple.experiments.regular.experiment import ends_of, linear_solution
 from foamcouple.experiments.regular.sizing import estimate_sizes, without_controllers
 from foamcouple.experiments.sea.diagnostics import sea_warnings
 from foamcouple.experiments.sea.drive import SeaDrive
+from foamcouple.experiments.solids import in_a_sea, reach_of, way_of
 from foamcouple.linear.flow import starting_flow
 from foamcouple.linear.sea import SeaSolution, solve_sea, understood
 from foamcouple.model import Case, Device, Wave, wavenumber
@@ -87,7 +87,9 @@ class Irregular(Experiment):
             leaving = back * np.exp(2j * waves.wavenumbers * transfer.centre), on
             from_rest, rises = run_case.spec.run.start == "rest", not layout.surface.has_steady_waves
             drive = SeaDrive(waves, wave, device, ends_of(device), *leaving, from_rest, rises)
-            flume = Flume(Numerics.of(run_case), device, wave, layout, linear_solution(device, extreme, flow), drive)
+            flume = Flume(
+                Numerics.of(run_case), device, wave, layout, linear_solution(device, extreme, flow), drive
+            )
         if any(joint.controller for joint in device.joints):
             solution = solve_sea(run_case)
         periods = _periods(flume, waves)

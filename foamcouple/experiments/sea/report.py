@@ -64,7 +64,9 @@ def _spectra(sample: Sample, source: str) -> Picture:
 
     target = waves.amplitudes * max(sample.steps / len(sample.record.values), 1) ** (0.5 * bool(waves.lasts))
     lines = axes.plot(waves.omega, density(target), color=GREY, ls="--")
-    for amplitudes, colour in zip(sample.plane_waves[: 1 if "ring" in sample.record.gauges else 3], COLOURS, strict=False):
+    for amplitudes, colour in zip(
+        sample.plane_waves[: 1 if "ring" in sample.record.gauges else 3], COLOURS, strict=False
+    ):
         lines += axes.plot(waves.omega, density(amplitudes), color=colour)
     axes.set(title="Variance density (m² s/rad)", xlabel="ω (rad/s)")
     axes.yaxis.set_major_formatter("{x:.3g}")

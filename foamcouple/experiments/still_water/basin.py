@@ -13,6 +13,7 @@ from foamcouple.model import Case, Device, Wave
 from foamcouple.openfoam.drive import LinearSolution
 from foamcouple.openfoam.flume import Flume, Numerics
 from foamcouple.openfoam.meshing.layout import SizingEstimates, lay_out
+from foamcouple.waves.plane import PlaneWaves
 from foamcouple.waves.steady_end import SteadyEnd
 from foamcouple.waves.stream_function import steady_wave
 from foamcouple.waves.wavemaker import EndLaw, EndSite, StokesEnd
@@ -40,6 +41,9 @@ class AtRest:
     def velocity(self, points: Array, linear: Array, time: float) -> Array:
         return np.zeros(points.shape)
 
+    def target(self) -> PlaneWaves:
+        raise AssertionError("a test in still water has no zones")
+
     def end_law(self, site: EndSite) -> EndLaw:
         if self.has_steady_waves:
             return SteadyEnd(steady_wave(self.wave), site, self.wave.period, 0j, 0j)
@@ -53,7 +57,7 @@ def scale_of(device: Device, omega: float, positions: Array) -> Wave:
 
 
 def check_basin(run_case: Case) -> None:
-    if run_case.spec.run.waves != "native":
+    if run_case.spec.run.waves != "native" and not run_case.device.is_in_basin:
         raise InputError(
             f"run.waves: a {run_case.spec.run.experiment} test makes no waves, so it takes no relaxation "
             "zones. Remove that key."

@@ -72,7 +72,10 @@ def _known_of(device: Device) -> _Known:
 
 
 def find_edges(device: Device) -> list[Edge]:
-    """The wet corners that stand out into the water, with the bodies that touch taken as one."""
+    """The wet corners that stand out into the water, with the bodies that touch taken as one. The model is
+    a plane one, so a solid has none."""
+    if device.is_spatial:
+        return []
     known = _known_of(device)
     known.edges = _edges(device) if known.edges is None else known.edges
     return known.edges

@@ -46,8 +46,9 @@ class RunSettings(CaseTable):
     """The preset for the mesh, the time step and the settling tolerance."""
     structure: Literal["builtin", "mbdyn"] = "builtin"
     """The solver that moves the bodies."""
-    waves: Literal["native", "waves2foam"] = "native"
-    """What makes and absorbs the waves: foamcouple's own boundaries, or waves2Foam's relaxation zones."""
+    waves: Literal["native", "relaxation", "waves2foam"] = "native"
+    """What makes and absorbs a section's waves: foamcouple's own boundaries, relaxation zones before those,
+    or waves2Foam's zones. Solids always have zones."""
     surface: Literal["sharp", "smeared"] | None = None
     """How the solver treats the water's surface. By default it is sharp wherever that can be had."""
     turbulence: Literal["laminar", "eddy_decay", "mixing_length", "kOmegaSST"] | None = None

@@ -22,7 +22,7 @@ class Ends:
         self._flume = flume
         self._walls: dict[str, EndLaw] = {}
         self._velocities: dict[str, Array] = {}
-        native = flume.numerics.waves == "native"
+        native = flume.solver != "waveFoam"
         self.patches = [name for name in ("inlet", "outlet") if native and name in flume.mesh.patches]
         self.gauges = np.zeros(0)
         """One in the column of cells beside each wall."""

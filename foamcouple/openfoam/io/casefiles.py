@@ -21,6 +21,7 @@ from foamcouple.openfoam.io.handshake import GO, READY
 from foamcouple.openfoam.io.numbering import Numbering, renumber
 from foamcouple.openfoam.io.polymesh import SIDES, write_cell_set, write_polymesh
 from foamcouple.openfoam.meshing.mesh import QuadMesh
+from foamcouple.waves.plane import ABSORPTION
 
 _MOVING_ONLY = ("constant/dynamicMeshDict", "0/pointDisplacement")
 INCREMENT = "pressureIncrement"
@@ -78,6 +79,7 @@ def dictionaries(flume: Flume, first: int, last: int, ranks: int) -> dict[str, s
         "gates": (READY, GO),
         "surface": flume.surface,
         "waves2foam": flume.solver == "waveFoam",
+        "relaxation": flume.numerics.waves == "relaxation" and _relaxation(flume),
         "reach": min(0.7 * flume.layout.top, 0.95 * flume.mesh.points[:, 1].max(), 0.9 * flume.layout.depth),
         "instrumented": "".join(f" {name}" for name in (*fields_read(flume), *patches_read(flume))),
         "displacement": DISPLACEMENT,
@@ -85,13 +87,29 @@ def dictionaries(flume: Flume, first: int, last: int, ranks: int) -> dict[str, s
     }
     texts, families = (
         {},
-        ("flume", flume.surface.name, flume.numerics.waves, *flume.numerics.closure.templates),
+        (
+            "flume",
+            flume.surface.name,
+            "waves2foam" if context["waves2foam"] else "native",
+            *flume.numerics.closure.templates,
+        ),
     )
     for name in _templates().list_templates():
         family, _, path = name.removesuffix(".j2").partition("/")
         if family in families and (flume.moves or path not in _MOVING_ONLY):
             texts[path] = _templates().get_template(name).render(context)
     return overrides.apply(texts, flume.numerics.entries, list(flume.mesh.patches))
+
+
+def _relaxation(flume: Flume) -> dict[str, object]:
+    """As library/Zones.H takes it."""
+    waves, points, zones = flume.drive.target(), flume.mesh.points, {}
+    for name, (low, high) in flume.layout.zones.items():
+        ends = (high, low) if name == "inlet" else (low, high)
+        zones[name] = *ends, ABSORPTION * flume.wave.group_velocity / (high - low)
+    table = np.column_stack([waves.wavenumber, waves.omega, waves.phase, waves.amplitude, waves.speed])
+    lines = np.unique(points[points[:, 1] == points[:, 1].min(), 0])
+    return {"target": waves, "waves": table.tolist(), "zones": zones, "lines": lines.tolist()}
 
 
 def write_case(
@@ -113,7 +131,7 @@ def write_case(
         target.parent.mkdir(parents=True, exist_ok=True)
         target.write_text(text)
     write_polymesh(folder / "constant/polyMesh", mesh, flume.thickness)
-    if flume.layout.zones:
+    if flume.solver == "waveFoam":
         x = mesh.centres[:, 0]
         inside = np.any([(low < x) & (x < high) for low, high in flume.layout.zones.values()], axis=0)
         write_cell_set(folder / "constant/polyMesh", "relaxationZones", np.flatnonzero(inside))

@@ -78,7 +78,7 @@ class FlumeLayout:
     moving: tuple[float, float]
     """Outside this range of x the mesh stays still."""
     zones: dict[str, tuple[float, float]]
-    """waves2Foam's relaxation zones."""
+    """Those of relaxation, if it has any."""
     band: float
     """Rows are `surface_size` high from -band to band."""
     surface_size: float
@@ -140,7 +140,7 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -
     reach = max(clear, min(1.4 * wave.depth, 0.75 * wave.length) + 2 * expected.travel)
     moving = max(front - reach, left + margin / 2), min(back + reach, right - margin / 2 * (wall is None))
     zones = {}
-    if case.spec.run.waves == "waves2foam":
+    if case.spec.run.waves != "native":
         # Wei et al.'s tank: 2.5 wavelengths before the device and 3 behind, with zones of 1 and 1.5.
         middle = (front + back) / 2
         left = min(left + margin / 2 - wave.length, middle - 2.5 * wave.length)

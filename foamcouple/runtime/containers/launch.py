@@ -45,7 +45,8 @@ class Engine(ABC):
     def command(self, launch: Launch) -> list[str]: ...
 
     def rank(self, image: str, folder: Path, command: list[str]) -> list[str]:
-        """The command by which Slurm starts one rank of many. It keeps Slurm's variables, and sees `folder`."""
+        """The command by which Slurm starts one rank of many. It keeps Slurm's variables, and sees
+        `folder`."""
         raise InputError(f"{self.name} cannot span nodes. Use --runtime apptainer, or one node.")
 
     def removal(self, name: str) -> list[str]:

@@ -6,13 +6,11 @@ import numpy as np
 
 from foamcouple._types import Array, Row
 from foamcouple.analysis.results import ResultRow
-from foamcouple.analysis.settling import RATIOS
 from foamcouple.dispatch.observer import Observer
 from foamcouple.errors import InputError
 from foamcouple.experiments import experiment_of
 from foamcouple.linear.laws.edges import find_edges
 from foamcouple.model import Case, Wave
-from foamcouple.model.solids.space import spatial_key
 from foamcouple.runs.documents import write_document
 from foamcouple.studies.adaptive import AdaptiveStudy, check_uncut
 from foamcouple.studies.campaign import Campaign, single_runs
@@ -31,11 +29,6 @@ STEEPEST = 0.6
 class Calibration(AdaptiveStudy):
     def __init__(self, case: Case, tolerance: float, max_runs: int) -> None:
         super().__init__(case)
-        if key := spatial_key(case.spec.tank, case.spec.body):
-            raise InputError(
-                f"{key} makes the case three-dimensional, and a calibration fits the losses of a section's "
-                "edges. Use `foamcouple run` for each wave that matters."
-            )
         _check(case, tolerance, max_runs)
         self._tolerance, self._max_runs, omegas = tolerance, max_runs, [wave.omega for wave in case.waves]
         low, high = min(omegas), max(omegas)
@@ -57,7 +50,11 @@ class Calibration(AdaptiveStudy):
         omega = float(f"{np.interp(place[0], (0, 1), self._omega):.3g}")
         most = STEEPEST * Wave(omega, 0.0, self.case.spec.tank.depth).breaking_height
         height = float(f"{place[1] * min(self.case.waves[0].height, most):.3g}")
-        values = {"waves": {"height": height, "omega": omega}, "run.experiment": "regular"}
+        heading = (
+            self.case.spec.sea if self.case.spec.run.experiment == "sea" else None
+        ) or self.case.spec.waves
+        way = {"heading": heading.heading} if heading.heading else {}
+        values = {"waves": {"height": height, "omega": omega} | way, "run.experiment": "regular"}
         self._runs.append(({"waves.height": height}, single_runs(self.case.with_values(values))[0][1]))
         self._places.append(place)
 
@@ -148,7 +145,8 @@ def fitted(fit: Fit, tolerance: float) -> Row:
         "worst": int(np.abs(left_out - fit.measured).max(axis=1).argmax()),
         "runs": {
             row["folder"]: {
-                name: dict(zip(RATIOS, models[name][n], strict=True)) for name in ("calibrated", "left_out")
+                name: dict(zip(fit.names, models[name][n], strict=True))
+                for name in ("calibrated", "left_out")
             }
             for n, row in enumerate(rows)
         },

@@ -321,8 +321,8 @@ class AtSite:
                 found.append(f"{text} That is so for {share:.0%} of the energy.")
         if self.device.losses is None:
             found.append(
-                "This is plain linear theory, which overstates the power where vortices form."
-                + " Add --calibration." * (not self.device.is_spatial)
+                "This is plain linear theory, which overstates the power where vortices form. Add "
+                "--calibration."
             )
         return found
 

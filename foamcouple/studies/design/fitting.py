@@ -8,6 +8,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.analysis.results import ResultRow
+from foamcouple.analysis.settling import RATIOS, ratios
 from foamcouple.linear.coefficients import Coefficients
 from foamcouple.linear.laws.edges import find_edges
 from foamcouple.linear.laws.equivalent import Equivalent, FrequencyResponse
@@ -15,6 +16,7 @@ from foamcouple.linear.laws.waves import IncidentWaves
 from foamcouple.linear.refinement import converge
 from foamcouple.linear.validity import range_warnings
 from foamcouple.model import Device
+from foamcouple.model.casefile.linear_settings import OF_SOLIDS
 from foamcouple.model.losses import Losses
 
 SCATTER = 0.01
@@ -34,7 +36,17 @@ class Fit:
 
     @cached_property
     def _hydro(self) -> Coefficients:
-        return converge(self.device, np.array([row["omega"] for row in self.rows]), "auto", 1e-4).hydro
+        omega, way = (
+            np.array([row["omega"] for row in self.rows]),
+            np.radians([self.rows[0].get("heading", 0.0)]),
+        )
+        return converge(self.device, omega, "auto", OF_SOLIDS if self.device.is_spatial else 1e-4, way).hydro
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """What is fitted beside the motions. A solid has no edges in the model, which Kt and Kr would
+        show."""
+        return RATIOS[2:] if self.device.is_spatial else RATIOS
 
     @cached_property
     def _motions(self) -> Array:
@@ -49,15 +61,15 @@ class Fit:
 
     @cached_property
     def measured(self) -> Array:
-        return np.array([(row["Kt"], row["Kr"], row["eta"]) for row in self.rows])
+        return np.array([[ratios(row)[name] for name in self.names] for row in self.rows])
 
     def _respond(self, losses: Losses | None) -> FrequencyResponse:
         waves = IncidentWaves.regular(self._hydro.omega, np.array([row["Hi"] / 2 for row in self.rows]))
         return Equivalent(_with_losses(self.device, losses), self._hydro, waves).respond(self.settings)
 
     def predicted(self, losses: Losses | None) -> Array:
-        """Kt, Kr and eta of each run."""
-        return _ratios(self._respond(losses))
+        """Those `names` of each run."""
+        return _ratios(self.device, self._respond(losses))
 
     def range_warnings(self, losses: Losses) -> list[str]:
         return [text for own in range_warnings(self.device, self._respond(losses)) for text in own]
@@ -85,8 +97,8 @@ class Fit:
         def misses(unknowns: Array) -> Array:
             response = self._respond(self.losses(unknowns))
             motions = np.abs(response.unknowns[:, :joints]) / self._hydro.omega[:, None]
-            relative = (motions - self._motions) / np.maximum(self._motions.max(axis=0), 1e-6) / 3
-            each = np.hstack([_ratios(response) - self.measured, relative])[counts] / SCATTER
+            relative = (motions - self._motions) / np.maximum(self._motions.max(axis=0), 1e-4) / 3
+            each = np.hstack([_ratios(self.device, response) - self.measured, relative])[counts] / SCATTER
             return np.concatenate([each.ravel(), unknowns / spread])
 
         low, high = -4 * spread, 4 * spread
@@ -104,11 +116,10 @@ class Fit:
         return found.x - 10
 
 
-def _ratios(response: FrequencyResponse) -> Array:
+def _ratios(device: Device, response: FrequencyResponse) -> Array:
     system = response.system
-    return np.column_stack(
-        [system.heights(response.unknowns)[:, ::-1], response.power().sum(axis=1) / system.incident_power]
-    )
+    waves = [] if device.is_spatial else [system.heights(response.unknowns)[:, ::-1]]
+    return np.column_stack([*waves, response.power().sum(axis=1) / system.incident_power])
 
 
 def _with_losses(device: Device, losses: Losses | None) -> Device:

@@ -45,11 +45,11 @@ def _ratios(rows: Sequence[Mapping[str, Any]]) -> list[str]:
 
 
 def _calibration(found: Row, rows: Sequence[Mapping[str, Any]]) -> list[Block]:
-    error, names = found["error"], _ratios(rows)
+    error, names = found["error"], [name for name in _ratios(rows) if name in rows[0]["left_out"]]
     verdict = (
         f"On runs left out of the fit, the calibrated model is {error['left_out']:.3f} from the CFD, "
         f"and plain linear theory {error['linear']:.3f}: the root mean square over "
-        f"{', '.join(map(label, names[:-1]))} and η."
+        f"{', '.join(map(label, names[:-1]))}{' and ' * (len(names) > 1)}η."
     )
     lines = [
         [

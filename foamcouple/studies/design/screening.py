@@ -1,4 +1,4 @@
-"""The best design of solids, by linear theory alone: the CFD, which corrects a section's, cannot run them."""
+"""The best design of solids, by linear theory alone: a search by their CFD would take hours."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -15,9 +15,8 @@ from foamcouple.studies.campaign import Campaign
 from foamcouple.studies.design.variation import Designs, measures
 
 ALONE = (
-    "This design was found by linear theory alone, as the CFD runs only plane sections. It has no vortices, "
-    "so "
-    "it overstates the power at a resonance, and favours sharp ones."
+    "This design was found by linear theory alone. Unless it is calibrated, that overstates the power at a "
+    "resonance, and favours sharp ones. Check the design with `foamcouple run`."
 )
 TRIALS = 30
 """About as many designs as the search tries for each range."""
