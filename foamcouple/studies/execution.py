@@ -210,4 +210,5 @@ def _cost(runs: Sequence[RunFolder]) -> str:
         return f"{opening}."
     basis = f", judging by {len(seconds)} of them" if len(seconds) < len(runs) else ""
     size = f" A run takes about {memory / 1e9:.1f} GB of memory." * bool(memory)
-    return f"{opening}: about {duration(len(runs) * sum(seconds) / len(seconds))} of one core's time{basis}.{size}"
+    whole = duration(len(runs) * sum(seconds) / len(seconds))
+    return f"{opening}: about {whole} of one core's time{basis}.{size}"

@@ -117,7 +117,7 @@ private:
     static constexpr double thick = 0, thin = 1, plate = 2;
     static constexpr float sliver = 0.01f; // of a cell: less water than this is not worth a pressure
 
-    static inline const double film = knob("FILM",0.3);    // of a cell
+    static constexpr double film = 0.3;    // of a cell
 
     struct Triangle { Vec corner[3]; double body, kind; }; // from the body's centre, as drawn
 

@@ -21,7 +21,6 @@
 namespace basin
 {
 
-inline double knob(const char* n, double v) { const char* e = getenv(n); return e ? atof(e) : v; } //KNOB
 struct Vec
 {
     double v[3] = {0, 0, 0};

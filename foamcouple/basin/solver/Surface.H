@@ -40,7 +40,7 @@ class Surface
 {
 public:
     // A span with less of its column open than this has too little water to hold a level of its own.
-    static inline const double narrow = knob("NARROW",0.3);
+    static constexpr double narrow = 0.3;
 
     std::vector<Column> columns;
     std::vector<char> wet;   // the cells that have a pressure

@@ -40,9 +40,9 @@ public:
 
 private:
     static constexpr double maxCycles = 6;
-    static inline const double steepest = knob("STEEP",1);    // a slope past this spills, in place of overturning
+    static constexpr double steepest = 1;    // a slope past this spills, in place of overturning
     static constexpr double kink = 0.3;      // a change of slope past this is a front, which gets no overshoot
-    static inline const double damping = knob("DAMP",0.03);  // of the fourth difference, in units of sqrt(g/dx)
+    static constexpr double damping = 0.03;  // of the fourth difference, in units of sqrt(g/dx)
 
     // A face near the surface. `span` numbers the two on each side along its axis, or is -1 where none counts.
     struct Gate { int span[4], axis, place; double flux, low, high; };
