@@ -45,7 +45,7 @@ class Release:
                 shutil.rmtree(out, ignore_errors=True)
             command = [sys.executable, "-m", "foamcouple", "run", str(case), "--out", str(out)]
             command = ["timeout", "--foreground", "--signal=INT", str(cap), *command]
-            command += [f"--set={value}" for value in values]
+            command += [value if value.startswith("--") else f"--set={value}" for value in values]
             quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
             process = subprocess.Popen(command, env=self.variables, cwd=out.parent, **quiet)
             _, status, usage = os.wait4(process.pid, 0)

@@ -20,7 +20,7 @@ import stock_free_box
 import validation_calibration
 import validation_closures
 from resuming import ROOT, Study, main
-from spatial import references
+from spatial import cfd, references
 from unsteady import intervals
 from validation_calibration import whole
 
@@ -176,6 +176,8 @@ ALL = {name: Study(partial(by_command, name), NEEDS.get(name), alone=False) for 
     "intervals": Study(intervals.measure, alone=False),
     "calibration": Study(validation_calibration.measure),
     "solids": Study(references.measure),
+    "solids-cfd": Study(cfd.measure),
+    "solids-steep": Study(cfd.measure_steep),
     "free-box-stock": Study(stock_free_box.measure),
 }
 

@@ -10,9 +10,9 @@ class Silence:
         return lambda *_: None
 
 
-def rows_of(case, out):
+def rows_of(case, out, ranks=None):
     with Campaign.claim(out, case) as campaign:
-        execute(campaign, Resources(), Silence())
+        execute(campaign, Resources(ranks), Silence())
         rows = collect(campaign)["rows"]
     for row in rows:
         assert "error" not in row, row["error"]

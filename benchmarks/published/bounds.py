@@ -86,6 +86,12 @@ def of_solids(name: str, rows: str, column: str, limit: float) -> Bound:
     )
 
 
+def of_rows(
+    name: str, rows: str, limit: float, reference: str, relative: bool = True, column: str = "error"
+) -> Bound:
+    return Bound(name, lambda table, _: table[column].filter(regex=f"^({rows})"), limit, reference, relative)
+
+
 def measured(table: pd.DataFrame, _: Results) -> tuple[pd.DataFrame, pd.DataFrame]:
     return table, part(table, "measured")
 
@@ -351,6 +357,19 @@ VALIDATION: dict[str, list[Bound]] = {
             "natural periods", lambda table, _: table["error"].filter(like="resonance"), 0.03, RECORDS, True
         ),
     ],
+    "solids-cfd": [
+        of_rows("a section as a solid", "section", 0.02, TWO_WAYS, False),
+        of_rows("an empty basin's wave", "empty", 0.02, EXACT),
+        of_rows("a sphere's heave, over its drop", "kramer", 0.03, RECORDS),
+        of_rows("the force on a pile", "chen", 0.07, PLOTS),
+        of_rows("a solid's motions", "motion", 0.05, THEORY),
+        of_rows("its capture width", "capture", 0.1, THEORY),
+        of_rows("a flap's torque", "renzi|vortices", 0.1, THEORY),
+        of_rows("the cost of a sphere's drop", "kramer", 10, CLAIM, False, "cost"),
+    ],
+    "solids-steep": [
+        at_most("power gained round solids", lambda table, _: -table["loss"], 0.03, CONSERVATION)
+    ],
     "design-given": [*error_bars(0.04, 0.05), *HINGED],
     "design-best": [no_worse_than("design-given", "`uncertainty.eta.U`"), *error_bars(0.04, 0.05), *HINGED],
 }
@@ -363,6 +382,11 @@ BENCH: dict[str, list[Bound]] = {
     ],
     "force-elements": [
         Bound("a law's part of a step", lambda table, _: table["share"].drop("moordyn"), 0.05, CLAIM, True)
+    ],
+    "solids-cost": [
+        of_rows("the cost of a buoy's draft", "draft", 10, CLAIM, False, "cost"),
+        of_rows("of its standard run", "standard", 40, CLAIM, False, "cost"),
+        of_rows("the megabytes of its largest process", "standard", 1000, CLAIM, False, "mb"),
     ],
     "refusals": [value("seconds to a refusal", "seconds", 2, CLAIM)],
 }

@@ -2,12 +2,19 @@
 
 import re
 
-from published import bound_tables, error_bar_tables, laboratory_tables, performance_tables, theory_tables
+from published import (
+    bound_tables,
+    error_bar_tables,
+    laboratory_tables,
+    performance_tables,
+    solid_tables,
+    theory_tables,
+)
 from published.results import DOCS, Results
 
 PAGES = [DOCS / f"{name}.md" for name in ("validation", "performance", "waves2foam")]
 TABLES = bound_tables.TABLES | laboratory_tables.TABLES | theory_tables.TABLES | performance_tables.TABLES
-TABLES |= error_bar_tables.TABLES
+TABLES |= error_bar_tables.TABLES | solid_tables.TABLES
 MARKED = re.compile(r"^(<!-- results: (\w+) -->\n)(?:\|.*\n)*", re.M)
 
 

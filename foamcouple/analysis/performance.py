@@ -61,12 +61,14 @@ def performance(record: Record) -> ResultRow:
 
 
 def _of_solids(record: Record) -> ResultRow:
-    """In a channel, Kt and Kr are the plane mode's. The loss is all that comes in through the fence and is
-    not absorbed, so it leaves out what cross modes and higher harmonics carry off."""
+    """In a channel, Kt and Kr are the plane mode's. In open water all refers to the undisturbed wave, as the
+    currents that a device drives bend the measured one. The loss is all that comes in through the fence and
+    is not absorbed, so it leaves out what cross modes and higher harmonics carry off."""
     wave, device = record.wave, record.device
     row: ResultRow = {"omega": wave.omega, "period": wave.period, "kh": wave.kh, "height": wave.height}
     if "ring" in record.gauges:
-        amplitude, misfit = incident_on_rings(record)
+        amplitude, (measured, misfit) = wave.amplitude, incident_on_rings(record)
+        row["Hi_rings"] = 2 * measured
     else:
         weather, lee = (
             _separate(record, group) if group in record.gauges else None for group in ("weather", "lee")

@@ -195,6 +195,7 @@ class ResultRow(TypedDict, total=False):
     kh: float
     height: float
     Hi: float
+    Hi_rings: float
     Kt: float
     Kt_applies: bool
     Kr: float

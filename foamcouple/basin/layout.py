@@ -113,7 +113,10 @@ def lay_out(case: Case, device: Device, wave: Wave, reach: Reach) -> BasinLayout
     middle, gauges, fence, calm = (_in_channel if tank.width or not device.bodies else _in_open_water)(
         case, device, wave, reach, body
     )
-    zone, growth = ZONE * wave.length, settings.growth or preset.growth
+    zone, growth = (
+        ZONE * wave.length * _obliquity(device, wave, is_plane, 1 in mirrors),
+        settings.growth or preset.growth,
+    )
     ends = calm + np.array([-zone, zone])
     ends[0, 1] = ends[0, 1] if tank.back_wall is None else tank.back_wall
     ends[1] = calm[1] if tank.width or not device.bodies else ends[1]
@@ -193,6 +196,15 @@ def _in_open_water(case: Case, device: Device, wave: Wave, reach: Reach, body: A
         place = np.array([probe.x, probe.y])
         calm = np.column_stack([np.minimum(calm[:, 0], place - clear), np.maximum(calm[:, 1], place + clear)])
     return tuple(middle.tolist()), {"ring": radii}, body + np.array([-clear, clear]), calm
+
+
+def _obliquity(device: Device, wave: Wave, is_plane: bool, is_mirrored: bool) -> float:
+    """How many times longer along a channel its last cross mode is than the wave, as far as a zone can
+    follow."""
+    if is_plane or not (width := device.tank.width):
+        return 1.0
+    step = (1 + is_mirrored) * math.pi / (width * wave.wavenumber)
+    return 1 / math.sqrt(max(1 - (step * math.floor(1 / step)) ** 2, 1 / 6))
 
 
 def _extent(device: Device, reach: Reach) -> Array:

@@ -171,4 +171,7 @@ def alone(case: Case, data: dict[str, Any], **spec: Any) -> Case:
 
 def _one_wave(case: Case, wave: Wave) -> Case:
     waves = case.spec.waves.model_copy(update={"omega": (wave.omega,), "period": None, "kh": None})
-    return alone(case, {**case.data, "waves": {"height": wave.height, "omega": wave.omega}}, waves=waves)
+    table = {"height": wave.height, "omega": wave.omega} | (
+        {"heading": waves.heading} if waves.heading else {}
+    )
+    return alone(case, {**case.data, "waves": table}, waves=waves)

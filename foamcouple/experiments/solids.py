@@ -63,7 +63,14 @@ def in_waves(run_case: Case, device: Device, wave: Wave, flow: LinearFlow, linea
         part * (not from_rest) for part in (linear.motion, np.array([linear.pressure, linear.flux]))
     )
     waves, ramp = PlaneWaves.steady(wave, way, layout.middle), RAMP * wave.period * from_rest
-    drive = BasinDrive(motion.real, (-1j * wave.omega * motion).real, air, waves, ramp, scattered)
+    drive = BasinDrive(
+        motion.real + _mean_offset(device, flow) * (not from_rest),
+        (-1j * wave.omega * motion).real,
+        air,
+        waves,
+        ramp,
+        scattered,
+    )
     return Basin(Numerics.of(run_case), device, wave, layout, drive)
 
 
@@ -113,6 +120,17 @@ def _drift(device: Device, wave: Wave, flow: LinearFlow) -> float:
     )
     stiffness = max(float(device.stiffness_matrix.diagonal()[loose].min()), 1e-100)
     return min(2 * force / stiffness, FARTHEST * device.size)
+
+
+def _mean_offset(device: Device, flow: LinearFlow) -> Array:
+    """Of each joint, under a single body's drift force. A run that began elsewhere would swing about it for
+    long."""
+    offsets, stiffness = np.zeros(len(device.joints)), device.stiffness_matrix.diagonal()
+    for j, joint in enumerate(device.joints):
+        if joint.kind in ("surge", "sway") and device.loose[j] and stiffness[j] > 0:
+            body = flow.row["bodies"][device.bodies[joint.body].name]
+            offsets[j] = body.get(f"mean_{joint.dof.columns[1]}", 0.0) / stiffness[j]
+    return offsets * (np.abs(offsets).max(initial=0) < FARTHEST * device.size / 2)
 
 
 def _filled(places: Array, elevation: Array) -> Array:

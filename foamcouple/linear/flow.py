@@ -147,12 +147,17 @@ def infinite_frequency(device: Device) -> Array:
     Example:
         >>> heave_added_mass = infinite_frequency(load_case("cases/box.toml").device)[1, 1]
     """
+    return impulse_matrix(device, OF_SOLIDS)
+
+
+def impulse_matrix(device: Device, tolerance: float) -> Array:
+    """That of `infinite_frequency`, with this `tolerance` for solids."""
     choose(device, np.zeros(1), "bem")
     tank, bodies, size = device.tank, device.moving_layout.size, device.layout.size + len(device.chambers)
     index = [*device.layout.rows(*device.moving), *range(device.layout.size, size)]
     matrix = np.zeros((size, size))
     if index and device.is_spatial:
-        whole = given(device).impulsive() if device.coefficients else impulsive(device, OF_SOLIDS)
+        whole = given(device).impulsive() if device.coefficients else impulsive(device, tolerance)
         matrix[np.ix_(index, index)] = whole[np.ix_(index, index)]
     elif index:
         potentials = whole_mesh(device, 0.0, DEFAULTS.tolerance).impulsive()

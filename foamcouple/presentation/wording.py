@@ -23,7 +23,7 @@ _UNITS = {
     "omega": "rad/s",
     **dict.fromkeys(("period", "peak_period", "natural_period"), "s"),
     "height": "m",
-    "Hi": "m",
+    **dict.fromkeys(("Hi", "Hi_rings"), "m"),
     **dict.fromkeys(("surge", "sway"), "m/m"),
     **dict.fromkeys(("roll", "pitch", "yaw"), "rad/m"),
     **dict.fromkeys(("capture_width", "width"), "m"),

@@ -14,7 +14,8 @@ from foamcouple.surface_methods import METHODS
 Answers = dict[str, int | None]
 """By tolerance, the first period at which a run had its answer, or None if it has had none."""
 SHORT_LIMIT = 40
-"""In place of the default run.max_periods: that of 0.4.0, whose runs are not to be taken up again."""
+"""In place of the default run.max_periods: that of 0.4.0, whose runs are not to be taken up again, and that
+of solids, whose periods are dear."""
 
 
 def is_of_this_release(metadata: RunMetadata) -> bool:
@@ -55,7 +56,7 @@ class Duration:
         """The period at which it ends, or None if the stored ones do not tell."""
         if not self.periods and str(self.tolerance) not in answers:
             return None
-        is_short = METHODS[metadata.surface].creeps or metadata.is_of_old_scheme
+        is_short = METHODS[metadata.surface].creeps or metadata.is_of_old_scheme or metadata.dimensions == 3
         most = SHORT_LIMIT if is_short and not self.has_own_limit else self.max_periods
         wanted = self.periods or min(answers[str(self.tolerance)] or most, most)
         return min(wanted, metadata.periods) if wanted <= metadata.periods or metadata.out_of_room else None

@@ -12,7 +12,7 @@ from foamcouple.errors import InputError
 from foamcouple.experiments import experiment_of
 from foamcouple.experiments.experiment import Setup
 from foamcouple.experiments.metadata import RunMetadata
-from foamcouple.linear import infinite_frequency
+from foamcouple.linear.flow import impulse_matrix
 from foamcouple.model import Case
 from foamcouple.openfoam.boundaries.chambers import AirResponse
 from foamcouple.openfoam.boundaries.waves2foam import check_waves2foam
@@ -33,6 +33,8 @@ from foamcouple.runtime.openfoam import OpenFoam
 
 STORED = "plan.json"
 KEPT = 4
+ROUGH = 0.1
+"""The tolerance of a solid's added mass. The basin makes up what that misses."""
 _latest: dict[str, "Plan"] = {}
 
 
@@ -42,7 +44,7 @@ class Plan(Setup):
 
     @cached_property
     def impulse_response(self) -> Array:
-        return infinite_frequency(self.flume.device)
+        return impulse_matrix(self.flume.device, ROUGH)
 
     @cached_property
     def added_mass(self) -> Array:

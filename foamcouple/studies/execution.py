@@ -181,8 +181,8 @@ def _solver(run_case: Case, place: OpenFoam | ImageCapabilities, ranks: int) -> 
 
 def _for_solids(
     run_case: Case, solver: OpenFoam | ImageCapabilities, nodes: int, observer: Observer
-) -> OpenFoam | ImageCapabilities:
-    """Across nodes, Slurm starts each rank in an image of its own, and the rest of the run stays outside."""
+) -> OpenFoam:
+    """Only the solver runs in an image. Linear theory needs Capytaine, which the image lacks."""
     openfoam = solver if isinstance(solver, OpenFoam) else solver.openfoam
     if not isinstance(openfoam, ContainedOpenFoam):
         return provide_basin_solver(openfoam, observer.show_bytes, observer.say)
@@ -190,9 +190,10 @@ def _for_solids(
         raise MissingToolError(
             "The image lacks the solver of solids. Build it again with `foamcouple image`."
         )
-    if nodes == 1:
-        return solver
-    openfoam.image.engine.rank(openfoam.image.reference, Path(), [])
+    if nodes > 1:
+        openfoam.image.engine.rank(
+            openfoam.image.reference, Path(), []
+        )  # It refuses, if it cannot span them.
     check_programs(run_case, openfoam)
     return openfoam
 

@@ -1,5 +1,7 @@
 """run.turbulence, from the case file to the row and the pictures."""
 
+from pathlib import Path
+
 import meshio
 import numpy as np
 import pytest
@@ -131,3 +133,13 @@ def test_the_model_leaves_a_round_body_to_linear_theory(experiment, column, case
     (row,) = rows_of(load_case(cases / "cylinder.toml", values), tmp_path)
     assert row["run"]["turbulence"] == "kOmegaSST"
     assert row[column] == pytest.approx(row["linear"][column], rel=0.06)
+
+
+@pytest.mark.cfd
+@pytest.mark.slow
+def test_a_fine_mesh_outlasts_the_flow_turning_back_at_a_corner(openfoam, tmp_path):
+    """A corner's cell is then still, and the pressure pushes it by many times its size in a step."""
+    path = Path(__file__).parents[2] / "benchmarks/cornered/float_on_arm.toml"
+    values = {"mesh.refinement": 2.25, "run.steps_per_period": 240, "run.periods": 3}
+    (row,) = rows_of(load_case(path, values), tmp_path)
+    assert row["eta"] == pytest.approx(0.262, abs=0.01)

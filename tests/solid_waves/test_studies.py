@@ -197,8 +197,6 @@ def test_an_example_through_the_command(foamcouple, cases, tmp_path, name):
             ),
             "limit of one hour",
         ),
-        (lambda out: foamcouple.optimise(make(BUOY), out), "Give the PTO's key to `vary`"),
-        (lambda out: foamcouple.calibrate(make(BUOY), out), "only plane sections"),
     ],
 )
 def test_a_refusal_names_its_cause(call, words, tmp_path):

@@ -155,16 +155,6 @@ def test_a_flap_in_a_channel_is_still_a_section(cases):
     assert case.with_values({"tank.channel_width": "open"}).device.solids[0].span == 18
 
 
-@pytest.mark.parametrize("call", [fc.run, fc.converge, fc.calibrate, fc.optimise])
-def test_the_cfd_refuses_solids_by_name(call, cases, tmp_path):
-    case = load_case(cases / "hinged_3d.toml", {"waves.omega": 4.0})
-    with pytest.raises(
-        InputError, match="body.floater.span makes the case three-dimensional.*foamcouple linear"
-    ):
-        call(case, out=tmp_path / "out")
-    assert not (tmp_path / "out").exists()
-
-
 def test_the_camera_sees_the_nearest_face():
     shapes = case_of(BALL, {"outline": [[1.5, -4], [1.5, 4]], "span": 9}).device.solids
     corners = np.vstack([shape.facets for shape in shapes])

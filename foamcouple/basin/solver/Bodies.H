@@ -245,8 +245,9 @@ private:
             if (triangle.kind == thick) continue;
             const Polygon polygon = placed(triangle);
             const Vec area = polygon.measure().first, normal = area*(1/(length(area) + 1e-300));
-            pierce(grid_, polygon, [&](int a, const Index& at, const Vec& point)
+            pierce(grid_, polygon, [&](int a, const Index& at, Vec point)
             {
+                if (a == 2) point[2] = grid_.edge[2][at[2]]; // or still water would press on a dry step
                 close(a, at, triangle.body, point, normal);
                 sheet[a][grid_.cell(at)] = 1;
                 if (triangle.kind != thin) return;

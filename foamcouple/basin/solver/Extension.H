@@ -28,6 +28,11 @@ public:
             for (int a = 0; a < 3; ++a) spread(u[a], near);
         }
         for (Field& values : u) grid_.each(near, [&](int c, const Index&) { values[c] *= values[c] != unknown; });
+        fillGhosts(u);
+    }
+
+    void fillGhosts(Faces& u) const
+    {
         grid_.exchange(u);
         for (int a = 0; a < 3; ++a) mirror(u[a], a);
     }

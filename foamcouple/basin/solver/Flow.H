@@ -111,7 +111,8 @@ public:
         velocities_ = given.list<Screw>("foreseen");
         const double time = given.number("time");
         zones_.driveSides(u_, time + dt_/2);
-        zones_.driveSides(before_, time - dt_/2);
+        zones_.driveSides(before_, std::max(time - dt_/2, 0.0));
+        extend_.fillGhosts(before_);
         bodies_.place(given.list<Pose>("poses"));
         surface_.findWetCells();
         pressure_.assemble(atSurface(given));

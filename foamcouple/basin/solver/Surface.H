@@ -289,7 +289,7 @@ private:
         while (k > span.first && !wet[grid_.cell({i, j, k})]) --k;
         if (head(grid_.cell({i, j, k})) > span.ceiling) return false;
         bool hasAir = false;
-        beside({i, j, span.last}, before, [&](const Span& other, double) { hasAir |= other.level < span.ceiling; });
+        beside({i, j, span.last}, before, [&](const Span& other, double) { hasAir |= other.level < span.ceiling - film(span.last); });
         return hasAir;
     }
 

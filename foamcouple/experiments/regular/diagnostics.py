@@ -112,6 +112,12 @@ def run_warnings(device: Device, row: ResultRow, metadata: RunMetadata) -> Itera
             f"The incident height is {row['Hi'] / row['height']:.0%} of the target (more than 5 % off). "
             "Results refer to the measured height; a finer mesh brings it closer."
         )
+    if abs((rings := row.get("Hi_rings", row["height"]) / row["height"]) - 1) > 0.05:
+        yield (
+            f"The wave round the device is {rings:.0%} of the target (more than 5 % off), to which results "
+            "refer. Currents from its edges do that; so does a coarse grid, which `empty_flume.Hi` would "
+            "show."
+        )
     if returned > 0.02:
         yield (
             f"The far end sends back {returned:.1%} of the incident height (above 2 %), and Kt and Kr are "

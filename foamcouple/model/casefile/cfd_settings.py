@@ -64,8 +64,8 @@ class RunSettings(CaseTable):
     periods: Count | None = None
     """Run exactly this many wave periods, settled or not."""
     max_periods: Count = 100
-    """The number of wave periods after which a run that has not settled ends. Left out, it is 40 for a
-    smeared surface, which creeps, and for a run that an earlier release began."""
+    """The number of wave periods after which a run that has not settled ends. Left out, it is 40 for
+    solids, for a smeared surface, which creeps, and for a run that an earlier release began."""
     tolerance: Positive | None = None
     """The change in the results under which they count as settled. By default it follows `quality`."""
     error_bars: bool | None = None
