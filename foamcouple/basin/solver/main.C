@@ -1,4 +1,4 @@
-// The solver of solids: water with a sharp surface, round bodies that are cut out of a Cartesian grid (docs/solids.md).
+// The solver of solids: water with a sharp surface, round bodies that are cut out of a Cartesian grid (docs/basin.md).
 //
 //     foamcouple-basin SOCKET [-parallel]
 //
