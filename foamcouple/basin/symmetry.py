@@ -1,10 +1,14 @@
 """The upright planes in which a whole flow is mirrored, so that only one side need be solved."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.model import Device
 from foamcouple.model.casefile.elements import MooringSpec
+from foamcouple.model.kinematics.dofs import SPATIAL
 from foamcouple.model.solids.pools import pool_of
 
 _KEPT = {0: np.array([0, 1, 1, 1, 0, 0]), 1: np.array([1, 0, 1, 0, 1, 0])}
@@ -14,6 +18,20 @@ _KEPT = {0: np.array([0, 1, 1, 1, 0, 0]), 1: np.array([1, 0, 1, 0, 1, 0])}
 def kept_motions(mirrors: dict[int, float]) -> Array:
     """1 for each of a body's six motions that the planes allow, and 0 for the rest."""
     return np.prod([np.ones(6), *(_KEPT[axis] for axis in mirrors)], axis=0)
+
+
+def clear_mirrored(bodies: Mapping[str, Any], axes: str) -> None:
+    """In a row's `bodies`, what planes across these axes forbid is round-off, and becomes zero."""
+    kept = kept_motions(dict.fromkeys(map("xy".index, axes), 0.0))
+    names = [
+        name
+        for dof, is_kept in zip(SPATIAL, kept, strict=True)
+        if not is_kept
+        for name in (dof.name, *dof.columns[1:])
+    ]
+    for body in bodies.values():
+        keys = {f"{kind}{name}" for kind in ("", "peak_", "mean_", "rms_") for name in names}
+        body.update(dict.fromkeys(keys & set(body), 0.0))
 
 
 def mirror_planes(device: Device, way: tuple[float, float] | None) -> dict[int, float]:

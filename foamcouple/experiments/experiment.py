@@ -108,7 +108,8 @@ class Experiment(ABC):
     def columns(self, row: Mapping[str, Any]) -> list[str]:
         """Those of the report's table of results: by default, those of incident waves. The row may have an
         `error` in place of its numbers."""
-        own = () if "error" in row else self.quantities(row)
+        found = {} if "error" in row else self.quantities(row)
+        own = [name for name, value in found.items() if value or not name.endswith(("sway", "roll", "yaw"))]
         names = ["omega", "Hi", "Kt", "Kr", "eta", "capture_width", "loss", *own, "beach_reflection"]
         if "error" in row:
             return [name for name in names if name != "capture_width"]

@@ -16,10 +16,9 @@ class Zones
 {
 public:
     Zones(const Grid& grid, const Foam::dictionary& settings)
-    :
-        grid_(grid), waves_(settings.get<Foam::List<Foam::scalarList>>("waves")), current_(settings.get<double>("current")),
-        depth_(settings.get<double>("depth")), highest_(settings.get<double>("highest")), ramp_(settings.get<double>("ramp")),
-        dt_(grid.mesh.time().deltaTValue())
+        : grid_(grid), waves_(settings.get<Foam::List<Foam::scalarList>>("waves")), current_(settings.get<double>("current")),
+          depth_(settings.get<double>("depth")), highest_(settings.get<double>("highest")),
+          ramp_(settings.get<double>("ramp")), dt_(grid.mesh.time().deltaTValue())
     {
         const Foam::scalarList lines(settings.get<Foam::scalarList>("lines"));
         for (const char* name : {"inlet", "outlet"})
@@ -33,7 +32,8 @@ public:
                 columns_.push_back({x, 1 - std::exp(-zone[2]*s*s*dt_), zone[1] < zone[0], {}});
                 for (label c = 0; c < grid.cells; ++c)
                 {
-                    if (lines[n - 1] < grid.centres[c].x && grid.centres[c].x < lines[n]) columns_.back().cells.push_back(measured(c));
+                    if (lines[n - 1] < grid.centres[c].x && grid.centres[c].x < lines[n])
+                        columns_.back().cells.push_back(measured(c));
                 }
             }
         }
@@ -72,11 +72,13 @@ public:
         for (const Column& column : columns_)
         {
             Vecs turns;
-            for (const auto& wave : waves_) turns.push_back({std::cos(theta(wave, column.x, time)), std::sin(theta(wave, column.x, time))});
+            for (const auto& wave : waves_)
+                turns.push_back({std::cos(theta(wave, column.x, time)), std::sin(theta(wave, column.x, time))});
             for (const Cell& cell : column.cells)
             {
                 Vec target = {current_, 0};
-                for (size_t n = 0; n < turns.size(); ++n) target += Vec{cell.orbits[n].x*turns[n].x, cell.orbits[n].z*turns[n].z};
+                for (size_t n = 0; n < turns.size(); ++n)
+                    target += Vec{cell.orbits[n].x*turns[n].x, cell.orbits[n].z*turns[n].z};
                 velocity[cell.number] += (target*(column.isDriven*strength(time)) - velocity[cell.number])*column.part;
             }
         }
@@ -103,7 +105,10 @@ private:
     const double ramp_, dt_;
     std::vector<Column> columns_;
 
-    static double theta(const Foam::scalarList& wave, double x, double time) { return wave[wavenumber]*x - wave[omega]*time + wave[phase]; }
+    static double theta(const Foam::scalarList& wave, double x, double time)
+    {
+        return wave[wavenumber]*x - wave[omega]*time + wave[phase];
+    }
     double strength(double time) const { return time >= ramp_ ? 1 : Foam::sqr(std::sin(M_PI/2*time/ramp_)); }
 
     Cell measured(label c) const

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from foamcouple._json import flat
-from foamcouple.analysis.results import applies, is_estimated
+from foamcouple.analysis.results import ResultRow, applies, is_estimated
 from foamcouple.analysis.settling import RATIOS
 from foamcouple.experiments import experiment_of
 from foamcouple.model import Device
@@ -22,9 +22,7 @@ def curves_picture(comparison: Comparison, devices: Sequence[Device]) -> Picture
     curves, axis = comparison.curves, comparison.axis
     rows = [row for curve in curves for _, row in curve.points]
     measured = [name for curve in curves for _, values in curve.measured for name in values]
-    names = list(
-        dict.fromkeys([*measured, *(name for row in rows for name in experiment_of(row).quantities(row))])
-    )[:MOST_PANELS]
+    names = list(dict.fromkeys([*measured, *(name for row in rows for name in _shown(row))]))[:MOST_PANELS]
     names = [name for name in names if any(applies(name, row) for row in rows)]
     named = [short(settings(curve.labels), 64) for curve in curves]
     top = 0.22 * math.ceil(len(curves) / 2) + 0.1 if any(named) else 0.0
@@ -53,6 +51,11 @@ def curves_picture(comparison: Comparison, devices: Sequence[Device]) -> Picture
     if comparison.left_out:
         caption += f" {comparison.left_out} more curves are left out; results.csv has their runs."
     return as_svg(figure, "CFD and linear theory", caption)
+
+
+def _shown(row: ResultRow) -> list[str]:
+    experiment = experiment_of(row)
+    return [name for name in experiment.quantities(row) if name in experiment.columns(row)]
 
 
 def _draw(axes: Axes, name: str, curve: Curve, colour: str) -> None:

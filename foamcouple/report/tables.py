@@ -34,7 +34,12 @@ def headline(rows: Sequence[ResultRow], devices: Sequence[Device]) -> Table:
         for index, row in enumerate(rows, start=1)
     ]
     caption = " ".join(dict.fromkeys(experiment_of(row).caption for row in rows))
-    if not all(applies("Kt", row) for row in rows):
+    if any("width" in row for row in rows):
+        caption += (
+            " Among solids, loss is what comes in through a surface round the device and is not absorbed. In "
+            "open water Hi is the target, and η refers to the device's width."
+        )
+    if not all(applies("Kt", row) for row in rows if "Kt" in row):
         caption += " Kt is not applicable (n/a) before a wall or a shore; a probe reads the waves there."
     if any("uncertainty" in row for row in rows):
         caption += (
@@ -105,6 +110,8 @@ def numerics(row: ResultRow) -> Table:
         "non-orthogonality": f"{run['non_orthogonality']:.0f}°",
         "wall time": duration(run["seconds"]),
     }
+    if "width" in row or run.get("dimensions") == 3:
+        del cells["non-orthogonality"]
     cells |= {"surface": run["surface"], "turbulence": run["turbulence"]}
     cells |= {"mirrored across": " and ".join(run["mirrors"])} if run.get("mirrors") else {}
     cells |= {label(key): f"{row[key]:.3f}" for key in ("Kr_two_point", "Kt_single_gauge") if key in row}

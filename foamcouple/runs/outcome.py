@@ -8,6 +8,7 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow
+from foamcouple.basin.symmetry import clear_mirrored
 from foamcouple.errors import InputError
 from foamcouple.experiments import experiment_of
 from foamcouple.experiments.metadata import RunMetadata
@@ -54,6 +55,7 @@ def analysed(run: RunFolder) -> ResultRow:
     files = {name: run.path / f"{name}.json" for name in due}
     companions = {name: read_document(file)["results"] for name, file in files.items() if file.exists()}
     row = experiment.results(run_case, replace(record, companions=companions), metadata)
+    clear_mirrored(row.get("bodies", {}), metadata.mirrors)
     if "Kt" in row:
         row["Kt_applies"] = kt_applies(run_case.device, row["Kt"])
     given = corrections(run_case.device, metadata.versions, drifted(record), metadata.remeshes)

@@ -19,6 +19,7 @@ from foamcouple.dispatch.workers import run_here
 from foamcouple.errors import InputError, MissingToolError
 from foamcouple.model import Case
 from foamcouple.model.casefile.slurm_settings import SlurmSettings
+from foamcouple.model.solids.space import SOLID_KEYS
 from foamcouple.runs.cost import seconds_left
 from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.planning import check_programs, plan_run
@@ -123,7 +124,10 @@ def _check_room(runs: Sequence[RunFolder], resources: Resources, ranks: int, nod
 
 
 def _is_of_solids(run: RunFolder) -> bool:
-    return run.case().device.is_in_basin
+    """From its keys, as a campaign may have too many runs to build each device."""
+    data = run.data()
+    keys = {key for body in data.get("body", ()) for key, value in body.items() if value is not None}
+    return data["tank"].get("channel_width") == "open" or bool(keys & SOLID_KEYS)
 
 
 def _tasks(

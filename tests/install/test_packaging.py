@@ -53,6 +53,7 @@ def test_an_image_gets_the_sources_of_the_library(tmp_path):
     """By them it finds its compiled library, and without them it would run a smeared surface."""
     copy_foamcouple(tmp_path)
     assert "sharpSurface.C" in names_in(tmp_path / "foamcouple/library") == names_in(SOURCES)
+    assert "main.C" in names_in(tmp_path / "foamcouple/basin/solver")
 
 
 def names_in(folder):

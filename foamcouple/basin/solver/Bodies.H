@@ -77,7 +77,8 @@ public:
     // Returns whether any has moved.
     bool place(const std::vector<Pose>& now)
     {
-        if (now.size() == poses.size() && (now.empty() || !std::memcmp(&now[0], &poses[0], now.size()*sizeof(Pose)))) return false;
+        if (now.size() == poses.size() && (now.empty() || !std::memcmp(&now[0], &poses[0], now.size()*sizeof(Pose))))
+            return false;
         poses = now;
         grid_.each(box, [&](int c, const Index&)
         {
@@ -99,7 +100,10 @@ public:
     }
 
     // The water that the bodies push into each piece's cell (m^3/s).
-    static double flux(const Piece& piece, const Screws& velocities) { return dot(velocities[piece.body].at(piece.arm), piece.area); }
+    static double flux(const Piece& piece, const Screws& velocities)
+    {
+        return dot(velocities[piece.body].at(piece.arm), piece.area);
+    }
 
     // Over its open faces. Along an axis on which it has none, it is `otherwise`.
     Vec meanInCell(const Faces& u, int c, Vec otherwise) const
@@ -108,7 +112,8 @@ public:
         {
             const int s = grid_.stride[a];
             const float low = open[a][c], high = open[a][c + s];
-            if (low + high > 0) otherwise[a] = ((low > 0 ? low*u[a][c] : 0) + (high > 0 ? high*u[a][c + s] : 0))/(low + high);
+            if (low + high > 0)
+                otherwise[a] = ((low > 0 ? low*u[a][c] : 0) + (high > 0 ? high*u[a][c + s] : 0))/(low + high);
         }
         return otherwise;
     }
@@ -207,7 +212,8 @@ private:
             const int side = piece.area[a] > 0, m = piece.at[a] + side, face = piece.cell + side*grid_.stride[a];
             const double nearness = 1 - std::abs(grid_.edge[a][m] - piece.centre[a])/(film*grid_.width[a][piece.at[a]]);
             if (nearness <= 0 || !grid_.joins(a, m)) continue;
-            const double whole = grid_.area(a, piece.at), part = std::min<double>(flatness*nearness*std::abs(piece.area[a])/whole, open[a][face]);
+            const double whole = grid_.area(a, piece.at),
+                         part = std::min<double>(flatness*nearness*std::abs(piece.area[a])/whole, open[a][face]);
             Vec area;
             Index next = piece.at;
             area[a] = std::copysign(part*whole, piece.area[a]);
@@ -258,7 +264,8 @@ private:
         }
         for (const auto& [face, passage] : passages)
         {
-            if (passage.enters != passage.leaves) filled.emplace(face.second - passage.leaves*grid_.stride[face.first], passage.body);
+            if (passage.enters != passage.leaves)
+                filled.emplace(face.second - passage.leaves*grid_.stride[face.first], passage.body);
         }
     }
 
@@ -270,7 +277,9 @@ private:
         {
             int n = latest_[piece.cell];
             const double size = length(piece.area);
-            while (n >= 0 && (walls[n].body != piece.body || dot(walls[n].area, piece.area) < -0.3*size*length(walls[n].area))) n = earlier[n];
+            while (n >= 0
+                   && (walls[n].body != piece.body || dot(walls[n].area, piece.area) < -0.3*size*length(walls[n].area)))
+                n = earlier[n];
             if (n < 0)
             {
                 earlier.push_back(latest_[piece.cell]);
@@ -311,7 +320,8 @@ private:
                 if (at[a] + 1 < grid_.size[a]) open[a][c + grid_.stride[a]] = 0;
             }
         });
-        pieces.erase(std::remove_if(pieces.begin(), pieces.end(), [&](const Piece& p) { return room[p.cell] == 0; }), pieces.end());
+        pieces.erase(std::remove_if(pieces.begin(), pieces.end(), [&](const Piece& p) { return room[p.cell] == 0; }),
+                     pieces.end());
     }
 };
 

@@ -124,14 +124,17 @@ private:
         {
             const int m = b == 0 ? i : b == 1 ? j : k, n = a == 0 ? i : a == 1 ? j : k;
             float s0 = (q[k - s] - q[k - 2*s])*perGap[m - 1], s1 = (q[k] - q[k - s])*perGap[m];
-            float s2 = (q[k + s] - q[k])*perGap[m + 1], s3 = (q[k + 2*s] - q[k + s])*perGap[b == 2 ? m + 2 : std::min(m + 2, lastGap)];
+            float s2 = (q[k + s] - q[k])*perGap[m + 1],
+                  s3 = (q[k + 2*s] - q[k + s])*perGap[b == 2 ? m + 2 : std::min(m + 2, lastGap)];
             if constexpr (hasSheets && a != b)
             {
                 const auto passes = [&](int side) { return !(sheet[k + side*s] && sheet[k + side*s - own]); };
                 s0 *= passes(-1) && passes(0), s1 *= passes(0), s2 *= passes(1), s3 *= passes(1) && passes(2);
             }
-            const auto through = [&](int face) { return carrier[face - own] + share[n]*(carrier[face] - carrier[face - own]); };
-            const float low = a == b ? 0.5f*(q[k - s] + q[k]) : through(k), high = a == b ? 0.5f*(q[k] + q[k + s]) : through(k + s);
+            const auto through = [&](int face)
+            { return carrier[face - own] + share[n]*(carrier[face] - carrier[face - own]); };
+            const float low = a == b ? 0.5f*(q[k - s] + q[k]) : through(k),
+                        high = a == b ? 0.5f*(q[k] + q[k + s]) : through(k + s);
             const float w = 0.25f*weight[k];
             const float entering = (gap[m] - toLow[m])*w*(3*s1 + s0) - s1*gap[m], leaving = -toLow[m]*w*(3*s1 + s2);
             const float onward = toHigh[m]*w*(3*s2 + s1), back = s2*gap[m + 1] - (gap[m + 1] - toHigh[m])*w*(3*s2 + s3);
@@ -140,7 +143,8 @@ private:
         }
     }
 
-    template<int a, bool hasSheets> void carry(Field& values, int i, int j, float dt, float* __restrict weight, float* __restrict sum) const
+    template <int a, bool hasSheets>
+    void carry(Field& values, int i, int j, float dt, float* __restrict weight, float* __restrict sum) const
     {
         if (a < 2 && !grid_.joins(a, a ? j : i)) return;
         const int c = grid_.cell({i, j, 0}), s = grid_.stride[a], first = grid_.own.low[2] + (a == 2);
@@ -169,9 +173,12 @@ private:
         {
             if (bodies_.hasSheets && near.holds(0, i) && near.holds(1, j))
             {
-                carry<0, true>(u[0], i, j, dt, weight, sum), carry<1, true>(u[1], i, j, dt, weight, sum), carry<2, true>(u[2], i, j, dt, weight, sum);
+                carry<0, true>(u[0], i, j, dt, weight, sum), carry<1, true>(u[1], i, j, dt, weight, sum),
+                    carry<2, true>(u[2], i, j, dt, weight, sum);
             }
-            else carry<0, false>(u[0], i, j, dt, weight, sum), carry<1, false>(u[1], i, j, dt, weight, sum), carry<2, false>(u[2], i, j, dt, weight, sum);
+            else
+                carry<0, false>(u[0], i, j, dt, weight, sum), carry<1, false>(u[1], i, j, dt, weight, sum),
+                    carry<2, false>(u[2], i, j, dt, weight, sum);
         }
     }
 };

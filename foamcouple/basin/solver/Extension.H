@@ -14,7 +14,10 @@ namespace basin
 class Extension
 {
 public:
-    Extension(const Grid& grid, const Bodies& bodies, const Surface& surface) : grid_(grid), bodies_(bodies), surface_(surface) {}
+    Extension(const Grid& grid, const Bodies& bodies, const Surface& surface)
+        : grid_(grid), bodies_(bodies), surface_(surface)
+    {
+    }
 
     void operator()(Faces& u, const Screws& velocities) const
     {
@@ -44,7 +47,10 @@ private:
     const Bodies& bodies_;
     const Surface& surface_;
 
-    bool isSolved(int a, int c) const { return bodies_.open[a][c] > 0 && (surface_.wet[c] || surface_.wet[c - grid_.stride[a]]); }
+    bool isSolved(int a, int c) const
+    {
+        return bodies_.open[a][c] > 0 && (surface_.wet[c] || surface_.wet[c - grid_.stride[a]]);
+    }
 
     // The slope along z over a face, which is the highest with a velocity. It moves that by no more than half the speed.
     float slopeOver(const Faces& u, int a, const Index& at) const
@@ -72,14 +78,16 @@ private:
         if (a < 2 && !grid_.joins(a, a ? j : i)) return;
         const bool isCut = bodies_.box.holds(0, i) && bodies_.box.holds(1, j) && !bodies_.box.isEmpty();
         const Doubles& height = (a == 2 ? grid_.edge : grid_.centre)[2];
-        const int bed = grid_.own.low[2], first = isCut ? bed + (a == 2) : std::max(surface_.top[grid_.column(i, j)] - 1, bed);
+        const int bed = grid_.own.low[2],
+                  first = isCut ? bed + (a == 2) : std::max(surface_.top[grid_.column(i, j)] - 1, bed);
         float* values = &u[a][grid_.cell({i, j, 0})];
         float slope = 0;
         for (int k = first, from = a == 2 ? first - 1 : -1; k < grid_.own.high[2] + (a == 2); ++k)
         {
             const int c = grid_.cell({i, j, k});
             if (isSolved(a, c)) from = k;
-            else if (bodies_.open[a][c] == 0 || from < 0) values[k] = bodies_.box.within(grid_.own).holds({i, j, k}) ? unknown : 0, from = -1;
+            else if (bodies_.open[a][c] == 0 || from < 0)
+                values[k] = bodies_.box.within(grid_.own).holds({i, j, k}) ? unknown : 0, from = -1;
             else
             {
                 if (k == from + 1) slope = slopeOver(u, a, {i, j, from});

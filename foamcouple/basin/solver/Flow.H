@@ -37,7 +37,8 @@ public:
         velocities_ = given.list<Screw>("velocities");
         const Doubles potential = grid_.byColumn(given.list("potential")), ofAir = given.list("air_potential");
         zones_.driveSides(u_, 0);
-        pressure_.assemble([&](int column, const Span& span, double) { return -(potential[column] + ofAir[span.air])/dt_; });
+        pressure_.assemble([&](int column, const Span& span, double)
+                           { return -(potential[column] + ofAir[span.air])/dt_; });
         pressure_.project(u_, velocities_, dt_, 0.01);
         std::fill(pressure_.P.begin(), pressure_.P.end(), 0.0f);
         extend_(u_, velocities_);
@@ -83,11 +84,13 @@ public:
                 water[c] = bodies_.room[c]*std::clamp((span.level - grid_.edge[2][k])/grid_.width[2][k], 0.0, 1.0);
             }
         });
-        found.arrays = {{"levels", grid_.gathered(levels)}, {"water", grid_.gathered(water)}, {"P", grid_.gathered(pressure_.P)}};
+        found.arrays = {
+            {"levels", grid_.gathered(levels)}, {"water", grid_.gathered(water)}, {"P", grid_.gathered(pressure_.P)}};
         for (int a = 0; a < 3; ++a)
         {
             const int s = grid_.stride[a];
-            grid_.each(grid_.own, [&](int c, const Index&) { water[c] = (u_[a][c] + u_[a][c + s] + before_[a][c] + before_[a][c + s])/4; });
+            grid_.each(grid_.own, [&](int c, const Index&)
+                       { water[c] = (u_[a][c] + u_[a][c + s] + before_[a][c] + before_[a][c + s])/4; });
             found.arrays[std::string(1, "uvw"[a])] = grid_.gathered(water);
         }
         return found;

@@ -36,21 +36,25 @@ public:
         for (size_t n = 0; n < points.size(); ++n)
         {
             const Vec& point = points[n];
-            const Index home = {grid_.locate(0, point[0]), std::clamp(grid_.locate(1, point[1]), grid_.own.low[1], grid_.own.high[1] - 1),
+            const Index home = {grid_.locate(0, point[0]),
+                                std::clamp(grid_.locate(1, point[1]), grid_.own.low[1], grid_.own.high[1] - 1),
                                 std::max(grid_.locate(2, point[2]), grid_.own.low[2])};
             if (!grid_.own.holds(home)) continue;
             Index at = home;
             double nearest = beyond;
-            grid_.each(Box{home, {home[0] + 1, home[1] + 1, home[2] + 1}}.grown(1).within(grid_.inside), [&](int c, const Index& other)
-            {
-                const double distance = other == home ? 0 : length(grid_.position(other) - point);
-                if (surface_.wet[c] && distance < nearest) nearest = distance, at = other;
-            });
+            grid_.each(Box{home, {home[0] + 1, home[1] + 1, home[2] + 1}}.grown(1).within(grid_.inside),
+                       [&](int c, const Index& other)
+                       {
+                           const double distance = other == home ? 0 : length(grid_.position(other) - point);
+                           if (surface_.wet[c] && distance < nearest) nearest = distance, at = other;
+                       });
             if (nearest == beyond || point[2] > surface_.spanOf(at)->level) continue;
             const int c = grid_.cell(at);
             values[5*n] = 1;
             values[5*n + 1] = pressure_.P[c] + dot(pressure_.gradient(pressure_.P, at), point - grid_.position(at));
-            for (int a = 0; a < 3; ++a) values[5*n + 2 + a] = (interpolated(before[a], a, home, point) + interpolated(after[a], a, home, point))/2;
+            for (int a = 0; a < 3; ++a)
+                values[5*n + 2 + a] =
+                    (interpolated(before[a], a, home, point) + interpolated(after[a], a, home, point))/2;
         }
         return values;
     }
@@ -71,7 +75,8 @@ public:
             Box side = ring;
             side.low[a] = way > 0 ? ring.low[a] : ring.high[a];
             side.high[a] = side.low[a] + 1;
-            if (grid_.joins(a, side.low[a])) grid_.eachColumn(side.within(grid_.own), [&](int i, int j) { sum += way*through(a, i, j, before, after); });
+            if (grid_.joins(a, side.low[a]))
+                grid_.eachColumn(side.within(grid_.own), [&](int i, int j) { sum += way*through(a, i, j, before, after); });
         }
         return sum;
     }
@@ -117,7 +122,8 @@ private:
         const Span *one = surface_.freeSpan(i - (a == 0), j - (a == 1)), *other = surface_.freeSpan(i, j);
         if (!one || !other) return 0;
         const int m = a ? j : i, s = grid_.stride[a];
-        const double share = grid_.width[a][m - 1]/(2*grid_.gap[a][m]), level = one->level + share*(other->level - one->level);
+        const double share = grid_.width[a][m - 1]/(2*grid_.gap[a][m]),
+                     level = one->level + share*(other->level - one->level);
         const auto u = [&](int b, int c) { return (before[b][c] + after[b][c])/2; };
         const auto P = [&](int c, const Span* span) { return surface_.wet[c] ? pressure_.P[c] : gravity_*span->level; };
         double sum = 0;
@@ -127,7 +133,8 @@ private:
             double head = (1 - share)*P(c - s, one) + share*P(c, other) + u(a, c)*u(a, c)/2;
             for (const int b : {1 - a, 2})
             {
-                head += std::pow((u(b, c) + u(b, c - s) + u(b, c + grid_.stride[b]) + u(b, c - s + grid_.stride[b]))/4, 2)/2;
+                head +=
+                    std::pow((u(b, c) + u(b, c - s) + u(b, c + grid_.stride[b]) + u(b, c - s + grid_.stride[b]))/4, 2)/2;
             }
             sum += head*u(a, c)*bodies_.open[a][c]*std::min(level - grid_.edge[2][k], grid_.width[2][k]);
         }

@@ -120,7 +120,10 @@ public:
     int column(int i, int j) const { return i*size[1] + j; }
     int column(const Index& at) const { return column(at[0], at[1]); }
     Vec position(const Index& at) const { return {centre[0][at[0]], centre[1][at[1]], centre[2][at[2]]}; }
-    double area(int a, const Index& at) const { return width[(a + 1) % 3][at[(a + 1) % 3]]*width[(a + 2) % 3][at[(a + 2) % 3]]; }
+    double area(int a, const Index& at) const
+    {
+        return width[(a + 1) % 3][at[(a + 1) % 3]]*width[(a + 2) % 3][at[(a + 2) % 3]];
+    }
 
     // The cell that holds a coordinate. Beyond the cells `inside`, it is the first one out.
     int locate(int a, double coordinate) const
@@ -160,7 +163,10 @@ public:
         ranks::exchange({&values}, halo, halo);
     }
 
-    void exchange(Faces& values) const { ranks::exchange({&values[0], &values[1], &values[2]}, ghosts*stride[0], ghosts*stride[0]); }
+    void exchange(Faces& values) const
+    {
+        ranks::exchange({&values[0], &values[1], &values[2]}, ghosts*stride[0], ghosts*stride[0]);
+    }
 
     // On the first rank, that of the whole grid, with ghosts along y and z alone.
     template<class T> Bytes gathered(const std::vector<T>& values) const

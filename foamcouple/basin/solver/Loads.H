@@ -32,12 +32,14 @@ public:
             Vec slip = bodies_.meanInCell(before, wall.cell, body) - body;
             slip += wall.area*(-dot(slip, wall.area)/(dot(wall.area, wall.area) + 1e-300));
             const double speed = length(slip), reynolds = speed*speed/(omega_*viscosity_);
-            const double friction = std::max(std::sqrt(viscosity_*omega_/2), reynolds < 3e4 ? 0 : 0.0175*speed*std::pow(reynolds, -0.16));
+            const double friction =
+                std::max(std::sqrt(viscosity_*omega_/2), reynolds < 3e4 ? 0 : 0.0175*speed*std::pow(reynolds, -0.16));
             const double rate = friction*wall.size/(grid_.area(2, wall.at)*grid_.width[2][wall.at[2]]);
             for (int a = 0; a < 3; ++a)
             {
                 const int s = grid_.stride[a];
-                const float part = std::min(dt*rate/(bodies_.open[a][wall.cell] + bodies_.open[a][wall.cell + s] + 1e-30), 0.1);
+                const float part =
+                    std::min(dt*rate/(bodies_.open[a][wall.cell] + bodies_.open[a][wall.cell + s] + 1e-30), 0.1);
                 for (const int side : {0, 1}) u[a][wall.cell + side*s] -= part*slip[a]*grid_.joins(a, wall.at[a] + side);
             }
             if (grid_.own.holds(wall.at)) add(loads, wall, slip*(friction*wall.size));
@@ -47,7 +49,8 @@ public:
 
     // Adds this rank's part of the pressure's. `atSurface` is as the pressure had it. The bodies were cut out where they will
     // be in half a step, which is `ahead` of where this pressure acts on them.
-    template<class Value> void addPressure(Screws& loads, const Screws& ahead, const Screws& accelerations, Value atSurface) const
+    template <class Value>
+    void addPressure(Screws& loads, const Screws& ahead, const Screws& accelerations, Value atSurface) const
     {
         Screws own(loads.size());
         eachPiece([&](const Piece& piece, const Span& span)
@@ -59,7 +62,8 @@ public:
                 return part*(P - gravity_*(piece.centre[2] - shift[2] - (1 - part)*piece.reach)) + (1 - part)*dry;
             };
             const int column = grid_.column(piece.at);
-            const double P = surface_.wet[piece.cell] ? at(piece, pressure_.P, accelerations, shift) : atSurface(column, span, span.level);
+            const double P =
+                surface_.wet[piece.cell] ? at(piece, pressure_.P, accelerations, shift) : atSurface(column, span, span.level);
             const double air = span.isFull() ? 0 : atSurface(column, span, 0);
             add(own, piece, piece.area*(mean(0, 0, air) - mean(span.isDry ? -beyond : span.level, P, air)));
         });
@@ -74,10 +78,12 @@ public:
     Screws ofCorrection(const Screws& changes) const
     {
         Screws loads(changes.size());
-        eachPiece([&](const Piece& piece, const Span& span)
-        {
-            if (surface_.wet[piece.cell]) add(loads, piece, piece.area*(-piece.under(span.level)*at(piece, pressure_.change, changes)));
-        });
+        eachPiece(
+            [&](const Piece& piece, const Span& span)
+            {
+                if (surface_.wet[piece.cell])
+                    add(loads, piece, piece.area*(-piece.under(span.level)*at(piece, pressure_.change, changes)));
+            });
         return loads;
     }
 
@@ -85,10 +91,12 @@ public:
     Doubles runUp() const
     {
         Doubles levels(bodies_.poses.size(), -beyond);
-        eachPiece([&](const Piece& piece, const Span& span)
-        {
-            if (span.isFree() && surface_.layer(span, span.level) == piece.at[2]) levels[piece.body] = std::max(levels[piece.body], span.level);
-        });
+        eachPiece(
+            [&](const Piece& piece, const Span& span)
+            {
+                if (span.isFree() && surface_.layer(span, span.level) == piece.at[2])
+                    levels[piece.body] = std::max(levels[piece.body], span.level);
+            });
         return levels;
     }
 

@@ -78,7 +78,10 @@ struct Level
                 else
                 {
                     #pragma GCC ivdep
-                    for (int k = g; k < own; ++k) v[k] = p[k]*(b[k] + lx[k]*v[k - sx] + lx[k + sx]*v[k + sx] + ly[k]*v[k - sy] + ly[k + sy]*v[k + sy]);
+                    for (int k = g; k < own; ++k)
+                        v[k] = p[k]
+                               * (b[k] + lx[k]*v[k - sx] + lx[k + sx]*v[k + sx] + ly[k]*v[k - sy]
+                                  + ly[k + sy]*v[k + sy]);
                 }
             }
             if (count == batch) eliminate<batch>(first, end);
@@ -165,7 +168,8 @@ private:
         Doubles fewer = {lines[0]};
         for (size_t m = 1; m < lines.size(); ++m)
         {
-            m += m + 1 < lines.size() && lines[m + 1] - lines[m - 1] <= size && !std::binary_search(kept.begin(), kept.end(), lines[m]);
+            m += m + 1 < lines.size() && lines[m + 1] - lines[m - 1] <= size
+                 && !std::binary_search(kept.begin(), kept.end(), lines[m]);
             fewer.push_back(lines[m]);
         }
         return fewer;
@@ -179,7 +183,8 @@ private:
         {
             const Doubles& all = lines[a];
             const auto find = [&](double line) { return int(std::lower_bound(all.begin(), all.end(), line) - all.begin()); };
-            const int first = a ? 0 : find(borders[ranks::own()]), last = a ? all.size() - 1 : find(borders[ranks::own() + 1]);
+            const int first = a ? 0 : find(borders[ranks::own()]),
+                      last = a ? all.size() - 1 : find(borders[ranks::own() + 1]);
             for (int m = first - 1; m <= last + 1; ++m) edges[a].push_back(all[std::clamp<int>(m, 0, all.size() - 1)]);
             parity += first;
             if (levels_.empty()) continue;
@@ -187,7 +192,8 @@ private:
             fine.parent[a].assign(g, 0);
             for (size_t m = 1; m + 1 < fine.edge[a].size(); ++m)
             {
-                fine.parent[a].push_back(std::upper_bound(all.begin(), all.end(), fine.edge[a][m]) - all.begin() - 1 - first + g);
+                fine.parent[a].push_back(std::upper_bound(all.begin(), all.end(), fine.edge[a][m]) - all.begin() - 1 - first
+                                         + g);
             }
         }
         levels_.emplace_back(edges, layers).parity = parity;
@@ -196,7 +202,8 @@ private:
     // A coarse link has the area of the fine ones that it replaces, and its own length.
     WIDE static void coarsen(const Level& fine, Level& coarse)
     {
-        for (Field* values : {&coarse.link[0], &coarse.link[1], &coarse.link[2], &coarse.sink, &coarse.pivot}) std::fill(values->begin(), values->end(), 0.0f);
+        for (Field* values : {&coarse.link[0], &coarse.link[1], &coarse.link[2], &coarse.sink, &coarse.pivot})
+            std::fill(values->begin(), values->end(), 0.0f);
         std::fill(coarse.top.begin(), coarse.top.end(), 0);
         const int layers = fine.nz;
         for (int i = g; i <= g + fine.nx; ++i)
@@ -267,7 +274,8 @@ private:
     {
         const Level& level = finest();
         for (int i = g; i < g + level.nx; ++i)
-        for (int j = g; j < g + level.ny; ++j) visit(level.column(i, j), level.column(i, j)*level.nz, level.top[level.column(i, j)]);
+            for (int j = g; j < g + level.ny; ++j)
+                visit(level.column(i, j), level.column(i, j)*level.nz, level.top[level.column(i, j)]);
     }
 
     static float product(const float* a, const float* b, int end)

@@ -84,7 +84,8 @@ public:
         for (const End& end : ends_)
         {
             if (end.air < 1 || !grid_.own.holds(grid_.index(end.cell))) continue;
-            sums[end.air - 1] += end.area*(end.face < 0 ? dt*(P[end.cell] - end.value)/end.distance : end.way*u[end.axis][end.face]);
+            sums[end.air - 1] +=
+                end.area*(end.face < 0 ? dt*(P[end.cell] - end.value)/end.distance : end.way*u[end.axis][end.face]);
         }
         return sums;
     }
@@ -100,8 +101,9 @@ public:
         {
             const int s = grid_.stride[a];
             const double low = surface_.wet[c - s]*bodies_.open[a][c], high = surface_.wet[c + s]*bodies_.open[a][c + s];
-            found[a] = (low*(values[c] - values[c - s])*perGap_[a][at[a]] + high*(values[c + s] - values[c])*perGap_[a][at[a] + 1])
-                     /std::max(low + high, 0.1);
+            found[a] = (low*(values[c] - values[c - s])*perGap_[a][at[a]]
+                        + high*(values[c + s] - values[c])*perGap_[a][at[a] + 1])
+                       / std::max(low + high, 0.1);
         }
         return found;
     }
@@ -147,10 +149,13 @@ private:
         const auto freedom = [](double open) { return float(std::pow(std::min(open/Surface::narrow, 1.0), 2)); };
         const int c = grid_.cell(at);
         const float open = at[2] < span.last ? bodies_.open[2][c + 1] : 0, area = grid_.area(2, at);
-        const float own = freedom(std::min<double>(open, span.opening)), distance = std::max(span.level - grid_.centre[2][at[2]], shortest_);
+        const float own = freedom(std::min<double>(open, span.opening)),
+                    distance = std::max(span.level - grid_.centre[2][at[2]], shortest_);
         if (own > 0) ends_.push_back({c, 2, c + 1, 1, area*open, distance/own, value, span.air});
         if (own < 1 && open > 0 && grid_.own.holds(at)) lids_.push_back({c + 1, 1 - own});
-        if (own < 1 && span.opening > open) ends_.push_back({c, 2, -1, 1, float(area*span.opening*freedom(span.opening)*(1 - own)), distance, value, span.air});
+        if (own < 1 && span.opening > open)
+            ends_.push_back(
+                {c, 2, -1, 1, float(area*span.opening*freedom(span.opening)*(1 - own)), distance, value, span.air});
     }
 
     void moveLids(Faces& u) const
@@ -164,7 +169,8 @@ private:
             for (const int side : {0, 1})
             {
                 const int other = face + (2*side - 1)*grid_.stride[a];
-                const float weight = bodies_.open[a][face - 1 + side*grid_.stride[a]]*std::pow(bodies_.open[2][other], 2)*!isGhost(other);
+                const float weight = bodies_.open[a][face - 1 + side*grid_.stride[a]]*std::pow(bodies_.open[2][other], 2)
+                                     * !isGhost(other);
                 sum += weight*(w[other] - w[face]), weights += weight;
             }
             changes.push_back(part*sum/weights);
@@ -195,10 +201,12 @@ private:
                 const double z = grid_.centre[2][k], lower = std::clamp(dry->level, span.floor, span.level);
                 const double depth = std::max(span.level - z, shortest_);
                 const double part = span.isFull() ? 1 : std::max(depth/(depth + std::max(z - lower, 0.0)), 0.02);
-                const double value = span.isFull() ? atSurface(beside, *dry, std::max(dry->level, std::min(z, span.ceiling)))
-                                   : (1 - part)*atSurface(column, span, span.level) + part*atSurface(beside, *dry, lower);
+                const double value =
+                    span.isFull() ? atSurface(beside, *dry, std::max(dry->level, std::min(z, span.ceiling)))
+                                  : (1 - part)*atSurface(column, span, span.level) + part*atSurface(beside, *dry, lower);
                 const float area = bodies_.open[a][face]*grid_.area(a, other);
-                ends_.push_back({c, a, face, 2.0f*side - 1, area, float(part*grid_.gap[a][m]), float(value), span.isFull() ? dry->air : span.air});
+                ends_.push_back({c, a, face, 2.0f*side - 1, area, float(part*grid_.gap[a][m]), float(value),
+                                 span.isFull() ? dry->air : span.air});
             }
         }
     }
@@ -235,7 +243,8 @@ private:
                 const int c = grid_.cell({i, j, 0}), end = surface_.top[grid_.column(i, j)];
                 const float *link = &solver_.finest().link[a][c], *p = &pressure[c], *perGap = perGap_[2].data();
                 float* __restrict q = &u[a][c];
-                if (a == 2) for (int k = Grid::ghosts; k < end; ++k) q[k] -= (link[k] > 0 ? dt : 0)*perGap[k]*(p[k] - p[k - 1]);
+                if (a == 2)
+                    for (int k = Grid::ghosts; k < end; ++k) q[k] -= (link[k] > 0 ? dt : 0)*perGap[k]*(p[k] - p[k - 1]);
                 else
                 {
                     const float factor = dt*perGap_[a][a ? j : i];
@@ -263,8 +272,10 @@ private:
             float* __restrict source = &solver_.finest().source[c];
             for (int k = Grid::ghosts; k < end; ++k)
             {
-                source[k] = rate*float(wet[k])*(dz[k]*(dy*(ox[k]*x[k] - ox[k + sx]*x[k + sx]) + dx*(oy[k]*y[k] - oy[k + sy]*y[k + sy]))
-                                                + dx*dy*(oz[k]*z[k] - oz[k + 1]*z[k + 1]));
+                source[k] =
+                    rate*float(wet[k])
+                    * (dz[k]*(dy*(ox[k]*x[k] - ox[k + sx]*x[k + sx]) + dx*(oy[k]*y[k] - oy[k + sy]*y[k + sy]))
+                       + dx*dy*(oz[k]*z[k] - oz[k + 1]*z[k + 1]));
             }
         }
     }

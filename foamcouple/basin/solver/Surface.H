@@ -118,7 +118,8 @@ public:
             {
                 double level = inherited(i, j, span, old, before);
                 const Span* was = spanOf(old, layer(span, level));
-                if (const Span* same = bodies_.hasSheets && level < span.ceiling ? ofOwnSide(i, j, span, level, sheets, before) : nullptr)
+                if (const Span* same =
+                        bodies_.hasSheets && level < span.ceiling ? ofOwnSide(i, j, span, level, sheets, before) : nullptr)
                 {
                     level = (was = same)->level;
                 }
@@ -180,7 +181,8 @@ private:
     // The opening just past a level, up or down, and the level to which that holds.
     std::pair<double, double> stretch(int i, int j, const Span& span, double level, double way) const
     {
-        const double hair = 1e-6*film(span.first), probe = std::clamp(level + way*hair, span.floor + hair, std::max(span.ceiling - hair, span.floor + hair));
+        const double hair = 1e-6*film(span.first), probe = std::clamp(level + way*hair, span.floor + hair,
+                                                                        std::max(span.ceiling - hair, span.floor + hair));
         const int k = layer(span, probe);
         const Profile cell = profile({i, j, k});
         const bool isLow = probe < cell.step;
@@ -259,9 +261,13 @@ private:
             if (was.isFull()) full = &was;
             else if (!was.isDry) return was.level;
             else if (!full && span.first + 1 >= was.first) return span.floor + std::max(was.level - was.floor, 0.0);
-            else return std::clamp(neighbouring(i, j, span, before), full ? std::min(full->ceiling, was.floor) : span.floor, was.floor);
+            else
+                return std::clamp(neighbouring(i, j, span, before), full ? std::min(full->ceiling, was.floor) : span.floor,
+                                  was.floor);
         }
-        return full && span.last <= full->last + 1 ? beyond : std::max(neighbouring(i, j, span, before), full ? full->ceiling : span.floor);
+        return full && span.last <= full->last + 1
+                   ? beyond
+                   : std::max(neighbouring(i, j, span, before), full ? full->ceiling : span.floor);
     }
 
     // A column over whose centre a plate has just passed is as its neighbour on its new side.
@@ -289,7 +295,8 @@ private:
         while (k > span.first && !wet[grid_.cell({i, j, k})]) --k;
         if (head(grid_.cell({i, j, k})) > span.ceiling) return false;
         bool hasAir = false;
-        beside({i, j, span.last}, before, [&](const Span& other, double) { hasAir |= other.level < span.ceiling - film(span.last); });
+        beside({i, j, span.last}, before,
+               [&](const Span& other, double) { hasAir |= other.level < span.ceiling - film(span.last); });
         return hasAir;
     }
 
@@ -304,10 +311,12 @@ private:
                 double widest = span.air < 0 ? 0 : span.opening;
                 span.air = std::max(span.air, 0);
                 if (span.isFull() || widest == 1) continue;
-                beside({i, j, layer(span, span.level)}, before, [&](const Span& other, double)
-                {
-                    if (other.isFree() && other.air >= 0 && other.opening > widest) widest = other.opening, span.air = other.air;
-                });
+                beside({i, j, layer(span, span.level)}, before,
+                       [&](const Span& other, double)
+                       {
+                           if (other.isFree() && other.air >= 0 && other.opening > widest)
+                               widest = other.opening, span.air = other.air;
+                       });
             }
         });
         grid_.exchange(columns);

@@ -110,7 +110,8 @@ private:
                 for (int p = 0; p < low.count; ++p)
                 for (int q = 0; q < high.count; ++q)
                 {
-                    if (std::max(low.span[p].first, high.span[q].first) > std::min(low.span[p].last, high.span[q].last)) continue;
+                    if (std::max(low.span[p].first, high.span[q].first) > std::min(low.span[p].last, high.span[q].last))
+                        continue;
                     visit(a, i, j, low.span[p], high.span[q], has[0] ? columns[0]*Column::most + p : -1,
                           has[1] ? columns[1]*Column::most + q : -1);
                 }
@@ -144,8 +145,10 @@ private:
                     const double bottom = std::max({grid_.edge[2][k], one.floor, other.floor});
                     const double top = std::min({grid_.edge[2][k + 1], one.ceiling, other.ceiling});
                     const auto [p, q, r, s] = stencil(a, {i, j, k}, low, high);
-                    gates_.push_back({{p, q, r, s}, a, place, flux, bottom, std::max(top, bottom + 1e-3*grid_.width[2][k])});
-                    if (bottom < most) fastest = std::max(fastest, std::abs(u[a][c])*bodies_.open[a][c]/grid_.gap[a][place]);
+                    gates_.push_back(
+                        {{p, q, r, s}, a, place, flux, bottom, std::max(top, bottom + 1e-3*grid_.width[2][k])});
+                    if (bottom < most)
+                        fastest = std::max(fastest, std::abs(u[a][c])*bodies_.open[a][c]/grid_.gap[a][place]);
                 }
             }
             if (low >= 0) deep_[low] -= deep;
@@ -161,7 +164,8 @@ private:
         if (!isWide(from) || !isWide(to)) return level_[from];
         const Doubles& gap = grid_.gap[gate.axis];
         const double ahead = (level_[to] - level_[from])/gap[gate.place];
-        const double behind = gate.span[up - way] < 0 ? 0 : (level_[from] - level_[gate.span[up - way]])/gap[gate.place - way];
+        const double behind =
+            gate.span[up - way] < 0 ? 0 : (level_[from] - level_[gate.span[up - way]])/gap[gate.place - way];
         const double slope = std::abs(ahead - behind) < kink ? 0.75*ahead + 0.25*behind
                            : ahead*behind <= 0 ? 0 : std::abs(ahead) < std::abs(behind) ? ahead : behind;
         return level_[from] + slope*grid_.width[gate.axis][gate.place - (way > 0)]/2;
@@ -194,7 +198,8 @@ private:
             if (!isWide(low) || !isWide(high)) return;
             const double least = std::min(one.level, other.level);
             if (least < std::max(one.floor, other.floor)) return;
-            const Index at = {i, j, std::clamp(grid_.locate(2, least), std::max(one.first, other.first), std::min(one.last, other.last))};
+            const Index at = {
+                i, j, std::clamp(grid_.locate(2, least), std::max(one.first, other.first), std::min(one.last, other.last))};
             const Doubles &gap = grid_.gap[a], &width = grid_.width[a];
             const int m = at[a];
             const double slope = (other.level - one.level)/gap[m];

@@ -30,7 +30,8 @@ public:
             const int column = grid_.column(i, j);
             if (rate_[column] == 0) return;
             double target = 0;
-            for (size_t n = 0; driven_[column] && n < waves_.size(); ++n) target += waves_[n].amplitude*phases.at(n, i, j).first;
+            for (size_t n = 0; driven_[column] && n < waves_.size(); ++n)
+                target += waves_[n].amplitude*phases.at(n, i, j).first;
             for (Span& span : surface.columns[column])
             {
                 if (span.isFree()) span.level = target + (span.level - target)*std::exp(-rate_[column]*dt);
@@ -105,7 +106,8 @@ private:
     {
         Phases found = {waves_.size(), {}, {}};
         for (const double x : (a == 0 ? grid_.edge : grid_.centre)[0])
-        for (const Wave& wave : waves_) found.x.push_back(std::polar(strength(time), wave.kx*x - wave.omega*time + wave.phase));
+            for (const Wave& wave : waves_)
+                found.x.push_back(std::polar(strength(time), wave.kx*x - wave.omega*time + wave.phase));
         for (const double y : (a == 1 ? grid_.edge : grid_.centre)[1])
         for (const Wave& wave : waves_) found.y.push_back(std::polar(1.0, wave.ky*y));
         return found;

@@ -6,11 +6,21 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.model.casefile.schema import LAWS, BodySpec, ChamberSpec, ProbeSpec, TankSpec, WavesSpec
+from foamcouple.model.casefile.schema import (
+    LAWS,
+    SOLIDS,
+    BodySpec,
+    ChamberSpec,
+    ProbeSpec,
+    TankSpec,
+    WavesSpec,
+)
 from foamcouple.model.casefile.sea_settings import SeaSpec
 from foamcouple.model.shapes.solid import Solid
 from foamcouple.model.shapes.swept import Prism
 
+SOLID_KEYS = {"span", *SOLIDS}
+"""Those of a body that make it a solid."""
 _OUT_OF_PLANE = ("sway", "roll", "yaw")
 
 

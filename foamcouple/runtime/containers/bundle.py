@@ -22,7 +22,7 @@ _DATA = ("cases", "mbdyn_models", "templates")
 def _own_files() -> Iterator[tuple[Path, Path]]:
     """Each file of the package, and its place in an installed copy."""
     package = Path(__file__).resolve().parents[2]
-    patterns = ("**/*.py", "library/**/*.[CH]", "runtime/install/pins/*")
+    patterns = ("**/*.py", "**/*.[CH]", "runtime/install/pins/*")
     for file in sorted(file for pattern in patterns for file in package.glob(pattern)):
         if "_data" not in file.relative_to(package).parts:
             yield file, file.relative_to(package)
