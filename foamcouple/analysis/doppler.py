@@ -7,6 +7,9 @@ from foamcouple.analysis.record import Record
 from foamcouple.coupling.channels import joint_keys
 from foamcouple.model import Wave
 
+MOST_TURN = 1.0
+"""Degrees. Beyond them a body no longer meets the waves at the heading that was asked for."""
+
 
 def encounter_frequency(wave: Wave, speed: float) -> float:
     return wave.omega - wave.wavenumber * speed
@@ -22,6 +25,19 @@ def drift_speed(record: Record, body: int) -> float:
                 speed = harmonics(record["time"], rate, encounter_frequency(wave, speed))[0].real
             return float(speed)
     return 0.0
+
+
+def turn(record: Record) -> float:
+    """The furthest that a body with nothing to hold its yaw has turned, in the last period's mean (°)."""
+    device, last = record.device, record.window(1)
+    own = zip(device.joints, joint_keys(device), strict=True)
+    loose = [
+        key
+        for j, (joint, key) in enumerate(own)
+        if joint.kind == "yaw"
+        and abs(device.stiffness_matrix[j, j]) < 1e-6 * device.mass_matrix[j, j] * record.wave.omega**2
+    ]
+    return max((abs(float(np.degrees(last[f"{key}.position"].mean()))) for key in loose), default=0.0)
 
 
 def reflected_wave(wave: Wave, speed: float) -> Wave:

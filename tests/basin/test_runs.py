@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from basin.rig import BUOY, case, row_of
 from scipy.special import h1vp
+from structure_rig import needs_mbdyn
 
 import foamcouple
 from foamcouple._json import flat
@@ -45,6 +46,14 @@ def test_a_pile_in_an_oblique_wave(openfoam, tmp_path):
     assert body["run_up"] == pytest.approx(row["linear"]["bodies"]["one"]["run_up"], rel=0.1)
     speeds = [f"probes.deep.velocity_{axis}" for axis in "xyz"]
     near_linear(row, ["probes.lee.harmonics.0", "probes.deep.harmonics.0", *speeds], 0.1)
+
+
+def test_a_run_ends_once_the_waves_turn_an_unmoored_barge_from_its_heading(openfoam, tmp_path):
+    barge = {"box": {"breadth": 12, "draft": 2, "freeboard": 2}, "span": 5, "joint": "free", "dofs": ["yaw"]}
+    values = {"waves.heading": 30, "waves.height": 0.6, "run.max_periods": 12, "run.tolerance": 0.001}
+    row = row_of(case(barge, values), tmp_path)
+    assert row["periods"] < 12
+    assert any("have turned a free body" in warning for warning in row["warnings"])
 
 
 def test_a_buoy_has_error_bars_a_report_and_files_for_paraview(openfoam, tmp_path):
@@ -152,6 +161,21 @@ def test_the_whole_basin_gives_what_its_half_does(plain, tmp_path):
 def test_a_run_resumes_on_any_ranks(first, then, rel, plain, tmp_path):
     row_of(case(FREE, SHORT | {"run.periods": 1}), tmp_path, ranks=first)
     assert motions(row_of(case(FREE, SHORT), tmp_path, ranks=then)) == pytest.approx(plain, rel=rel)
+
+
+@pytest.mark.slow
+@needs_mbdyn
+def test_mbdyn_moves_weis_device_of_finite_width_as_the_built_in_solver_does(cases, openfoam, tmp_path):
+    values = {"waves.omega": 4.08, "waves.height": 0.06, "run.quality": "draft", "run.empty_flume": False}
+    wei = foamcouple.load_case(cases / "hinged_3d.toml", values | {"run.periods": 4})
+    own, other = (
+        flat(row_of(wei.with_values({"run.structure": name}), tmp_path / name))
+        for name in ("builtin", "mbdyn")
+    )
+    names = ["eta", "bodies.floater.rao", "bodies.baffle.rao"]
+    assert [other[name] for name in names] == pytest.approx([own[name] for name in names], rel=0.005)
+    assert "run.versions.mbdyn" in other
+    near_linear(other, ["bodies.floater.rao"], 0.2)
 
 
 @pytest.mark.slow

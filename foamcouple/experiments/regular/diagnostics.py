@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from foamcouple.analysis.doppler import drift_speed, reflection_detuning
+from foamcouple.analysis.doppler import MOST_TURN, drift_speed, reflection_detuning, turn
 from foamcouple.analysis.forces.readings import FEWEST_STEPS, steps_in_contact
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow
@@ -50,6 +50,11 @@ def drift_warnings(record: Record) -> Iterator[str]:
         yield (
             f"A body drifts {part:.1%} of a wavelength in each period (above 2.5 %), so its reflection has "
             "another frequency than the rest. Kr misses part of it. Give it a mooring, or lower waves.height."
+        )
+    if (turned := turn(record)) > MOST_TURN:
+        yield (
+            f"The waves have turned a free body by {turned:.1f}° from its heading (above {MOST_TURN:.0f}°), "
+            "and a longer run turns it further. To hold it, give it lines or a stiffness in yaw."
         )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from foamcouple._types import Row
+from foamcouple.analysis.doppler import MOST_TURN, turn
 from foamcouple.analysis.forces.fatigue import add_fatigue
 from foamcouple.analysis.forces.loads import loads
 from foamcouple.analysis.record import Record
@@ -81,7 +82,7 @@ class Regular(Experiment):
         return Setup(flume, sizing, row, least)
 
     def has_answer(self, record: Record, metadata: RunMetadata) -> bool:
-        return _settled(record, metadata)["settled"]
+        return _settled(record, metadata)["settled"] or turn(record) > MOST_TURN
 
     def results(self, run_case: Case, record: Record, metadata: RunMetadata) -> ResultRow:
         row = _settled(record, metadata)
