@@ -118,7 +118,11 @@ def make_rows(
             assumed + shortfall(device, row["truncation_error"], options.tolerance) + _breaking(wave)
         )
         if device.losses:
-            row["loss"] = 1 - row["Kt"] ** 2 - row["Kr"] ** 2 - row["eta"]
+            row["loss"] = (
+                1 - row["Kt"] ** 2 - row["Kr"] ** 2 - row["eta"]
+                if has_ratios(device)
+                else float(response.power("drag", *WASTED)[n].sum() / hydro.incident_power[n])
+            )
             row["warnings"] += device.losses.outside(wave.omega, height)
         row["warnings"] += beyond + pushing_warnings(device, least[n])
         row["warnings"] += _of_stepping(device) if n in response.sensitive else []

@@ -10,6 +10,7 @@ from foamcouple.linear import methods, pto
 from foamcouple.linear.climate import GAUSSIAN, Climate
 from foamcouple.linear.coefficients import Coefficients, incident_power
 from foamcouple.linear.depth_modes import DepthModes
+from foamcouple.linear.laws.describing import WASTED
 from foamcouple.linear.laws.equivalent import Equivalent, FrequencyResponse
 from foamcouple.linear.laws.waves import IncidentWaves
 from foamcouple.linear.optimise import natural_scale
@@ -123,7 +124,11 @@ def _integrated(device: Device, options: LinearSettings, sea: SeaSpec, method: s
         ],
     }
     if device.losses:
-        row["loss"] = 1 - row["reflected"] - row["transmitted"] - row["eta"]
+        row["loss"] = (
+            1 - row["reflected"] - row["transmitted"] - row["eta"]
+            if has_ratios(device)
+            else float(2 * variance @ response.power("drag", *WASTED).sum(axis=1) / row["incident_power"])
+        )
         row["warnings"] += device.losses.outside(peak.omega, peak.height)
     return SeaSolution(row, response, variance)
 

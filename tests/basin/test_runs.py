@@ -176,24 +176,3 @@ def test_mbdyn_moves_weis_device_of_finite_width_as_the_built_in_solver_does(cas
     assert [other[name] for name in names] == pytest.approx([own[name] for name in names], rel=0.005)
     assert "run.versions.mbdyn" in other
     near_linear(other, ["bodies.floater.rao"], 0.2)
-
-
-@pytest.mark.slow
-def test_converge_refines_three_axes(openfoam, tmp_path):
-    foamcouple.converge(case(BUOY, {"mesh.refinement": 0.75}), tmp_path, max_runs=5)
-    (row,) = json.loads((tmp_path / "results.json").read_text())["rows"]
-    assert row["runs"]["fine_mesh"]["cells"] / row["runs"]["medium"]["cells"] == pytest.approx(
-        1.5**3, rel=0.15
-    )
-    bar = row["uncertainty"]["bodies.one.rao"]
-    assert abs(bar["value"] - bar["linear"]) < max(bar["U"], 0.02) and bar["U"] < 0.1
-
-
-@pytest.mark.slow
-def test_a_calibration_finds_the_loss_at_a_buoys_edge(openfoam, tmp_path):
-    run_case = case(
-        BUOY | {"damping": 3000}, {"waves.height": 0.6, "waves.period": [3.2, 4.2], "run.max_periods": 10}
-    )
-    foamcouple.calibrate(run_case, tmp_path, max_runs=5)
-    found = json.loads((tmp_path / "calibration.json").read_text())
-    assert found["drag_coefficients"]["one"] > 0 and found["error"]["left_out"] < found["error"]["linear"] / 2

@@ -162,7 +162,7 @@ def energy(found: Row, checks: Sequence[Mapping[str, Any]] = ()) -> list[Block]:
     modelled = {(row["significant_height"], row["period"]): row for row in found["seas"]}
     for row in (row for row in checks if "error" not in row):
         model = modelled[row["sweep"]["significant_height"], row["sweep"]["period"]]
-        names = ("eta", "Kt" if applies("Kt", row) else "Kr")
+        names = ["eta", *[name for name in ("Kt", "Kr") if applies(name, row)][:1]]
         computed = " and ".join(f"{label(name)} = {row[name]:.3f}" for name in names)
         blocks.append(
             f"In the sea of {model['significant_height']:g} m and {model['period']:g} s, the CFD has "
