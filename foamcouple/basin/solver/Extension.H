@@ -1,6 +1,9 @@
 // The water's velocity, continued to the faces that have none: in the air, in the bodies, and beyond the grid.
 //
 // Over the surface it goes on with no vorticity and no divergence: du/dz = dw/dx, dv/dz = dw/dy, and w keeps its slope.
+// That holds for a smooth wave. Water that spills into a hollow, or down a wall, has no speed of its own to bring, and a jet
+// that fed on its own continuation would grow for ever. So where the fall differs from cell to cell by a long wave's speed in
+// one cell's depth, nothing is continued, and what comes in from above is at rest.
 // The water slips along a body. So a face just behind a wall has the water's velocity along it, and the body's across it.
 // One further in has the mean of its neighbours.
 
@@ -14,8 +17,8 @@ namespace basin
 class Extension
 {
 public:
-    Extension(const Grid& grid, const Bodies& bodies, const Surface& surface)
-        : grid_(grid), bodies_(bodies), surface_(surface)
+    Extension(const Grid& grid, const Bodies& bodies, const Surface& surface, float gravity)
+        : grid_(grid), bodies_(bodies), surface_(surface), gravity_(gravity)
     {
     }
 
@@ -46,10 +49,32 @@ private:
     const Grid& grid_;
     const Bodies& bodies_;
     const Surface& surface_;
+    const float gravity_;
 
     bool isSolved(int a, int c) const
     {
         return bodies_.open[a][c] > 0 && (surface_.wet[c] || surface_.wet[c - grid_.stride[a]]);
+    }
+
+    // From 1 in a smooth wave to 0 in a jet, by a difference of velocity over a distance.
+    float smoothness(float difference, float distance) const
+    {
+        return std::clamp(2 - 2*std::abs(difference)/std::sqrt(gravity_*distance), 0.0f, 1.0f);
+    }
+
+    // That of w at a face, among the four beside it.
+    float smoothnessAt(const Field& w, const Index& at) const
+    {
+        const int c = grid_.cell(at);
+        float least = 1;
+        for (int b = 0; b < 2; ++b)
+        for (const int side : {0, 1})
+        {
+            const int other = c + (2*side - 1)*grid_.stride[b];
+            if (!isSolved(2, other) || bodies_.open[b][c - 1 + side*grid_.stride[b]] == 0) continue;
+            least = std::min(least, smoothness(w[other] - w[c], grid_.gap[b][at[b] + side]));
+        }
+        return least;
     }
 
     // The slope along z over a face, which is the highest with a velocity. It moves that by no more than half the speed.
@@ -70,7 +95,8 @@ private:
             break;
         }
         const float most = speed/(2*grid_.gap[2][at[2] + 1]);
-        return std::clamp(slope, -most, most);
+        const float size = grid_.gap[a % 2][at[a % 2]];
+        return std::clamp(slope, -most, most)*smoothness(slope*size, size);
     }
 
     void upward(Faces& u, int a, int i, int j) const
@@ -90,8 +116,9 @@ private:
                 values[k] = bodies_.box.within(grid_.own).holds({i, j, k}) ? unknown : 0, from = -1;
             else
             {
-                if (k == from + 1) slope = slopeOver(u, a, {i, j, from});
-                values[k] = values[k - 1] + (k <= from + 2)*slope*(height[k] - height[k - 1]);
+                const float kept = k == from + 1 && a == 2 && values[from] < 0 ? smoothnessAt(u[2], {i, j, from}) : 1;
+                if (k == from + 1) slope = kept*slopeOver(u, a, {i, j, from});
+                values[k] = kept*values[k - 1] + (k <= from + 2)*slope*(height[k] - height[k - 1]);
             }
         }
     }

@@ -22,7 +22,7 @@ public:
     :
         gravity_(setup.number("gravity")), dt_(setup.number("dt")), grid_(setup), bodies_(grid_, setup),
         surface_(grid_, bodies_), zones_(grid_, setup), transport_(grid_, bodies_, surface_, gravity_),
-        extend_(grid_, bodies_, surface_), convect_(grid_, bodies_, surface_, setup.number("fastest")),
+        extend_(grid_, bodies_, surface_, gravity_), convect_(grid_, bodies_, surface_, setup.number("fastest")),
         pressure_(grid_, bodies_, surface_, gravity_*dt_*dt_/3, setup.number("tolerance")),
         loads_(grid_, bodies_, surface_, pressure_, setup), gauges_(grid_, bodies_, surface_, pressure_, setup),
         u_(grid_.onFaces()), before_(u_)
