@@ -99,7 +99,7 @@ def renzi(out: Path) -> Iterator[Line]:
     for period, torque in RENZI.items():
         for kind, height in (("renzi", 0.06), ("vortices", 0.6)):
             values = f"waves.period={period}", f"waves.height={height}"
-            row = run("cases/papers/renzi2012-cfd.toml", out / "renzi", *values, *ALONE)
+            row = run("cases/laboratories/renzi.toml", out / "renzi", *values, *ALONE)
             yield line(f"{kind} {period}", row["bodies.flap.pto_force"] * 0.6 / row["Hi"], torque, row)
 
 

@@ -59,7 +59,7 @@ def estimates(row: Mapping[str, Any], coarse: Mapping[str, Any]) -> dict[str, Es
         if math.isfinite(value - others.get(name, math.nan))
     }
     tied = {name: scale for name, scale in experiment.tied_scales(row).items() if applies(name, row)}
-    ratio = (row["run"]["cells"] / coarse["run"]["cells"]) ** (1 / row["run"]["dimensions"])
+    ratio = (row["run"]["cells"] / coarse["run"]["cells"]) ** (1 / row["run"].get("dimensions", 2))
     return {
         name: Estimate(
             value=values[name],

@@ -163,7 +163,7 @@ class Tank:
         shipped.globals.update(tank=self, ambient=AMBIENT)
         texts = {
             name.removesuffix(".j2"): shipped.get_template(name).render(
-                flume=flume, header=header, ranks=self.told_ranks
+                flume=flume, header=header, ranks=self.told_ranks, relaxation=None
             )
             for name in shipped.list_templates()
             if "dynamicMeshDict" not in name

@@ -96,7 +96,7 @@ def study_row(
         name: ErrorBar.of(
             [
                 (
-                    rows[role]["run"]["cells"] ** (-1 / reported["run"]["dimensions"]),
+                    rows[role]["run"]["cells"] ** (-1 / reported["run"].get("dimensions", 2)),
                     *_observed(rows[role], name),
                 )
                 for role in meshes
