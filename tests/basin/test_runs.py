@@ -2,6 +2,7 @@
 power."""
 
 import json
+from pathlib import Path
 
 import meshio
 import numpy as np
@@ -161,6 +162,15 @@ def test_the_whole_basin_gives_what_its_half_does(plain, tmp_path):
 def test_a_run_resumes_on_any_ranks(first, then, rel, plain, tmp_path):
     row_of(case(FREE, SHORT | {"run.periods": 1}), tmp_path, ranks=first)
     assert motions(row_of(case(FREE, SHORT), tmp_path, ranks=then)) == pytest.approx(plain, rel=rel)
+
+
+@pytest.mark.slow
+def test_no_jet_grows_where_the_surface_falls_past_a_floats_corner(openfoam, tmp_path):
+    values = {"run.periods": 5, "run.error_bars": False, "run.empty_flume": False}
+    row = row_of(
+        foamcouple.load_case(Path(__file__).parents[2] / "benchmarks/solids/spar.toml", values), tmp_path
+    )
+    assert row["loss"] > -0.03 and row["run"]["courant"] < 1.2
 
 
 @pytest.mark.slow

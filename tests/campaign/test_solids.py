@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from campaign.rig import needs, runs, stored_periods, until
+from campaign.rig import needs, stored_periods, until
 
 pytestmark = [pytest.mark.cfd, pytest.mark.slow]
 SPANNING = "--slurm", "--set=slurm.ranks=2", "--set=slurm.nodes=2"
@@ -44,7 +44,12 @@ def cluster(openfoam):
         command = [*login, sys.executable, "-m", "foamcouple", *map(str, arguments)]
         return subprocess.Popen(command, env=variables, stdout=subprocess.PIPE, text=True)
 
-    start.revive = lambda: subprocess.run([Path(__file__).parents[2] / ".ci/nodes", home], check=True)
+    def revive():
+        lost = [*login, "sinfo", "--noheader", "--states=down", "--format=%N"]
+        until(lambda: subprocess.check_output(lost, env=variables).strip(), "Slurm to miss the node")
+        subprocess.run([Path(__file__).parents[2] / ".ci/nodes", home], check=True)
+
+    start.revive = revive
     yield start
     subprocess.run([*login, "scancel", "--partition=main"], env=variables, check=False)
 
@@ -70,11 +75,6 @@ def test_a_run_on_two_nodes_outlives_one_of_them(buoy, one_rank, cluster, tmp_pa
     subprocess.run(["kill", "-KILL", *processes_on(2)], check=False)
     cluster.revive()
     results = json.loads(command.communicate(timeout=300)[0])
-    if (
-        "error" in results["rows"][0]
-    ):  # Slurm has not taken the node for dead, and so has not requeued the job.
-        assert 0 < runs(tmp_path)[0].stored_periods() < 4
-        results = json.loads(cluster(*buoy, "--out", tmp_path, *SPANNING).communicate(timeout=300)[0])
     assert figures(results) == one_rank and results["rows"][0]["run"]["ranks"] == 2
 
 
