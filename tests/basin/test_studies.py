@@ -43,4 +43,4 @@ def test_the_richest_sea_of_a_site_is_checked(openfoam, tmp_path):
     foamcouple.energy(case(BUOY, COARSE), tmp_path / "site.csv", out=tmp_path / "out", check=1)
     (row,) = json.loads((tmp_path / "out/results.json").read_text())["rows"]
     assert row["eta"] == pytest.approx(row["linear"]["eta"], rel=0.2)
-    assert f"the CFD has eta = {row['eta']:.3f}," in (tmp_path / "out/report.html").read_text()
+    assert f"the CFD has η = {row['eta']:.3f}," in (tmp_path / "out/report.html").read_text("utf-8")
