@@ -1,7 +1,6 @@
 """Whole runs of solids in small waves, on coarse grids, against linear theory and their own balance of
 power."""
 
-import json
 from pathlib import Path
 
 import meshio
