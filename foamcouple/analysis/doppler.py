@@ -6,6 +6,7 @@ from foamcouple.analysis.harmonics import Detuning, harmonics
 from foamcouple.analysis.record import Record
 from foamcouple.coupling.channels import joint_keys
 from foamcouple.model import Wave
+from foamcouple.model.statics import has_loose_yaw
 
 MOST_TURN = 1.0
 """Degrees. Beyond them a body no longer meets the waves at the heading that was asked for."""
@@ -30,13 +31,7 @@ def drift_speed(record: Record, body: int) -> float:
 def turn(record: Record) -> float:
     """The furthest that a body with nothing to hold its yaw has turned, in the last period's mean (°)."""
     device, last = record.device, record.window(1)
-    own = zip(device.joints, joint_keys(device), strict=True)
-    loose = [
-        key
-        for j, (joint, key) in enumerate(own)
-        if joint.kind == "yaw"
-        and abs(device.stiffness_matrix[j, j]) < 1e-6 * device.mass_matrix[j, j] * record.wave.omega**2
-    ]
+    loose = [key for j, key in enumerate(joint_keys(device)) if has_loose_yaw(device, j)]
     return max((abs(float(np.degrees(last[f"{key}.position"].mean()))) for key in loose), default=0.0)
 
 

@@ -10,7 +10,7 @@ from foamcouple._types import Array
 from foamcouple.analysis.doppler import drift_speed, encounter_frequency, reflection_detuning
 from foamcouple.analysis.energy import energy_budget, leaving
 from foamcouple.analysis.forces.momentum import momentum_budget
-from foamcouple.analysis.forces.readings import add_force_readings, useful_power
+from foamcouple.analysis.forces.readings import add_force_readings, tether_powers, useful_power
 from foamcouple.analysis.harmonics import Separation, harmonics, separate
 from foamcouple.analysis.instruments import body_readings, probe_readings
 from foamcouple.analysis.record import Record
@@ -144,6 +144,9 @@ def _bodies(record: Record, amplitude: float) -> dict[str, BodyResult]:
             entry["power"], entry["pto_force"] = power, float(np.ptp(force)) / 2
             for name in ("reaction_x", "reaction_z", "reaction_moment"):
                 entry[name] = float(np.ptp(record[f"{key}.{name}"])) / 2
+    for n, taken in tether_powers(record).items():
+        entry = bodies.setdefault(device.bodies[device.lines[n][0]].name, cast(BodyResult, dict(NO_JOINT)))
+        entry["power"] += float(taken.mean())
     return bodies
 
 

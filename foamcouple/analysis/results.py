@@ -112,6 +112,12 @@ class BodyResult(TypedDict, total=False):
     pitch: float
     yaw: float
     drift: float
+    rest_x: float
+    rest_y: float
+    rest_z: float
+    rest_angle: float
+    rest_angle_x: float
+    rest_angle_z: float
     pto_force: float
     reaction_x: float
     reaction_z: float

@@ -1,5 +1,6 @@
 """The upright planes in which a whole flow is mirrored, so that only one side need be solved."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -56,6 +57,8 @@ def _is_mirrored(device: Device, axis: int, place: float) -> bool:
             return False
         if not all(_has_image(line, body.moorings, axis, place) for line in body.moorings):
             return False
+    if device.constant_loads.ravel()[~kept].any():
+        return False
     if any(abs(pool_of(device, chamber).centre[axis] - place) > 100 * hair for chamber in device.chambers):
         return False
     masses = device.body_mass_matrix
@@ -75,6 +78,8 @@ def _has_image(line: MooringSpec, among: tuple[MooringSpec, ...], axis: int, pla
     ends[:, axis] = 2 * place - ends[:, axis]
     return any(
         np.abs(ends - [other.fairlead, other.anchor]).max() < 1e-5 * np.ptp(ends, axis=0).max()
-        and other.model_copy(update={"fairlead": line.fairlead, "anchor": line.anchor}) == line
+        and math.isclose(other.tension, line.tension, rel_tol=1e-6)
+        and other.model_copy(update={key: getattr(line, key) for key in ("fairlead", "anchor", "tension")})
+        == line
         for other in among
     )

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass
+from functools import partial
 from operator import attrgetter
 from types import SimpleNamespace
 
@@ -139,3 +140,10 @@ def _laws(device: Device) -> Iterator[Channel]:
             yield Channel(f"{key}.{name}", joint.dof.load_unit, _signal(name), index)
     for index, key in enumerate(line_keys(device)):
         yield Channel(f"{key}.tension", "N", _signal("tension"), index)
+        if device.line_dampings[index]:
+            yield Channel(f"{key}.pto_force", "N", _signal("line_damping_force"), index)
+            yield Channel(f"{key}.rate", "m/s", partial(_chord_rate, device, index))
+
+
+def _chord_rate(device: Device, number: int, instant: Instant) -> Array:
+    return device.line_ends(number, instant.motion.pose).gradient() @ instant.motion.velocity.ravel()

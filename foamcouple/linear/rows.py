@@ -1,11 +1,12 @@
 """The result rows of linear theory."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from foamcouple._types import Row
+from foamcouple._types import Array, Row
 from foamcouple.linear.coefficients import port_map
 from foamcouple.linear.given import given
 from foamcouple.linear.instruments.loads import (
@@ -27,6 +28,7 @@ from foamcouple.model.casefile.linear_settings import LinearSettings
 from foamcouple.model.cavities import water_area
 from foamcouple.model.device import NO_JOINT
 from foamcouple.model.shelter import NOTHING, has_ratios, kt_applies
+from foamcouple.model.statics import add_rest
 
 
 def make_rows(
@@ -84,10 +86,10 @@ def make_rows(
         fixed = {key: np.full(len(omega), value) for key, value in NO_JOINT.items()}
         bodies.setdefault(name, fixed).update(loads)
     least, most, _ = line_tensions(device, partial(response.reach, device))
-    for (index, number, line), low, high in zip(device.lines, least.T, most.T, strict=True):
-        low = np.maximum(low, 0) if line.length else low
-        lines = bodies.setdefault(device.bodies[index].name, {}).setdefault("moorings", {})
-        lines[str(number)] = {"tension": (high - low) / 2, "peak_tension": high, "least_tension": low}
+    lowest = np.where([bool(line.parts) for *_, line in device.lines], np.maximum(least, 0), least)
+    tensions = {"tension": (most - lowest) / 2, "peak_tension": most, "least_tension": lowest}
+    tensions["mean_tension"] = device.tensions(device.layout.zeros()) + 0 * most
+    add_lines(bodies, device, tensions, lambda n: share(len(settings[0]) + n))
     if device.is_spatial:
         if forces := drift_forces(device, hydro, system.waves(unknowns), amplitude):
             bodies[device.bodies[0].name] |= forces
@@ -109,20 +111,17 @@ def make_rows(
             "susceptance": -own.imag,
             "eta_max": 2 * own.real / np.maximum(whole + own.real, 1e-300),
         }
-    rows = _split(columns, len(omega))
+    rows, losses = _split(columns, len(omega)), loss_of(device, response)
     assumed = [*device.warnings, *misfits(device, system, settings, options), *assumptions(device)]
     for n, (row, beyond) in enumerate(zip(rows, range_warnings(device, response), strict=True)):
         wave = Wave(row["omega"], height, device.tank.depth)
+        add_rest(row["bodies"], device)
         row |= {"method": method_name(solution), "stepped": n in response.paths, "in_range": not beyond}
         row["warnings"] = (
             assumed + shortfall(device, row["truncation_error"], options.tolerance) + _breaking(wave)
         )
         if device.losses:
-            row["loss"] = (
-                1 - row["Kt"] ** 2 - row["Kr"] ** 2 - row["eta"]
-                if has_ratios(device)
-                else float(response.power("drag", *WASTED)[n].sum() / hydro.incident_power[n])
-            )
+            row["loss"] = float(losses[n])
             row["warnings"] += device.losses.outside(wave.omega, height)
         row["warnings"] += beyond + pushing_warnings(device, least[n])
         row["warnings"] += _of_stepping(device) if n in response.sensitive else []
@@ -172,6 +171,29 @@ def add_joint(
     if is_free and (joint.damping or joint.has()):
         entry |= {f"{joint.kind}_damping": damping, f"{joint.kind}_power": powers["power"]}
     return entry
+
+
+def add_lines(bodies: Row, device: Device, tensions: Row, share: Callable[[int], Row] | None = None) -> None:
+    """Enter each line's results. The `tensions` have the lines on their last axis, and `share` gives the
+    power and the eta of a damper, which are its body's too."""
+    for n, (index, number, line) in enumerate(device.lines):
+        entry = bodies.setdefault(device.bodies[index].name, {})
+        own = entry.setdefault("moorings", {}).setdefault(str(number), {})
+        own |= {
+            name: values[:, n] if values.ndim > 1 else float(values[n]) for name, values in tensions.items()
+        }
+        if share and line.damping:
+            entry |= {name: entry.get(name, 0.0) + value for name, value in share(n).items()}
+            own["power"] = share(n)["power"]
+
+
+def loss_of(device: Device, response: FrequencyResponse) -> Array:
+    """The part of each wave's power that is neither absorbed nor carried off."""
+    system = response.system
+    if not has_ratios(device):
+        return response.power("drag", *WASTED).sum(axis=1) / system.incident_power
+    absorbed = response.power().sum(axis=1) / system.incident_power
+    return 1 - (system.heights(response.unknowns) ** 2).sum(axis=1) - absorbed
 
 
 def _breaking(wave: Wave) -> list[str]:

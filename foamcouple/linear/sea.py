@@ -10,13 +10,13 @@ from foamcouple.linear import methods, pto
 from foamcouple.linear.climate import GAUSSIAN, Climate
 from foamcouple.linear.coefficients import Coefficients, incident_power
 from foamcouple.linear.depth_modes import DepthModes
-from foamcouple.linear.laws.describing import WASTED
+from foamcouple.linear.instruments.loads import sea_tensions
 from foamcouple.linear.laws.equivalent import Equivalent, FrequencyResponse
 from foamcouple.linear.laws.waves import IncidentWaves
 from foamcouple.linear.optimise import natural_scale
 from foamcouple.linear.points import over_points
 from foamcouple.linear.refinement import over_band
-from foamcouple.linear.rows import add_joint, method_name, shortfall
+from foamcouple.linear.rows import add_joint, add_lines, loss_of, method_name, shortfall
 from foamcouple.linear.solids.arrays import add_interaction
 from foamcouple.linear.solids.rows import of_capture
 from foamcouple.linear.solids.spreading import directions
@@ -25,8 +25,9 @@ from foamcouple.model import Case, Device
 from foamcouple.model.casefile.linear_settings import LinearSettings
 from foamcouple.model.casefile.sea_settings import SeaSpec
 from foamcouple.model.plausibility import in_sea
-from foamcouple.model.sea import scale_of, spectrum_of
+from foamcouple.model.sea import PERIODS, scale_of, spectrum_of
 from foamcouple.model.shelter import has_ratios, kt_applies
+from foamcouple.model.statics import add_rest
 from foamcouple.waves.spectra import Spectrum
 
 BAND = (0.5, 5.0)
@@ -123,11 +124,12 @@ def _integrated(device: Device, options: LinearSettings, sea: SeaSpec, method: s
             *shortfall(device, error / 2, options.tolerance),
         ],
     }
+    tensions = sea_tensions(device, response, sea.duration or PERIODS * peak.period)
+    add_lines(row["bodies"], device, tensions)
+    add_rest(row["bodies"], device)
     if device.losses:
-        row["loss"] = (
-            1 - row["reflected"] - row["transmitted"] - row["eta"]
-            if has_ratios(device)
-            else float(2 * variance @ response.power("drag", *WASTED).sum(axis=1) / row["incident_power"])
+        row["loss"] = float(
+            np.average(loss_of(device, response), weights=variance * response.system.incident_power)
         )
         row["warnings"] += device.losses.outside(peak.omega, peak.height)
     return SeaSolution(row, response, variance)
@@ -215,6 +217,7 @@ def totals(device: Device, variance: Array, response: FrequencyResponse) -> Row:
         parts = {key: float(2 * variance @ value) for key, value in response.parts(device, j).items()}
         keys = f"rms_{joint.kind}", "rms_motion"
         add_joint(bodies, device, j, keys, motion[j], float(settings[j]), shares[j] | parts)
+    add_lines(bodies, device, {}, lambda n: shares[len(settings) + n])
     found = {
         "Kt": transmission,
         "Kr": reflection,

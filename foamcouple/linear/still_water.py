@@ -31,6 +31,7 @@ from foamcouple.linear.solids.field import SolidField
 from foamcouple.linear.validity import still_water_warnings
 from foamcouple.model import Case, Device, Wave
 from foamcouple.model.peaks import fit_decay, peaks_of
+from foamcouple.model.statics import add_rest
 
 PERIODS = 8
 """The length of a decay curve."""
@@ -68,6 +69,7 @@ def by_motion(device: Device, found: dict[int, Row]) -> Row:
         entry = bodies.setdefault(device.bodies[joint.body].name, dict(values))
         if device.bodies[joint.body].joint == "free":
             entry |= {f"{joint.kind}_{name}": value for name, value in values.items()}
+    add_rest(bodies, device)
     return next(iter(found.values())) | {"bodies": bodies, "chambers": {}}
 
 
@@ -230,7 +232,7 @@ class Radiation:
         held = device.with_ptos([math.inf] * joints, [c.turbine for c in device.chambers])  # type: ignore[misc]
         settings = pto.resolve(held, replace(system, excitation=forcing), 1.0, case.spec.linear)
         following = -system.solve(settings, system.impedance[:, :, :joints])[0, joints:]
-        dry = 1j * (device.stiffness_matrix / omega - omega * device.mass_matrix)
+        dry = 1j * (device.stiffness_matrix / omega - omega * device.mass_matrix) + device.line_damping_matrix
         unknowns = np.append(rates, following @ rates)
         waves = system.radiated[0] @ unknowns
         power = float(hydro.incident_power[0] * (np.abs(waves) ** 2).sum())

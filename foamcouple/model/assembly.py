@@ -24,7 +24,7 @@ from foamcouple.model.shapes.solid import Solid
 from foamcouple.model.solids.building import solids_of
 from foamcouple.model.solids.pools import checked_chambers
 from foamcouple.model.solids.space import in_space, inertia_of, spatial_key
-from foamcouple.model.statics import check_balance, flooded_hold
+from foamcouple.model.statics import flooded_hold
 from foamcouple.waves.regular import GRAVITY
 
 _OF_A_JOINT = ("damping", "stiffness", "offset", "amplitude", *LAWS)
@@ -39,10 +39,9 @@ def assemble(
     specs: Sequence[BodySpec],
     chambers: Sequence[ChamberSpec],
     as_drawn: bool = False,
-    held: bool = False,
 ) -> Device:
     """`as_drawn` leaves round-off in place and sets no limit, for a stored run that was computed so.
-    A device that a rig has `held` need not float as drawn."""
+    The device is as the user drew it, and may rest elsewhere."""
     is_spatial = spatial_key(tank, specs) is not None
     shapes: list[Shape] = []
     drawn = [np.array(spec.points) for spec in specs if spec.points]
@@ -61,6 +60,7 @@ def assemble(
     else:
         outlines, pivots = clean(specs, tank, tolerance)
         shapes += [CrossSection(outline, tank.span) for outline in outlines]
+    _check_lines(specs)
     lineages = [_lineage(specs, index) for index in range(len(specs))]
     masses = _masses(specs, shapes, lineages, tank)
     bodies = []
@@ -78,6 +78,7 @@ def assemble(
                 inertia=_inertia(spec, shape, mass),
                 moorings=spec.mooring,
                 drawn_thick=len(spec.points or spec.profile or ()) > 2,
+                steady_load=_steady_load(spec, shape),
                 moves=any(specs[index].joint != "fixed" for index in lineage),
             )
         )
@@ -86,9 +87,6 @@ def assemble(
     device = replace(device, chambers=tuple(_with_orifice(device, chamber) for chamber in chambers))
     fitted = checked_chambers(device) if is_spatial else _fitted_chambers(device, tolerance)
     device = replace(device, chambers=tuple(fitted))
-    if not held:
-        _check_inertia(device)
-        check_balance(device, specs)
     return device
 
 
@@ -98,6 +96,11 @@ def _inertia(spec: BodySpec, shape: Shape, mass: float) -> float | Array:
     return (
         mass * shape.gyration_squared(shape.centroid) if spec.inertia is None else cast(float, spec.inertia)
     )
+
+
+def _steady_load(spec: BodySpec, shape: Shape) -> tuple[float, ...]:
+    load = tuple(spec.steady_load.get(dof.name, 0.0) for dof in shape.dofs)
+    return load if any(load) else ()
 
 
 def _joints(spec: BodySpec, index: int, shape: Shape) -> Iterator[Joint]:
@@ -140,9 +143,7 @@ def _masses(
             masses[index] = spec.density * shapes[index].volume
         else:
             family = [other for other, lineage in enumerate(lineages) if index in lineage]
-            spare = sum(
-                displaced[other] - masses[other] - _pull(specs[other], tank.depth) for other in family
-            )
+            spare = sum(displaced[other] - masses[other] - _pull(specs, other, tank) for other in family)
             grounded = all(specs[other].joint == "fixed" for other in lineages[index])
             if spare < -1e-9 * sum(displaced) and not grounded:
                 _, hint = flooded_hold(tank, [shapes[other] for other in family])
@@ -156,9 +157,26 @@ def _masses(
     return masses
 
 
-def _pull(spec: BodySpec, depth: float) -> float:
-    """The mass (kg) whose weight equals the downward pull of the body's moorings as drawn."""
-    return -sum(moorings.pull(line, moorings.as_drawn(line), depth).imag for line in spec.mooring) / GRAVITY
+def _check_lines(specs: Sequence[BodySpec]) -> None:
+    for spec in specs:
+        others = [other.name for other in specs if other is not spec]
+        for number, line in enumerate(spec.mooring):
+            if line.to is not None and line.to not in others:
+                raise InputError(
+                    f"body.{spec.name}.mooring.{number}.to: no other body is named {line.to!r}. "
+                    + (f"Use one of: {', '.join(others)}." if others else "Remove it for a fixed anchor.")
+                )
+
+
+def _pull(specs: Sequence[BodySpec], index: int, tank: TankSpec) -> float:
+    """The mass (kg) whose weight equals the downward pull of the moorings on a body as drawn."""
+    ends = [(line, 0) for line in specs[index].mooring]
+    ends += [(line, 1) for spec in specs for line in spec.mooring if line.to == specs[index].name]
+    forces = (
+        moorings.pulls(line, moorings.as_drawn(line), tank.depth_at(line.anchor[0]))[end]
+        for line, end in ends
+    )
+    return -sum(force.imag for force in forces) / GRAVITY
 
 
 def _with_orifice(device: Device, chamber: ChamberSpec) -> ChamberSpec:
@@ -170,7 +188,7 @@ def _with_orifice(device: Device, chamber: ChamberSpec) -> ChamberSpec:
     return chamber.model_copy(update={"orifice": device.air.density / (2 * jet**2)})
 
 
-def _check_inertia(device: Device) -> None:
+def check_inertia(device: Device) -> None:
     """A joint that moves neither mass nor water has no equation of motion."""
     wet = np.array([body.shape.extent.bottom < 0 for body in device.bodies])
     for j, joint in enumerate(device.joints):

@@ -15,7 +15,7 @@ from pydantic import BeforeValidator, Field, ValidationError
 from foamcouple._flags import keep_as_written, python_call
 from foamcouple.errors import InputError
 from foamcouple.model import plausibility
-from foamcouple.model.assembly import assemble
+from foamcouple.model.assembly import assemble, check_inertia
 from foamcouple.model.casefile.cfd_settings import GaugeSettings, MeshSettings, RunSettings
 from foamcouple.model.casefile.fields import CaseTable, expand_values
 from foamcouple.model.casefile.keys import NAMED_LISTS, as_written, check_nesting, flatten, set_key
@@ -36,6 +36,7 @@ from foamcouple.model.sea import scale_of, take_in_sea
 from foamcouple.model.solids.files import take_in_solids
 from foamcouple.model.solids.plausibility import in_solids
 from foamcouple.model.solids.space import check_dimensions, spatial_key
+from foamcouple.model.statics.rest import at_rest
 from foamcouple.model.tables import VariantSpec, keys_of, signature_of
 from foamcouple.waves.regular import GRAVITY, Wave
 
@@ -230,13 +231,13 @@ class Case:
         # These come first, as a mistake in them would make the device fail in a way that hides it.
         warnings = self._judge(plausibility.in_fluids(spec.tank, spec.air, compressible))
         warnings += self._judge(plausibility.in_widths(spec.tank, spec.body))
-        held = needs.motion == "amplitude"
         try:
-            device = assemble(spec.tank, spec.air, spec.body, spec.chamber, held=held)
+            device = self._resting(needs.motion == "amplitude", as_drawn=False)
         except InputError as error:
             if not self._is_stored:
                 raise InputError("\n".join([str(error), *warnings])) from None
-            device = assemble(spec.tank, spec.air, spec.body, spec.chamber, as_drawn=True, held=held)
+            device = self._resting(needs.motion == "amplitude", as_drawn=True)
+        warnings += device.warnings
         if needs.motion:
             unused: Any = {key: 0.0 for key in ("offset", "amplitude") if key != needs.motion}
             device = replace(device, joints=tuple(replace(joint, **unused) for joint in device.joints))
@@ -245,7 +246,7 @@ class Case:
         if not needs.sea:
             warnings += self._judge(plausibility.in_waves(waves, frequency))
         if spec.sea:
-            self._judge(plausibility.in_sea(spec.sea, spec.tank.depth))
+            self._judge(plausibility.in_sea(spec.sea, spec.tank.water_depth))
         warnings += self._judge(plausibility.in_device(device, spec.body, waves))
         warnings += self._judge(in_solids(device, spec.body, waves[0].height))
         warnings += self._judge(in_laws(device))
@@ -262,6 +263,15 @@ class Case:
             )
         return replace(device, warnings=tuple(warnings), probes=probes, **self._attached)
 
+    def _resting(self, is_held: bool, as_drawn: bool) -> Device:
+        spec = self.spec
+        drawn = assemble(
+            spec.tank.model_copy(update={"tide": 0.0}), spec.air, spec.body, spec.chamber, as_drawn
+        )
+        if not is_held:
+            check_inertia(drawn)
+        return at_rest(drawn, spec.body, spec.tank.tide, is_held)
+
     def _judge(self, found: Iterable[plausibility.InputIssue]) -> list[str]:
         issues = list(found)
         if not self._is_stored and (errors := [issue.message for issue in issues if issue.impossible]):
@@ -271,7 +281,7 @@ class Case:
     @cached_property
     def waves(self) -> tuple[Wave, ...]:
         """One for each frequency, in the order given. A sea has one, of its peak period and its height."""
-        given, depth, sea = self.spec.waves, self.spec.tank.depth, self.spec.sea
+        given, depth, sea = self.spec.waves, self.spec.tank.water_depth, self.spec.sea
         if sea and requirements_of(self.spec.run.experiment).sea:
             return (scale_of(sea, depth),)
         omegas = (

@@ -6,137 +6,31 @@ Masses, loads and dampings refer to the whole span. Points are (x, z), or (x, y,
 """
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 import shapely
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.model import geometry, moorings
-from foamcouple.model.casefile.elements import ControllerSpec, MooringSpec, StopsSpec
+from foamcouple.model.casefile.elements import MooringSpec
 from foamcouple.model.casefile.linear_settings import CoefficientsFile
-from foamcouple.model.casefile.schema import LAWS, AirSpec, ChamberSpec, TankSpec
-from foamcouple.model.kinematics import rotations
-from foamcouple.model.kinematics.dofs import DOFS, Dof, DofLayout
-from foamcouple.model.kinematics.fairleads import Fairlead, fairlead_at
+from foamcouple.model.casefile.schema import AirSpec, ChamberSpec, TankSpec
+from foamcouple.model.kinematics.dofs import DofLayout
 from foamcouple.model.kinematics.linkage import Mount, PlanarLinkage
 from foamcouple.model.kinematics.spatial import SpatialLinkage
 from foamcouple.model.losses import Losses, digest
-from foamcouple.model.shapes import Extent, Shape
+from foamcouple.model.moorings.ends import LineEnds
+from foamcouple.model.parts import Joint as Joint
+from foamcouple.model.parts import RigidBody as RigidBody
+from foamcouple.model.parts import Sensor as Sensor
+from foamcouple.model.shapes import Extent
 from foamcouple.model.shapes.solid import Solid, as_solids
 from foamcouple.waves.regular import GRAVITY
 
 NO_JOINT = {"joint": "fixed", "rao": 0.0, "power": 0.0, "eta": 0.0, "damping": math.inf}
 """What the results say of a body with no joint of its own, so that every body has these entries."""
-
-
-@dataclass(frozen=True, eq=False)
-class RigidBody:
-    name: str
-    shape: Shape
-    joint: Literal["fixed", "heave", "hinge", "free"]
-    parent: int | None
-    pivot: Array
-    """The hinge's position, or the centre of mass for any other joint."""
-    mass: float
-    centre: Array
-    inertia: float | Array
-    """About its centre of mass. A solid's is a 3 by 3 matrix, as drawn."""
-    moorings: tuple[MooringSpec, ...]
-    moves: bool
-    """Whether it, or any body that carries it, has a joint that is not fixed."""
-    drawn_thick: bool = False
-    """Whether it was drawn as a polygon. One that is thinner than the tolerance becomes a plate."""
-
-    @property
-    def outline(self) -> Array:
-        """For the code that meshes or solves a section. The rest asks its `shape`."""
-        return self.shape.vertices
-
-    @property
-    def dofs(self) -> tuple[Dof, ...]:
-        return self.shape.dofs
-
-    @property
-    def is_spatial(self) -> bool:
-        return len(self.centre) == 3
-
-    @property
-    def is_plate(self) -> bool:
-        return not self.shape.volume
-
-    def with_shape(self, shape: Shape, centre: Array) -> "RigidBody":
-        return replace(self, shape=shape, centre=centre)
-
-    def load_at(self, place: complex | Array, force: complex | Array) -> Array:
-        """The load (…, dofs) of a force at a point as drawn, each x + iz, or for a solid (…, 3). For a
-        unit force, it is also how far the point moves that way in a small unit motion of each of its dofs."""
-        if self.is_spatial:
-            return np.concatenate(np.broadcast_arrays(force, np.cross(place - self.centre, force)), axis=-1)
-        moment = ((place - complex(*self.centre)) * force.conjugate()).imag
-        return np.stack(np.broadcast_arrays(force.real, force.imag, moment), axis=-1)
-
-    def place(self, points: Array, pose: Array) -> Array:
-        """Where `points` of the body as drawn are when it has `pose`."""
-        if self.is_spatial:
-            return self.centre + pose[:3] + (points - self.centre) @ rotations.matrix(pose[3:]).T
-        return self.centre + pose[:2] + geometry.rotate(points - self.centre, pose[2])
-
-
-@dataclass(frozen=True)
-class Joint:
-    """One degree of freedom relative to the body's parent. A free body has one for each of its own."""
-
-    body: int
-    kind: Literal["surge", "sway", "heave", "roll", "pitch", "yaw"]
-    """A hinge's is "pitch", whatever its axis."""
-    axis: tuple[float, float, float] | None = field(default=None, kw_only=True)
-    """As drawn and of any length, where it is not that of its `kind`. It turns with the parent."""
-    damping: float | Literal["optimal"]
-    """Infinite when the joint is locked."""
-    stiffness: float
-    offset: float = 0.0
-    """Where a decay test releases it from."""
-    amplitude: float = 0.0
-    """That of a forced test."""
-    friction: float = 0.0
-    quadratic_damping: float = 0.0
-    force_limit: float | None = None
-    bearing_friction: float = 0.0
-    bearing_damping: float = 0.0
-    stops: StopsSpec | None = None
-    controller: ControllerSpec | None = None
-
-    @property
-    def dof(self) -> Dof:
-        if self.axis is None:
-            return DOFS[self.kind]
-        x, y, z = (part / math.hypot(*self.axis) for part in self.axis)
-        return DOFS[self.kind]._replace(axis=(x, y, z))
-
-    def has(self, *laws: str) -> bool:
-        """Whether it can move and has any of these `LAWS`, or by default any at all."""
-        return self.damping != math.inf and any(getattr(self, law) for law in laws or LAWS)
-
-    @property
-    def plain_damping(self) -> float:
-        """That which acts as a linear damper. Under a limit it is a part of the limited force."""
-        return 0.0 if self.has("force_limit") else float(self.damping)
-
-
-@dataclass(frozen=True)
-class Sensor:
-    """A probe in its place. One with no `z` reads the surface."""
-
-    name: str
-    x: float
-    z: float | None = None
-    body: int | None = None
-    """The body on whose face it sits."""
-    y: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +49,8 @@ class Device:
     """Those of a calibration, for linear theory."""
     coefficients: CoefficientsFile | None = None
     """The user's own, for linear theory. The file's path is whole."""
+    tide: float = 0.0
+    """How far its z = 0, which is still water, lies over that of the user's drawing (m)."""
 
     @cached_property
     def geometric_tolerance(self) -> float:
@@ -348,28 +244,61 @@ class Device:
             loads += [weight * part for part in body.shape.buoyancy(body.centre, pose)]
         return np.array(loads).reshape(poses.shape)
 
-    def fairlead(self, number: int, poses: Array) -> Fairlead:
-        """That of one of `lines`."""
+    @cached_property
+    def constant_loads(self) -> Array:
+        """The weights, with the wind's and the current's loads."""
+        steady = [body.steady_load or (0.0,) * len(body.dofs) for body in self.bodies]
+        return self.weights + np.reshape(steady, self.layout.shape)
+
+    def index_of(self, name: str) -> int:
+        return next(index for index, body in enumerate(self.bodies) if body.name == name)
+
+    def line_ends(self, number: int, poses: Array) -> LineEnds:
+        """Those of one of `lines`."""
         body, _, line = self.lines[number]
-        return fairlead_at(self.bodies[body].centre, line, poses[body])
+        other = None if line.to is None else self.index_of(line.to)
+        return LineEnds(line, self.bodies, (body, other), poses, self.bed_under(line))
+
+    def bed_under(self, line: MooringSpec) -> float:
+        """The depth of the level bed that it may lie on: that at its anchor."""
+        return self.tank.depth_at(line.anchor[0])
 
     def mooring_loads(self, poses: Array) -> Array:
-        loads = np.zeros(poses.shape)
-        for number, (body, _, line) in enumerate(self.lines):
-            end = self.fairlead(number, poses)
-            loads[body] += end.load(moorings.pull(line, end.place, self.tank.depth))
-        return loads
+        loads = np.zeros(poses.size)
+        for ends in (self.line_ends(number, poses) for number in range(len(self.lines))):
+            loads += ends.load(*ends.pulls())
+        return loads.reshape(poses.shape)
 
     def tensions(self, poses: Array) -> Array:
         """Of each of `lines`, by statics."""
-        ends = [(line, self.fairlead(number, poses).place) for number, (*_, line) in enumerate(self.lines)]
-        return np.array([moorings.tension(line, place, self.tank.depth) for line, place in ends])
+        return np.array([self.line_ends(number, poses).tension() for number in range(len(self.lines))])
+
+    @cached_property
+    def chord_rows(self) -> Array:
+        """How far each line's ends part in a small unit motion of each joint: (lines, joints)."""
+        rows = [self.line_ends(number, self.layout.zeros()).gradient() for number in range(len(self.lines))]
+        modes = self.modes.reshape(self.layout.size, len(self.joints))
+        return np.reshape(rows, (len(rows), self.layout.size)) @ modes
+
+    @cached_property
+    def line_dampings(self) -> Array:
+        return np.array([line.damping for *_, line in self.lines])
+
+    @cached_property
+    def line_damping_matrix(self) -> Array:
+        """That of joint space, for small motions."""
+        if not self.line_dampings.any():
+            return np.zeros((len(self.joints),) * 2)
+        return self.chord_rows.T * self.line_dampings @ self.chord_rows
+
+    def static_loads(self, poses: Array) -> Array:
+        """All that acts on the bodies in still water, but for the joints."""
+        return self.constant_loads + self.buoyancy(poses) + self.mooring_loads(poses)
 
     @cached_property
     def preloads(self) -> Array:
         """The constant joint forces that hold the device as drawn: zero when it floats so."""
-        loads = self.weights + self.buoyancy(self.layout.zeros()) + self.mooring_loads(self.layout.zeros())
-        return -np.einsum("bcj,bc->j", self.modes, loads)
+        return -np.einsum("bcj,bc->j", self.modes, self.static_loads(self.layout.zeros()))
 
     @cached_property
     def hydrostatic_stiffness(self) -> Array:
@@ -383,11 +312,13 @@ class Device:
 
         It is symmetric, unless a preload holds a solid with a moment, which keeps to the ground's axes.
         """
-        steady, count = self.weights + self.buoyancy(self.layout.zeros()), len(self.joints)
+        steady, count = self.constant_loads + self.buoyancy(self.layout.zeros()), len(self.joints)
         roots = np.array([self.chains[joint.body][0] for joint in self.joints], dtype=int)
+        if any(line.to for *_, line in self.lines):
+            roots[:] = 0
         shared, step, turning = roots[:, None] == roots, 1e-5, np.zeros((count, count))
         ranks = np.tril(shared, -1).sum(axis=1)
-        # Separate trees do not feel each other, so a joint of each is moved at once.
+        # Trees that no line joins do not feel each other, so a joint of each is moved at once.
         for rank in set(ranks.tolist()):
             for sign in (1, -1):
                 poses, jacobian = self.kinematics(sign * step * (ranks == rank))

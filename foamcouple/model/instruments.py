@@ -11,6 +11,8 @@ ON_A_FACE = 2e-3
 
 
 def place_probe(device: Device, probe: ProbeSpec) -> Sensor:
+    """One that is drawn on a face goes to rest with its body. Any other stays, whatever the tide."""
+    probe = probe.model_copy(update={"at": probe.at and _at_rest(device, probe)})
     tank, key = device.tank, f"probe.{probe.name}.{'at' if probe.at else 'x'}"
     x, z = (probe.at[0], probe.at[-1]) if probe.at else (probe.x or 0.0, None)
     y = probe.at[1] if probe.at and len(probe.at) == 3 else probe.y
@@ -42,3 +44,17 @@ def place_probe(device: Device, probe: ProbeSpec) -> Sensor:
                 f"{key} is {gap:.3g} m inside body.{body.name}. Put it on a face, or in the water."
             )
     return Sensor(probe.name, x, z, min(faces)[1] if faces else None, y)
+
+
+def _at_rest(device: Device, probe: ProbeSpec) -> tuple[float, ...]:
+    assert probe.at
+    drawn = np.array(
+        probe.at if len(probe.at) == 3 or not device.is_spatial else np.insert(probe.at, 1, probe.y)
+    )
+    drawn[-1] -= device.tide
+    for body in (body for body in device.bodies if body.rest):
+        pose = np.array(body.rest)
+        moved = body.place(drawn + pose[: len(drawn)], np.append(0 * drawn, pose[len(drawn) :]))
+        if abs(body.shape.distance(moved)) <= ON_A_FACE * min(body.shape.extent.size, device.tank.depth):
+            return tuple(moved.tolist())
+    return tuple(drawn.tolist())

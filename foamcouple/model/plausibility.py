@@ -147,7 +147,7 @@ def in_device(device: Device, specs: Sequence[BodySpec], waves: Sequence[Wave]) 
     for body, spec in zip(device.bodies, specs, strict=True):
         if not device.is_spatial:
             yield from _awash(device, body, height)
-        yield from _in_places(body, keys[body], tank.depth)
+        yield from _in_places(body, keys[body], max(tank.depths))
         if body.moves:
             yield from _in_masses(body, spec, tank)
     yield from _open_hulls(device, specs)
@@ -279,7 +279,9 @@ def _in_places(body: RigidBody, shape_key: str, depth: float) -> Iterator[InputI
     places += [("pivot", body.pivot, 10 * max(size, depth))] if body.joint == "hinge" else []
     for index, line in enumerate(body.moorings):
         places += [(f"mooring.{index}.fairlead", np.array(line.fairlead), size / 2)]
-        places += [(f"mooring.{index}.anchor", np.array(line.anchor), 200 * max(size, depth))]
+        places += [(f"mooring.{index}.anchor", np.array(line.anchor), 200 * max(size, depth))] * (
+            line.bed_slope is None
+        )
     for name, point, reach in places:
         if isinstance(body.shape, Solid):
             distance = math.dist(point, point.clip(*body.shape.bounds))

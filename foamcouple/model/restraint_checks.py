@@ -31,31 +31,38 @@ def in_laws(device: Device) -> Iterator[InputIssue]:
             yield InputIssue(
                 f"{key}.stiffness is far below the joint's own, so they stop nothing. Is it in kN?"
             )
+    if len({(device.bed_under(line), line.bed_friction) for *_, line in device.lines if line.moordyn}) > 1:
+        yield InputIssue(
+            "mooring.moordyn: MoorDyn has one level bed, and these lines differ in bed_friction or in the "
+            "depth at their anchors. Make them alike, or leave out moordyn.",
+            True,
+        )
     for body, number, line in device.lines:
-        key = f"body.{device.bodies[body].name}.mooring.{number - 1}"
-        yield from _hanging_anchor(device, line, key)
-        if not (line.length and line.axial_stiffness):
+        key, depth = f"body.{device.bodies[body].name}.mooring.{number - 1}", device.bed_under(line)
+        if line.to is None and line.bed_slope is None:
+            yield from _hanging_anchor(device, line, key)
+        if not line.parts:
             continue
         chord = math.dist(line.fairlead, line.anchor)
-        if min(line.fairlead[-1], line.anchor[-1]) < -1.001 * device.tank.depth:
+        if line.bed_slope is None and min(line.fairlead[-1], line.anchor[-1]) < -1.001 * depth:
             yield InputIssue(f"{key} ends below the bed. z points up from still water: raise that end.", True)
         else:
             yield from _through_bodies(device, line, key)
         if line.moordyn and max(line.fairlead[-1], line.anchor[-1]) > 0:
-            dry = line.length * (1 - moorings.wet_share(line, device.tank.depth))
+            dry = line.whole_length * (1 - moorings.wet_share(line, depth))
             lift = device.tank.density * GRAVITY * math.pi / 4 * line.moordyn.diameter**2 * dry
-            if lift > 0.05 * moorings.tension(line, moorings.as_drawn(line), device.tank.depth):
+            if lift > 0.05 * moorings.tension(line, moorings.as_drawn(line), depth):
                 yield InputIssue(
                     f"{key} has {dry:.3g} m in the air, where it would weigh {lift:.3g} N more than in "
                     "water. Its weight is taken to be the same all along. For a line that stays dry, give "
                     "its weight in air and a small moordyn.diameter."
                 )
-        if not chord / 2 < line.length < 20 * max(chord, device.tank.depth):
+        if not chord / 2 < line.whole_length < 20 * max(chord, device.tank.depth):
             yield InputIssue(
-                f"{key}.length = {line.length:g} m is out of scale with the {chord:.3g} m between its ends. "
-                "Lengths are in m."
+                f"{key}.length = {line.whole_length:g} m is out of scale with the {chord:.3g} m between its "
+                "ends. Lengths are in m."
             )
-        if line.axial_stiffness < 10 * line.weight * line.length:
+        if any(part.strain_at(part.weight * part.length) > 0.1 for part in line.parts):
             yield InputIssue(
                 f"{key}.axial_stiffness is so low that its own weight stretches it. Is it in kN or MN?"
             )
@@ -64,23 +71,24 @@ def in_laws(device: Device) -> Iterator[InputIssue]:
 def _hanging_anchor(device: Device, line: MooringSpec, key: str) -> Iterator[InputIssue]:
     """A line that runs down through the water should end on something. A level one may run to a post."""
     tank, (x, *_, z) = device.tank, line.anchor
-    near, drop = CONTACT * tank.depth, line.fairlead[-1] - z
-    if not near - tank.depth < z < 0 or drop < 0.05 * math.dist(line.fairlead[:-1], line.anchor[:-1]) + near:
+    near, depth, drop = CONTACT * tank.depth, device.bed_under(line), line.fairlead[-1] - z
+    reach = math.dist(line.fairlead[:-1], line.anchor[:-1])
+    if not near - depth < z < 0 or drop < 0.05 * reach + near:
         return
     gaps = (body.shape.distance(np.array(line.anchor)) for body in device.bodies if not body.moves)
     on_wall = tank.back_wall is not None and x > tank.back_wall - near
     on_wall |= device.is_spatial and abs(line.anchor[1]) > (tank.width or math.inf) / 2 - near
     if not on_wall and all(gap > near for gap in gaps):
         yield InputIssue(
-            f"{key}.anchor hangs {z + tank.depth:.3g} m over the bed, on no fixed body. z points up from "
+            f"{key}.anchor hangs {z + depth:.3g} m over the bed, on no fixed body. z points up from "
             "still water, so another tank.depth moves the bed and leaves the anchors where they are. Unless "
-            f"it stands on a post, put it at z = {-tank.depth:g}."
+            f"it stands on a post, put it at z = {device.tide - depth:g}. For a tide, give tank.tide."
         )
 
 
 def _through_bodies(device: Device, line: MooringSpec, key: str) -> Iterator[InputIssue]:
     """A line knows only the level bed. One with weight would lie on whatever stands there."""
-    fixed, depth = [body for body in device.bodies if not body.moves], device.tank.depth
+    fixed, depth = [body for body in device.bodies if not body.moves], device.bed_under(line)
     near, wall = CONTACT * depth, device.tank.back_wall
     if wall is not None and line.anchor[0] > wall + near:
         yield InputIssue(
@@ -105,7 +113,7 @@ def _through_bodies(device: Device, line: MooringSpec, key: str) -> Iterator[Inp
                 f"{key} runs through body.{body.name} at ({', '.join(f'{x:.4g}' for x in place)}). A line "
                 "can rest only on the level bed at tank.depth, so its pull leaves that body out. Move its "
                 "anchor or the body, or shorten it so that it hangs clear.",
-                impossible=line.weight > 0 and body.shape.extent.bottom < near - depth,
+                impossible=not line.is_straight and body.shape.extent.bottom < near - depth,
             )
 
 

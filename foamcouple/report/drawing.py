@@ -78,7 +78,9 @@ def draw_device(axes: Axes, device: Device, wave: Wave, view: View, marks: bool 
             else:
                 axes.fill(*outline.T, facecolor=face, edgecolor=INK, lw=0.8, zorder=3)
         for line in body.moorings:
-            axes.plot(*_from_side(shape(line, depth)).T, zorder=4, markevery=[0, -1], **MOORING)
+            axes.plot(
+                *_from_side(shape(line, device.bed_under(line))).T, zorder=4, markevery=[0, -1], **MOORING
+            )
         if marks:
             _mark_joint(axes, body)
     for j, joint in enumerate(device.joints):

@@ -58,7 +58,7 @@ def linear_dataset(case: Case, method: str = "auto") -> "Dataset":
                 combine_attrs="no_conflicts",
             ).set_coords("period")
         tank = point.spec.tank
-        parts.append((labels, part.assign_coords(g=GRAVITY, rho=tank.density, water_depth=tank.depth)))
+        parts.append((labels, part.assign_coords(g=GRAVITY, rho=tank.density, water_depth=tank.water_depth)))
     return _joined(parts)
 
 

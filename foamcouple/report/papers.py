@@ -58,7 +58,7 @@ def _rows(case: Case) -> list[Row]:
             for result in level_strategy(case)
             for row in result["rows"]
         ]
-    return [row | {"Kh": row["omega"] ** 2 * case.spec.tank.depth / GRAVITY} for row in rows]
+    return [row | {"Kh": row["omega"] ** 2 * case.spec.tank.water_depth / GRAVITY} for row in rows]
 
 
 def _panel(spec: dict[str, Any], lines: list[Row]) -> Panel:

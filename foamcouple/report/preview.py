@@ -214,9 +214,16 @@ def _of_body(body: RigidBody, device: Device) -> Iterator[str]:
             yield f"{name or 'damping'} {_setting(joint.damping, f'{dof.load_unit} s/{dof.unit}')}"
         if joint.stiffness:
             yield f"{name} spring {number(joint.stiffness)} {dof.load_unit}/{dof.unit}".lstrip()
+    if body.rest:
+        names = (
+            f"{dof.name} {number(part)} {dof.unit}"
+            for dof, part in zip(body.dofs, body.rest, strict=True)
+            if part
+        )
+        yield f"rests at {', '.join(names)} from its drawing"
     if body.moorings:
         springs = [number(line.stiffness) for line in body.moorings[:4] if line.stiffness is not None]
-        lengths = [number(line.length) for line in body.moorings[:4] if line.length]
+        lengths = [number(line.whole_length) for line in body.moorings[:4] if line.parts]
         yield from [f"moorings {' + '.join(springs)} N/m"] * bool(springs)
         yield from [f"lines {' + '.join(lengths)} m"] * bool(lengths)
 

@@ -25,7 +25,7 @@ def coupling_added_mass(device: Device, at_rest: Array, rise: float) -> Array:
     down = np.array([0.0, rise])
     flooded = replace(
         device,
-        tank=device.tank.model_copy(update={"depth": device.tank.depth + rise}),
+        tank=device.tank.deepened(rise),
         bodies=tuple(
             replace(body.with_shape(body.shape.shifted(-down), body.centre - down), pivot=body.pivot - down)
             for body in device.bodies

@@ -14,6 +14,7 @@ from foamcouple.experiments import experiment_of
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.model import Case
 from foamcouple.model.shelter import kt_applies
+from foamcouple.model.statics import add_rest
 from foamcouple.openfoam.io.overrides import warnings_of
 from foamcouple.runs.corrections import corrections, drifted
 from foamcouple.runs.documents import read_document
@@ -56,6 +57,7 @@ def analysed(run: RunFolder) -> ResultRow:
     companions = {name: read_document(file)["results"] for name, file in files.items() if file.exists()}
     row = experiment.results(run_case, replace(record, companions=companions), metadata)
     clear_mirrored(row.get("bodies", {}), metadata.mirrors)
+    add_rest(row.get("bodies", {}), run_case.device)
     if "Kt" in row:
         row["Kt_applies"] = kt_applies(run_case.device, row["Kt"])
     given = corrections(run_case.device, metadata.versions, drifted(record), metadata.remeshes)

@@ -30,12 +30,16 @@ class DrivenStructure(Structure):
     def _motion(self, load: Array) -> Motion:
         device, (position, rate, acceleration) = self._device, self._path(self._step * self._dt)
         pose, jacobian, bias = device.linkage.move(position, rate)
-        bodies, applied = jacobian @ acceleration + bias, load + device.weights + device.mooring_loads(pose)
+        bodies, applied = (
+            jacobian @ acceleration + bias,
+            load + device.constant_loads + device.mooring_loads(pose),
+        )
         velocity = (jacobian @ rate).reshape(pose.shape)
         dry, gyroscopic = inertia_at(device, pose, velocity)
         needed = (dry + self._added_mass) @ bodies + gyroscopic - applied.ravel()
         along, reaction = device.linkage.transmit(pose, needed)
         force, signals = along - device.preloads, {"tension": device.tensions(pose)}
+        signals["line_damping_force"] = np.zeros(len(device.lines))
         return Motion(pose, velocity, bodies.reshape(pose.shape), position, rate, force, reaction, signals)
 
     def state(self) -> dict[str, Array]:

@@ -96,7 +96,8 @@ def _result_names(case: Case) -> set[str]:
 
 
 def _with_frequencies(line: Measurement, case: Case, path: Path) -> Measurement:
-    depth = float(line.get("sweep.tank.depth", case.device.tank.depth))
+    tank = case.spec.tank
+    depth = float(line.get("sweep.tank.depth", tank.depth)) + float(line.get("sweep.tank.tide", tank.tide))
     name = next((name for name in PLACES[:3] if name in line), None)
     if name is None:
         if len(case.waves) > 1 and experiment_of(case).has_frequency:

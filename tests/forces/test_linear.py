@@ -219,7 +219,8 @@ def test_a_rig_with_one_motion_takes_its_keys_either_way(box):
     assert rig.device.joints[1].damping == 300
 
 
-def test_a_lone_chain_cannot_hold_a_body_as_drawn(box):
+def test_a_lone_chain_draws_its_body_in_until_it_is_slack(box):
     chain = {"fairlead": [0, -0.2], "anchor": [-2, -1], "length": 2.3, "axial_stiffness": 1e4, "weight": 1.0}
-    with pytest.raises(InputError, match="in surge is unbalanced"):
-        box(joint="free", dofs=["surge", "heave"], damping=0.0, mooring=[chain])
+    device = box(joint="free", dofs=["surge", "heave"], damping=0.0, mooring=[chain]).device
+    assert device.bodies[0].rest[0] <= -0.499
+    assert device.tensions(device.layout.zeros()) == pytest.approx([0.8], rel=1e-3)

@@ -36,16 +36,18 @@ LINES = {
 }
 
 
-def held(lines, depth=1.0, steps=40, dt=0.01):
+def held(lines, depth=1.0, steps=40, dt=0.01, path=lambda time: (0.0, 0.0)):
     """The tensions at each step, and the static ones."""
     device = SimpleNamespace(
         tank=SimpleNamespace(density=1000.0, depth=depth),
+        bed_under=lambda line: depth,
         bodies=[SimpleNamespace(centre=np.zeros(2))],
         lines=[(0, n, line) for n, line in enumerate(lines)],
     )
     element, found = DynamicLines(device), np.zeros((steps, len(lines)))
     for step, row in enumerate(found):
-        now = {"dt": dt, "is_start": not step, "pose": np.zeros((1, 3)), "applied": np.zeros(3)}
+        now = {"dt": dt, "is_start": not step, "applied": np.zeros(3)}
+        now["pose"] = np.array([[*path(step * dt), 0.0]])
         element.contribute(SimpleNamespace(**now, signals={"tension": row}))
     element.close()
     static = np.array([tension(line, complex(*line.fairlead), depth) for line in lines])
@@ -78,3 +80,18 @@ def test_a_thick_line_in_the_air_is_warned_of():
         return case_of(BOX | {"joint": "heave", "mooring": [line]}).device.warnings
 
     assert "mooring.0 has 1.99 m in the air" in warnings(0.02)[0] and not warnings(0.002)
+
+
+@pytest.mark.parametrize("period, measured", [(1.25, 73.7), (3.5, 51.5)])
+def test_lindahls_chain_has_its_peaks(period, measured):
+    """A steel chain whose top circles in a flume (Lindahl 1985), with the coefficients that Moody takes."""
+    own = {"diameter": 0.0022, "drag": 2.5, "axial_drag": 0.5, "added_mass": 3.8, "segments": 30}
+    chain = {"length": 33.0, "weight": 0.0818 * 9.81 * (1 - 1 / 7.8), "axial_stiffness": 1e4}
+    line = MooringSpec(fairlead=(0, 0.3), anchor=(-32.554, -3), bed_friction=0.3, moordyn=own, **chain)
+
+    def circle(time):
+        radius, turn = 0.2 * min(time / period, 1), 2 * np.pi * time / period
+        return radius * np.sin(turn), radius * np.cos(turn)
+
+    found = held([line], 3.0, 1000, period / 200, circle)[0]
+    assert found[-400:].max() == pytest.approx(measured, rel=0.1)

@@ -24,11 +24,8 @@ AIR = {"name": "air", "x": [-1, 1], "turbine": 1.0}
 REFUSED = {
     "metacentric height is -0.4688 m": ([SPAR | FREE], {}),
     "unstable in roll": ([SECTION | FREE | {"span": 1.0}], {}),
-    "in roll is unbalanced": ([BARGE | FREE | {"centre": [0, 0.2, 0]}], {}),
-    "in sway is unbalanced": (
-        [BALL | FREE | {"mooring": [LINE | {"anchor": [0, 9, -1], "tension": 900}]}],
-        {},
-    ),
+    "finds no rest in roll": ([BARGE | FREE | {"centre": [0, 1.4, 0.4]}], {}),
+    "finds no rest in sway": ([BALL | FREE | {"steady_force": {"sway": 900}}], {}),
     "for one metre, not for the whole span": ([BARGE | FREE | {"mass": 1000}], {}),
     "hold counts as flooded": (
         [{"profile": [[0, -1], [1, -1], [1, 1], [0.9, 1], [0.9, -0.9], [0, -0.9]], "mass": 3100} | FREE],

@@ -20,6 +20,13 @@ def useful_power(record: Record, j: int) -> Array:
     return -(record[f"{key}.pto_force"] + spring) * record[f"{key}.rate"]
 
 
+def tether_powers(record: Record) -> dict[int, Array]:
+    """Likewise what each line's damper takes, by the line's number."""
+    keys = line_keys(record.device)
+    damped = np.flatnonzero(record.device.line_dampings).tolist()
+    return {n: -record[f"{keys[n]}.pto_force"] * record[f"{keys[n]}.rate"] for n in damped}
+
+
 def add_force_readings(bodies: Row, record: Record, factors: Sequence[float] = ()) -> None:
     """A free body has the sum of its joints' powers, and the other entries by motion. In a sea, each joint's
     powers take the one of `factors` that its useful power does."""
@@ -41,7 +48,8 @@ def add_force_readings(bodies: Row, record: Record, factors: Sequence[float] = (
         }
         for name in ["pto_force", "position", *{"stop_force"} & set(forces)] * joint.has():
             entry[f"peak{prefix}_{name}"] = float(np.abs(record[f"{key}.{name}"]).max())
-    for (index, number, _), key in zip(device.lines, line_keys(device), strict=True):
+    dampers = tether_powers(record)
+    for n, ((index, number, _), key) in enumerate(zip(device.lines, line_keys(device), strict=True)):
         if f"{key}.tension" in record.names:  # A record of an earlier release has none.
             tension = record[f"{key}.tension"]
             bodies[device.bodies[index].name].setdefault("moorings", {})[str(number)] = {
@@ -50,6 +58,13 @@ def add_force_readings(bodies: Row, record: Record, factors: Sequence[float] = (
                 "peak_tension": float(tension.max()),
                 "least_tension": float(tension.min()),
             }
+            own = bodies[device.bodies[index].name]["moorings"][str(number)]
+            if factors:
+                own["rms_tension"] = float(tension.std())
+            if n in dampers:
+                own["power"] = float(dampers.pop(n).mean()) * (
+                    factors[n - len(device.lines)] if factors else 1
+                )
 
 
 def steps_in_contact(force: Array) -> int:

@@ -11,7 +11,7 @@ from foamcouple.analysis.record import Record
 from foamcouple.analysis.reflection import WELL_SPACED, conditioning, separate
 from foamcouple.analysis.sea.transfer import Transfer
 from foamcouple.analysis.solids import on_rings
-from foamcouple.coupling.channels import joint_keys
+from foamcouple.coupling.channels import joint_keys, line_keys
 from foamcouple.waves.components import WaveComponents
 
 
@@ -81,6 +81,10 @@ class Sample:
         keys = joint_keys(record.device)
         for key, rate in zip(keys, response[2:], strict=False):
             columns |= {f"{key}.rate": rate, f"{key}.position": 1j * rate / self.waves.omega}
+        for n in np.flatnonzero(record.device.line_dampings).tolist():
+            columns[f"{line_keys(record.device)[n]}.rate"] = (
+                record.device.chord_rows[n] @ response[2 : 2 + len(keys)]
+            )
         for chamber, pressure in zip(record.device.chambers, response[2 + len(keys) :], strict=True):
             columns[f"chambers.{chamber.name}.pressure"] = pressure
         values = np.empty((len(record.values), 1 + len(columns)))

@@ -15,7 +15,7 @@ from typing import Any, cast
 import numpy as np
 
 from foamcouple._types import Array, Row
-from foamcouple.analysis.forces.readings import add_force_readings, useful_power
+from foamcouple.analysis.forces.readings import add_force_readings, tether_powers, useful_power
 from foamcouple.analysis.instruments import body_readings
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.sea.curves import exceedance, transfer_curve
@@ -25,7 +25,7 @@ from foamcouple.analysis.sea.sampling import linear_part, standard_error
 from foamcouple.analysis.sea.transfer import Transfer
 from foamcouple.analysis.settling import jointed, motions, ratios
 from foamcouple.analysis.solids import inflow
-from foamcouple.coupling.channels import joint_keys
+from foamcouple.coupling.channels import joint_keys, line_keys
 from foamcouple.model import GRAVITY
 from foamcouple.model.device import NO_JOINT
 from foamcouple.model.kinematics.dofs import DOFS
@@ -84,7 +84,7 @@ class _Estimates:
     raw: dict[str, float] = field(default_factory=dict)
     errors: dict[str, float] = field(default_factory=dict)
     factors: list[float] = field(default_factory=list)
-    """By which each PTO's power has been corrected."""
+    """By which the power of each joint, chamber and line has been corrected."""
     incoherence: list[float] = field(default_factory=list)
     """For each outgoing wave, the size of what is not linear in the incident one, as a part of that."""
 
@@ -135,12 +135,12 @@ class _Estimates:
         beach = math.sqrt(own[3].sum() / max(own[2].sum(), 1e-18 * own[0].sum()))
         return row | {"incident_power": self._incident_power, "beach_reflection": beach}
 
-    def _factor(self, name: str, unknown: int, weights: Array | float = 1.0) -> float:
+    def _factor(self, name: str, unknown: int | Array, weights: Array | float = 1.0) -> float:
         """From the sample's mean square of a channel to the whole spectrum's, by linear theory."""
         if not self._corrects:
             return self._stretch
         expected = float(self.control.record[name].var())
-        whole = float(self.transfer.variance @ np.abs(self.transfer.values[:, unknown] * weights) ** 2)
+        whole = float(self.transfer.variance @ np.abs(_picked(self.transfer.values, unknown) * weights) ** 2)
         return self._to_target * (whole / expected if min(whole, expected) > 0 else 1.0)
 
     def _fitted(self, name: str, theory: Array) -> Array:
@@ -162,9 +162,9 @@ class _Estimates:
         powers: dict[str, Array] = {}
         """By part: its power at each instant, and the square of its linear response."""
 
-        def add_power(owner: str, entry: Row, power: Array, name: str, unknown: int) -> float:
+        def add_power(owner: str, entry: Row, power: Array, name: str, unknown: int | Array) -> float:
             self.factors.append(factor := self._factor(name, unknown))
-            control = self._fitted(name, self._theory[unknown]) ** 2
+            control = self._fitted(name, _picked(self._theory.T, unknown)) ** 2
             pair = factor * np.array([power, control * power.mean() / (control.mean() or 1.0)])
             for key in (f"{owner}.", ""):
                 powers[key] = powers.get(key, 0.0) + pair
@@ -208,8 +208,23 @@ class _Estimates:
                 else chamber.turbine
             )
             entry |= {"turbine": turbine, "peak_pressure": float(np.abs(pressure).max())}
+        dampers = tether_powers(record)
+        for n, ((index, _, _), key) in enumerate(zip(device.lines, line_keys(device), strict=True)):
+            if n in dampers:
+                name = device.bodies[index].name
+                entry = bodies.setdefault(
+                    name, {key: value for key, value in NO_JOINT.items() if key != "rao"}
+                )
+                add_power(f"bodies.{name}", entry, dampers[n], f"{key}.rate", device.chord_rows[n])
+            else:
+                self.factors.append(1.0)
         self.errors |= {f"{owner}power": self._error(*pair) for owner, pair in powers.items()}
         return {"power": float(powers[""][0].mean()), "bodies": bodies, "chambers": chambers}
+
+
+def _picked(values: Array, unknown: int | Array) -> Array:
+    """One column of a transfer's `values`, or the sum of its joints' with these weights."""
+    return values[:, unknown] if isinstance(unknown, int) else values[:, 2 : 2 + len(unknown)] @ unknown
 
 
 def stretch_of(record: Record, waves: WaveComponents) -> float:

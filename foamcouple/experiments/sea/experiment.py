@@ -162,7 +162,7 @@ def _sea(run_case: Case) -> SeaSpec:
 
 
 def waves_of(run_case: Case) -> WaveComponents:
-    return components_of(_sea(run_case), run_case.spec.tank.depth)
+    return components_of(_sea(run_case), run_case.spec.tank.water_depth)
 
 
 def _row(device: Device, solution: SeaSolution) -> Row:

@@ -1,5 +1,6 @@
 """The water's oscillating load on each body, the loads in joints and lines, and the mean drift force."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -13,6 +14,7 @@ from foamcouple.linear.air import dry_areas
 from foamcouple.linear.coefficients import Coefficients, port_map
 from foamcouple.linear.given import given
 from foamcouple.linear.laws.describing import line_tables
+from foamcouple.linear.laws.equivalent import FrequencyResponse
 from foamcouple.linear.methods import in_channel
 from foamcouple.linear.refinement import converge
 from foamcouple.model import Device, wavenumber
@@ -79,7 +81,10 @@ def joint_reactions(device: Device, hydro: Coefficients, unknowns: Array) -> Arr
     if not device.joints:
         return np.zeros((len(unknowns), *device.layout.shape))
     rest, omega, transmit = device.layout.zeros(), hydro.omega[:, None], device.linkage.transmit
-    motion, steady = 1j * unknowns[:, : len(device.joints)] / omega, device.weights + device.buoyancy(rest)
+    motion, steady = (
+        1j * unknowns[:, : len(device.joints)] / omega,
+        device.constant_loads + device.buoyancy(rest),
+    )
     needed = -(omega**2) * motion @ (device.body_mass_matrix @ device.modes.reshape(rest.size, -1)).T
     needed -= fluid_loads(device, hydro, unknowns).reshape(needed.shape)
     by_load = np.array([transmit(rest, unit)[1] for unit in np.eye(rest.size)])
@@ -94,6 +99,11 @@ def _slopes(device: Device, function: Callable[[Array], Array]) -> Array:
     return np.array([function(poses) - function(-poses) for poses in nudges]) / (2 * step)
 
 
+def tension_slopes(device: Device) -> Array:
+    """The change of each line's static tension with each joint, at rest: (joints, lines)."""
+    return _slopes(device, device.tensions).reshape(len(device.joints), len(device.lines))
+
+
 class Tensions(NamedTuple):
     """Of each mooring: (rows, lines)."""
 
@@ -104,12 +114,12 @@ class Tensions(NamedTuple):
     """Whether it rises more than twice as far as the tangent at rest does."""
 
 
-def line_tensions(device: Device, reach: Callable[[Array], Array]) -> Tensions:
+def line_tensions(device: Device, reach: Callable[..., Array]) -> Tensions:
     """They follow the tangent at rest, and the line's own law along its chord. `reach` gives how far
-    quantities rise, from their slopes (joints, n)."""
-    slopes = _slopes(device, device.tensions).reshape(len(device.joints), len(device.lines))
-    at_rest, rise = device.tensions(device.layout.zeros()), reach(slopes)
-    least, most = at_rest - reach(-slopes), at_rest + rise
+    quantities rise, from their slopes (joints, n), and from those to the joints' rates if they have any."""
+    slopes, damped = tension_slopes(device), device.chord_rows.T * device.line_dampings
+    at_rest, rise = device.tensions(device.layout.zeros()), reach(slopes, damped)
+    least, most = at_rest - reach(-slopes, -damped), at_rest + rise
     for n, (row, shifts, excess) in line_tables(device).items():
         inward, still, outward = (
             np.interp(sign * reach(sign * row[:, None])[..., 0], shifts, excess) for sign in (-1, 0, 1)
@@ -118,6 +128,27 @@ def line_tensions(device: Device, reach: Callable[[Array], Array]) -> Tensions:
         eased = least[..., n] + inward - still
         least[..., n] = np.where(eased < 1e-3 * most[..., n], -most[..., n], eased)
     return Tensions(least, most, most - at_rest > np.maximum(2 * rise, 0.25 * at_rest) + 1e-9)
+
+
+def sea_tensions(device: Device, response: FrequencyResponse, duration: float) -> Row:
+    """At the waves' own frequencies, so with no drift. The peaks are those of the motion that is most
+    probably the largest in `duration`: √(2 ln N) standard deviations, for N upcrossings (Ochi 1973)."""
+    waves = response.waves
+
+    def reach(*slopes: Array) -> Array:
+        values = response.following(device, *slopes)
+        size, rate = waves.size(values), waves.size(values * waves.omega[:, None])
+        return size * np.sqrt(2 * np.log(np.maximum(duration * rate / (math.tau * size + 1e-300), math.e)))
+
+    least, most, _ = line_tensions(device, reach)
+    least = np.where([bool(line.parts) for *_, line in device.lines], np.maximum(least, 0), least)
+    linear = response.following(device, tension_slopes(device), device.chord_rows.T * device.line_dampings)
+    return {
+        "mean_tension": device.tensions(device.layout.zeros()),
+        "rms_tension": waves.size(linear)[0],
+        "peak_tension": most[0],
+        "least_tension": least[0],
+    }
 
 
 def pushing_warnings(device: Device, least: Array) -> list[str]:

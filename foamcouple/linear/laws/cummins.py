@@ -41,12 +41,12 @@ class Memory:
 
 
 def memory_of(device: Device, omega: float) -> Memory | None:
-    """For motions up to that frequency. None for a device with a chamber, a controller or a channel, and
-    where the water rings for too long, as in a narrow gap."""
+    """For motions up to that frequency. None for a device with a chamber, a controller, a channel or a damped
+    line, and where the water rings for too long, as in a narrow gap."""
     from scipy.interpolate import CubicSpline
 
     controlled = any(joint.has("controller") for joint in device.joints)
-    if device.chambers or controlled or in_channel(device):
+    if device.chambers or controlled or in_channel(device) or device.line_dampings.any():
         return None
     loose = np.flatnonzero(device.loose)
     ports, pairs = port_map(device)[:, loose], np.ix_(loose, loose)

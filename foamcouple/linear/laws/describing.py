@@ -10,7 +10,7 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.linear.laws.controllers import describing_function
 from foamcouple.linear.laws.waves import IncidentWaves
-from foamcouple.model import Device, moorings
+from foamcouple.model import Device
 from foamcouple.model.casefile.elements import StopsSpec
 
 USEFUL = ("generator", "friction")
@@ -79,14 +79,11 @@ def line_tables(device: Device) -> dict[int, tuple[Array, Array, Array]]:
     """By line that has a length: its chord's row, and by how much its pull along that passes the tangent's at
     rest."""
     tables = {}
-    for number, (index, _, line) in enumerate(device.lines):
-        end = device.fairlead(number, device.layout.zeros())
-        place, outward = end.place, end.chord / abs(end.chord)
-        row = np.array(end.load(outward)) @ device.modes[index]
-        if line.length and row.any():
+    for number, ((*_, line), row) in enumerate(zip(device.lines, device.chord_rows, strict=True)):
+        if line.parts and row.any():
+            ends = device.line_ends(number, device.layout.zeros())
             shifts = np.geomspace(1e-5, 0.5 * math.dist(line.fairlead, line.anchor), 60)
             shifts = np.concatenate([-shifts[::-1], shifts])
-            pulls = [moorings.pull(line, place + shift * outward, device.tank.depth) for shift in shifts]
-            along = -(np.array(pulls) / outward).real
+            along = -(np.array([ends.pulls(shift)[0] for shift in shifts.tolist()]) / ends.outward).real
             tables[number] = row, shifts, along - shifts * (along[60] - along[59]) / (2 * shifts[60])
     return tables

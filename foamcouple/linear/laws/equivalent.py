@@ -39,6 +39,8 @@ class FrequencyResponse:
     """By wave that was stepped in time: the joints' true positions (instants, joints)."""
     sensitive: tuple[int, ...] = ()
     """Those of them in which a joint moves far more or less than under the laws' equivalents."""
+    tethers: Array | None = None
+    """The power of each line's damper (frequencies, lines), if any has one."""
 
     def motion(self, device: Device) -> Array:
         """The joints' complex positions."""
@@ -48,19 +50,26 @@ class FrequencyResponse:
         """The complex upward flux in each chamber."""
         return self.hydro.returned(self.unknowns @ port_map(device).T)[:, device.moving_layout.size :]
 
-    def reach(self, device: Device, slopes: Array) -> Array:
-        """How far quantities with these `slopes` (joints, n) rise in the waves themselves."""
-        found = self.waves.amplitude(self.motion(device) @ slopes)
+    def following(self, device: Device, slopes: Array, to_rates: Array | None = None) -> Array:
+        """Quantities with these `slopes` (joints, n) to the joints' positions, and those to their rates."""
+        found = self.motion(device) @ slopes
+        return found if to_rates is None else found + self.unknowns[:, : len(slopes)] @ to_rates
+
+    def reach(self, device: Device, slopes: Array, to_rates: Array | None = None) -> Array:
+        """How far those rise in the waves themselves."""
+        found = self.waves.amplitude(self.following(device, slopes, to_rates))
         for row, path in self.paths.items():
             found[row] = (path @ slopes).max(axis=0)
         return found
 
     def power(self, *kinds: str) -> Array:
-        """That of these kinds of law, or by default the useful power, for each unknown."""
+        """That of these kinds of law for each unknown. By default it is the useful power, with that of any
+        `tethers` in further columns."""
         own = np.zeros(self.settings.shape)
         for kind in kinds or USEFUL:
             own += self.resistances.get(kind, 0.0)
-        return absorbed(own if kinds else self.settings + own, self.unknowns)
+        found = absorbed(own if kinds else self.settings + own, self.unknowns)
+        return found if kinds or self.tethers is None else np.hstack([found, self.tethers])
 
     def parts(self, device: Device, j: int) -> Row:
         """The powers of a joint's laws under their names in the results."""
@@ -88,7 +97,7 @@ class Equivalent:
 
     @property
     def is_needed(self) -> bool:
-        return bool(self.laws or self._edges)
+        return bool(self.laws or self._edges or self._device.line_dampings.any())
 
     def plain(self, settings: Array) -> FrequencyResponse:
         """Where it is not needed, and the `settings` have the orifices' turbines in them."""
@@ -143,6 +152,9 @@ class Equivalent:
             found = np.hstack([found, passing])
         sizes = np.array([self._waves.size(found), self._waves.size(found / hydro.omega[:, None])])
         response = FrequencyResponse(hydro, system, every, unknowns, self._waves, resistances)
+        if (dampings := self._device.line_dampings).any():
+            rates = unknowns[:, : len(self._device.joints)] @ self._device.chord_rows.T
+            response = replace(response, tethers=absorbed(dampings, rates))
         return response, np.log(np.maximum(sizes, STILL))
 
     def merit(self, response: FrequencyResponse, objective: Objective) -> Array:

@@ -28,7 +28,7 @@ def with_true_laws(device: Device, response: FrequencyResponse) -> FrequencyResp
     """Each wave that needs it gets the first harmonic of its motion from rest, and the resistances that
     absorb its true mean powers. Its PTOs keep their settings."""
     omega = response.hydro.omega
-    if device.losses or any(line.length for *_, line in device.lines):  # Those have only equivalents.
+    if device.losses or any(line.parts for *_, line in device.lines):  # Those have only equivalents.
         return response
     wanted = np.flatnonzero(sum(rows | response.unsettled for *_, rows in distorted(device, response)))
     if not len(wanted) or (memory := memory_of(device, omega[wanted].max())) is None:

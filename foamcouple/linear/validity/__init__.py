@@ -32,7 +32,7 @@ def range_warnings(device: Device, response: FrequencyResponse) -> list[list[str
     )
     strokes = np.where(limits.is_relative, strokes, own)
     found = limits.passed(strokes)
-    found += _of_lines(device, lambda slopes: response.reach(device, slopes) * (1.5 if waves.is_sea else 1))
+    found += _of_lines(device, lambda *slopes: response.reach(device, *slopes) * (1.5 if waves.is_sea else 1))
     always = np.ones(len(strokes), dtype=bool)
     found += [(text, always) for text in left_out(device, waves.omega) + unsteady(device, waves.omega)]
     for j, laws, rows in distorted(device, response):
@@ -52,7 +52,7 @@ def range_warnings(device: Device, response: FrequencyResponse) -> list[list[str
 def still_water_warnings(device: Device, positions: Array) -> list[str]:
     """For joints that pass through these `positions` (instants, joints) with no incident wave."""
 
-    def reach(slopes: Array) -> Array:
+    def reach(slopes: Array, *_: Array) -> Array:
         return (positions @ slopes).max(axis=0, keepdims=True, initial=0.0)
 
     limits = limits_of(device)
@@ -60,8 +60,8 @@ def still_water_warnings(device: Device, positions: Array) -> list[str]:
     return _by_row(limits.passed(strokes) + _of_lines(device, reach), 1)[0]
 
 
-def _of_lines(device: Device, reach: Callable[[Array], Array]) -> Findings:
-    if not any(line.length for *_, line in device.lines):
+def _of_lines(device: Device, reach: Callable[..., Array]) -> Findings:
+    if not any(line.parts for *_, line in device.lines):
         return []
     found, tensions = [], line_tensions(device, reach)
     for n, (body, number, line) in enumerate(device.lines):
@@ -75,7 +75,7 @@ def _of_lines(device: Device, reach: Callable[[Array], Array]) -> Findings:
             "Linear theory's motions and tensions are then unsafe, and may jump from one wave to the next. "
             "Use the CFD, or lengthen the line."
         )
-        if line.length:
+        if line.parts:
             found += [(slack, tensions.least[:, n] < -1e-9), (taut, tensions.is_taut[:, n])]
     return found
 

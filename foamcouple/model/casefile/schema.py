@@ -1,11 +1,10 @@
 """The sections of a case file that describe the tank, the waves and the device. SI units."""
 
-from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from foamcouple.model.casefile.elements import ControllerSpec, MooringSpec, StopsSpec
+from foamcouple.model.casefile.elements import MooringSpec
 from foamcouple.model.casefile.fields import (
     MOTIONS,
     CaseTable,
@@ -21,6 +20,16 @@ from foamcouple.model.casefile.fields import (
     PositiveValues,
     Triple,
 )
+from foamcouple.model.casefile.motions import (
+    ControllerByMotion,
+    LimitByMotion,
+    NumberByMotion,
+    PtoSetting,
+    SettingByMotion,
+    SizeByMotion,
+    SteadyForce,
+    StopsByMotion,
+)
 from foamcouple.model.casefile.shapes import (
     SECTIONS,
     SOLIDS,
@@ -33,29 +42,11 @@ from foamcouple.model.casefile.shapes import (
 )
 from foamcouple.model.limits import MOST_CORNERS
 
-
-def _check_setting(value: Any) -> Any:
-    if value in ("optimal", "locked") or (type(value) in (int, float) and 0 <= value <= 1e30):
-        return value
-    raise ValueError(f'must be a number that is not negative, "optimal" or "locked", not {value!r}')
-
-
-def _check_number(value: Any) -> Any:
-    if type(value) in (int, float) and abs(value) <= 1e30:
-        return value
-    raise ValueError(f"must be a number, without quotes or units, not {value!r}")
-
-
-def _check_size(value: Any) -> Any:
-    if _check_number(value) < 0:
-        raise ValueError(f"must not be negative, but is {value!r}")
-    return value
-
-
-def _check_limit(value: Any) -> Any:
-    if _check_number(value) <= 0:
-        raise ValueError(f"must be above zero, but is {value!r}; leave it out for no limit")
-    return value
+LAWS = (
+    *("friction", "quadratic_damping", "force_limit", "bearing_friction", "bearing_damping"),
+    *("stops", "controller"),
+)
+"""The keys of a joint's laws of force, beside its linear damper and spring."""
 
 
 def _check_width(value: Any) -> Any:
@@ -64,54 +55,17 @@ def _check_width(value: Any) -> Any:
     raise ValueError(f'must be a number above zero, or "open", not {value!r}')
 
 
-def _one_or_each(value: Any) -> str:
-    return "<each>" if isinstance(value, dict) and set(value) & set(MOTIONS) else "<one>"
-
-
-def _by_motion(check: Callable[[Any], Any]) -> BeforeValidator:
-    """For one value, or a table of them."""
-
-    def each(value: Any) -> Any:
-        for motion, item in value.items() if isinstance(value, dict) else ():
-            if motion not in MOTIONS:
-                raise ValueError(
-                    f"{motion!r} is no motion; use surge (along x), sway, heave, roll, pitch or yaw"
-                )
-            try:
-                check(item)
-            except ValueError as error:
-                raise ValueError(f"its {motion} {error}") from None
-        return value if isinstance(value, dict) else check(value)
-
-    return BeforeValidator(each)
-
-
-Setting = float | Literal["optimal", "locked"]
-PtoSetting = Annotated[Setting, BeforeValidator(_check_setting)]
-SettingByMotion = Annotated[Setting | dict[Kind, Setting], _by_motion(_check_setting)]
-NumberByMotion = Annotated[float | dict[Kind, float], _by_motion(_check_number)]
-SizeByMotion = Annotated[float | dict[Kind, float], _by_motion(_check_size)]
-LimitByMotion = Annotated[float | dict[Kind, float], _by_motion(_check_limit)]
-StopsByMotion = Annotated[
-    Annotated[StopsSpec, Tag("<one>")] | Annotated[dict[Kind, StopsSpec], Tag("<each>")],
-    Discriminator(_one_or_each),
-]
-ControllerByMotion = Annotated[
-    Annotated[ControllerSpec, Tag("<one>")] | Annotated[dict[Kind, ControllerSpec], Tag("<each>")],
-    Discriminator(_one_or_each),
-]
-LAWS = (
-    *("friction", "quadratic_damping", "force_limit", "bearing_friction", "bearing_damping"),
-    *("stops", "controller"),
-)
-"""The keys of a joint's laws of force, beside its linear damper and spring."""
-
-
 class TankSpec(CaseTable):
     """The flume and its water."""
 
     depth: Annotated[Positive, Field(ge=1e-3, le=2e4)]
     """The depth of still water (m)."""
+    lee_depth: Annotated[Positive, Field(ge=1e-3, le=2e4)] | None = None
+    """That behind a `step` in the bed (m), if it differs."""
+    step: Number | Point = 0.0
+    """The x at which the bed steps to `lee_depth`, or the ends [from, to] of a slope (m)."""
+    tide: Number = 0.0
+    """How far the water stands over the drawing's z = 0 (m). The bed and all that is fixed stay."""
     density: Positive = 1000.0
     """The water's density (kg/m³)."""
     viscosity: Positive = 1e-6
@@ -128,8 +82,50 @@ class TankSpec(CaseTable):
         """That between its side walls, if the case gives them."""
         return None if self.channel_width == "open" else self.channel_width
 
+    @property
+    def water_depth(self) -> float:
+        """At its tide."""
+        return self.depth + self.tide
+
+    @property
+    def depths(self) -> tuple[float, float]:
+        """On the weather side and in the lee."""
+        return self.depth, self.lee_depth or self.depth
+
+    @property
+    def slope(self) -> tuple[float, float] | None:
+        """The x of the two ends of its `step`, if its depths differ."""
+        ends = self.step if isinstance(self.step, tuple) else (self.step, self.step)
+        return None if self.lee_depth in (None, self.depth) else ends
+
+    def depth_at(self, x: float) -> float:
+        """At the very step, it is the lesser."""
+        if self.slope is None or x < self.slope[0]:
+            return self.depth
+        (start, end), (near, far) = self.slope, self.depths
+        return (
+            min(near, far)
+            if x == start == end
+            else far
+            if x >= end
+            else near + (far - near) * (x - start) / (end - start)
+        )
+
+    def deepened(self, rise: float) -> "TankSpec":
+        return self.model_copy(
+            update={"depth": self.depth + rise, "lee_depth": self.lee_depth and self.lee_depth + rise}
+        )
+
     @model_validator(mode="after")
-    def _channel_holds_the_span(self) -> Self:
+    def _keys_fit_together(self) -> Self:
+        if self.step and self.lee_depth is None:
+            raise ValueError("step is where the bed changes to lee_depth; add that, or remove it")
+        if self.slope and self.slope[0] > self.slope[1]:
+            raise ValueError("step must run from the weather side to the lee; swap its two numbers")
+        if self.slope and self.back_wall is not None and self.slope[1] >= self.back_wall:
+            raise ValueError("the step to lee_depth must end before back_wall; move one of them")
+        if min(self.depths) + self.tide < 1e-3:
+            raise ValueError(f"a tide of {self.tide:g} m leaves no water; raise tide, or depth")
         if "span" in self.model_fields_set and self.width is not None and self.width < self.span:
             raise ValueError("channel_width is less than span; widen the channel or narrow the bodies")
         return self
@@ -237,6 +233,9 @@ class BodySpec(CaseTable):
     uniform body's."""
     mooring: tuple[MooringSpec, ...] = ()
     """The lines that hold the body."""
+    steady_force: SteadyForce = 0.0
+    """Of wind or current, at the centre of mass (N): along x, as [x, z] or [x, y, z], or a table by motion
+    with moments (N m)."""
 
     @property
     def points(self) -> tuple[Point, ...]:
@@ -253,6 +252,16 @@ class BodySpec(CaseTable):
         """Those that its joint allows, in three dimensions."""
         own: dict[str, tuple[Kind, ...]] = {"fixed": (), "heave": ("heave",), "hinge": ("pitch",)}
         return own.get(self.joint, self.dofs or MOTIONS)
+
+    @property
+    def steady_load(self) -> dict[str, float]:
+        """Its `steady_force` by motion, along and about the tank's axes."""
+        force = self.steady_force
+        if isinstance(force, tuple):
+            return dict(zip(MOTIONS[: 3 : 4 - len(force)], force, strict=True))
+        return (
+            {str(name): part for name, part in force.items()} if isinstance(force, dict) else {"surge": force}
+        )
 
     def of_motion(self, key: str, motion: Kind) -> Any:
         """That motion's part of a key. A plain number is the only motion's, or else heave's."""

@@ -12,7 +12,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from foamcouple._types import Array
-from foamcouple.model.casefile.elements import MooringSpec
 from foamcouple.model.kinematics.rotations import cross_matrix, matrix
 
 
@@ -53,14 +52,14 @@ class PlanarFairlead:
         """That of a force in the tank's axes."""
         return self.load(complex(*force))
 
-    def stretching(self, velocity: Array) -> float:
-        """The second derivative of the chord's length, if the body keeps this velocity."""
-        (u, w, spin), length = velocity.tolist(), abs(self.chord)
-        if not length:
-            return 0.0
-        to_line = self.chord.conjugate() / length
-        across = ((complex(u, w) - 1j * spin * self._arm) * to_line).imag
-        return float(across * across / length - spin * spin * (self._arm * to_line).real)
+    def vector(self, force: complex) -> Array:
+        """In the tank's axes."""
+        return np.array([force.real, force.imag])
+
+    def motion(self, velocity: Array) -> tuple[Array, Array]:
+        """Its velocity, and its acceleration if the body keeps this one."""
+        u, w, spin = velocity.tolist()
+        return self.vector(complex(u, w) - 1j * spin * self._arm), self.vector(-spin * spin * self._arm)
 
 
 class SpatialFairlead:
@@ -75,28 +74,26 @@ class SpatialFairlead:
         self.chord = self.place - complex(anchor[0], anchor[2])
 
     def load(self, force: complex) -> Sequence[float]:
-        return self.load_of_vector(np.dot((force.real, force.imag), self._axes))
+        return self.load_of_vector(self.vector(force))
 
     def load_of_vector(self, force: Array) -> Sequence[float]:
         return [*force.tolist(), *cross_matrix(self._arm).dot(force).tolist()]
 
-    def stretching(self, velocity: Array) -> float:
-        if not (length := abs(self.chord)):
-            return 0.0
-        along, spin = (
-            np.dot((self.chord.real, self.chord.imag), self._axes) / length,
-            cross_matrix(velocity[3:]),
-        )
-        speed = velocity[:3] + spin.dot(self._arm)
-        return float((speed.dot(speed) - speed.dot(along) ** 2) / length + along @ spin @ spin @ self._arm)
+    def vector(self, force: complex) -> Array:
+        return np.dot((force.real, force.imag), self._axes)
+
+    def motion(self, velocity: Array) -> tuple[Array, Array]:
+        spin = cross_matrix(velocity[3:])
+        return velocity[:3] + spin.dot(self._arm), spin.dot(spin.dot(self._arm))
 
 
 Fairlead = PlanarFairlead | SpatialFairlead
 
 
-def fairlead_at(centre: Array, line: MooringSpec, pose: Array) -> Fairlead:
-    """For the `centre` of mass of its body as drawn, and that body's `pose`."""
-    return (SpatialFairlead if len(centre) == 3 else PlanarFairlead)(centre, line.fairlead, line.anchor, pose)
+def fairlead_at(centre: Array, end: Sequence[float], other: Sequence[float], pose: Array) -> Fairlead:
+    """For an `end` as drawn, on a body with this `centre` of mass as drawn and this `pose`. The line's
+    `other` end is where it now is."""
+    return (SpatialFairlead if len(centre) == 3 else PlanarFairlead)(centre, end, other, pose)
 
 
 def on_body(body: int, load: Sequence[float], poses: Array) -> Array:

@@ -24,6 +24,11 @@ def clean(
         for spec, points, given in zip(specs, aligned, drawn, strict=False)
     ]
     outlines = snapping.join(outlines, tolerance)
+    if tank.slope:
+        outlines = [
+            _on_the_step(spec, outline, tank, tolerance)
+            for spec, outline in zip(specs, outlines, strict=True)
+        ]
     if in_one_plane and (found := overlap(outlines, tank.depth)):
         first, second, x, z = found
         raise InputError(
@@ -31,6 +36,35 @@ def clean(
             f"({x:.4g}, {z:.4g}). Bodies may touch but not overlap; move or trim one."
         )
     return outlines, aligned[len(specs) :]
+
+
+def ground(tank: TankSpec) -> shapely.Polygon:
+    """All that lies under the bed."""
+    (start, end), (near, far), reach = tank.slope or (0.0, 0.0), tank.depths, 1e5 * max(tank.depths)
+    bed = [(start - reach, -near), (start, -near), (end, -far), (end + reach, -far)]
+    return shapely.Polygon([*bed, (end + reach, -3 * max(near, far)), (start - reach, -3 * max(near, far))])
+
+
+def _on_the_step(spec: BodySpec, outline: Array, tank: TankSpec, tolerance: float) -> Array:
+    """With the corners that all but touch the bed put on it."""
+    bed, points = ground(tank), shapely.points(outline)
+    if not (buried := geometry.shape(outline) & bed.buffer(-2 * tolerance)).is_empty:
+        x, z = buried.representative_point().coords[0]
+        raise InputError(
+            f"body.{spec.name}.outline is below the bed near ({x:.4g}, {z:.4g}), where that is at z = "
+            f"{-tank.depth_at(x):.6g} m. Draw it on the bed, or change tank.step or tank.lee_depth."
+        )
+    assert tank.slope
+    corners, snapped = np.column_stack([tank.slope, np.negative(tank.depths)]), outline.copy()
+    for n in np.flatnonzero(shapely.distance(bed.exterior, points) <= 2 * tolerance):
+        gaps = np.hypot(*(corners - outline[n]).T)
+        if gaps.min() <= 2 * tolerance:
+            snapped[n] = corners[gaps.argmin()]
+        elif abs(outline[n, 0] - corners[0, 0]) <= 2 * tolerance and corners[0, 0] == corners[1, 0]:
+            snapped[n, 0] = corners[0, 0]
+        else:
+            snapped[n, 1] = -tank.depth_at(outline[n, 0])
+    return snapped
 
 
 def cleaned_outline(key: str, aligned: Array, tank: TankSpec, tolerance: float, given: Array) -> Array:
@@ -50,7 +84,7 @@ def cleaned_outline(key: str, aligned: Array, tank: TankSpec, tolerance: float, 
         )
     if len(points) > 2 and not shapely.LinearRing(points).is_ccw:
         points = points[::-1].copy()
-    if (lowest := points[:, 1].min()) < -tank.depth - tolerance:
+    if (lowest := points[:, 1].min()) < -tank.depth - tolerance and not tank.slope:
         slip = " Lengths are in m: is this in mm or cm?" if lowest < -4 * tank.depth else ""
         raise InputError(
             f"{key} reaches z = {lowest:.8g} m, below the bed at {-tank.depth:g} m.{slip} "

@@ -61,3 +61,6 @@ class Shape(Protocol):
         """Its point that is nearest to `other`, and that one's nearest to it."""
 
     def shifted(self, offset: Array) -> "Shape": ...
+
+    def turned(self, centre: Array, rotation: Array) -> "Shape":
+        """About `centre`, by the angle or the rotation vector of a pose."""

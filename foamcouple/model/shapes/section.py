@@ -64,5 +64,8 @@ class CrossSection:
     def nearest(self, other: Shape) -> Array:
         return shapely.get_coordinates(shapely.shortest_line(self._polygon, geometry.shape(other.vertices)))
 
+    def turned(self, centre: Array, rotation: Array) -> "CrossSection":
+        return CrossSection(centre + geometry.rotate(self.vertices - centre, rotation[0]), self.span)
+
     def shifted(self, offset: Array) -> "CrossSection":
         return CrossSection(self.vertices + offset, self.span)

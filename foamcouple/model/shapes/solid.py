@@ -162,6 +162,14 @@ class Solid:
         """As a `manifold3d.Manifold`, for unions and cuts. A plate is given a `SKIN`."""
         return triangles.manifold(self.vertices, self.triangles)
 
+    def turned(self, centre: Array, rotation: Array) -> "Solid":
+        assert not self.is_plate, "only an outline or a profile makes a plate"
+        vertices = centre + (self.vertices - centre) @ rotations.matrix(rotation).T
+        return Solid(vertices, self.triangles, self.remarks)
+
+    def can_turn(self, rotation: Array) -> bool:
+        return not self.is_plate
+
     def shifted(self, offset: Array) -> "Solid":
         return Solid(self.vertices + offset, self.triangles, self.remarks)
 

@@ -9,6 +9,7 @@ import shapely
 
 from foamcouple._types import Array
 from foamcouple.model import geometry
+from foamcouple.model.kinematics import rotations
 from foamcouple.model.outlines.arcs import SIDES, arc
 from foamcouple.model.shapes import Extent, triangles
 from foamcouple.model.shapes.solid import SKIN, Solid
@@ -68,6 +69,16 @@ class Prism(Solid):
         if not self.is_plate:
             return super().manifold()
         return Prism(_with_skin(self.outline, self.size), self.span, self.y).manifold()
+
+    def can_turn(self, rotation: Array) -> bool:
+        return not (self.is_plate and rotation[::2].any())
+
+    def turned(self, centre: Array, rotation: Array) -> Solid:
+        if rotation[::2].any():
+            return super().turned(centre, rotation)
+        return Prism(
+            centre[::2] + geometry.rotate(self.outline - centre[::2], rotation[1]), self.span, self.y
+        )
 
     def shifted(self, offset: Array) -> "Prism":
         return Prism(self.outline + offset[::2], self.span, self.y + offset[1])
@@ -159,6 +170,14 @@ class Revolved(Solid):
         if not self.is_plate:
             return super().manifold()
         return Revolved(np.maximum(_with_skin(self.profile, self.size), (0, -np.inf)), self.axis).manifold()
+
+    def can_turn(self, rotation: Array) -> bool:
+        return not (self.is_plate and rotation[:2].any())
+
+    def turned(self, centre: Array, rotation: Array) -> Solid:
+        if rotation[:2].any() and not isinstance(self, Sphere):
+            return super().turned(centre, rotation)
+        return self.shifted((rotations.matrix(rotation) - np.eye(3)) @ (self.centroid - centre))
 
     def shifted(self, offset: Array) -> "Revolved":
         return Revolved(self.profile + (0, offset[2]), (self.axis[0] + offset[0], self.axis[1] + offset[1]))

@@ -44,9 +44,9 @@ def solids_of(specs: Sequence[BodySpec], tank: TankSpec) -> tuple[list[Solid], l
             shapes[n] = Sphere(ball.radius, (ball.x, ball.y, ball.z))
         elif spec.solid:
             shapes[n] = solid_from_file(spec, tank.depth)
-        _check_walls(f"body.{spec.name}.{spec.shape_key}", shapes[n], tank)
+        check_walls(f"body.{spec.name}.{spec.shape_key}", shapes[n], tank)
     solids = [shapes[n] for n in range(len(specs))]
-    _check_overlaps(specs, solids, tank.depth)
+    check_overlaps(specs, solids, tank.depth)
     return solids, pivots
 
 
@@ -81,7 +81,7 @@ def _profile(spec: BodySpec, tank: TankSpec) -> Array:
     return points
 
 
-def _check_walls(key: str, shape: Solid, tank: TankSpec) -> None:
+def check_walls(key: str, shape: Solid, tank: TankSpec) -> None:
     (_, near, lowest), (right, far, _) = shape.bounds.tolist()
     hair = 1e-5 * min(shape.size, tank.depth)
     if lowest < -tank.depth - hair:
@@ -102,7 +102,7 @@ def _check_walls(key: str, shape: Solid, tank: TankSpec) -> None:
         )
 
 
-def _check_overlaps(specs: Sequence[BodySpec], shapes: list[Solid], depth: float) -> None:
+def check_overlaps(specs: Sequence[BodySpec], shapes: list[Solid], depth: float) -> None:
     for (one, first), (other, second) in itertools.combinations(zip(specs, shapes, strict=True), 2):
         low, high = (
             np.maximum(first.bounds[0], second.bounds[0]),

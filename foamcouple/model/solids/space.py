@@ -76,6 +76,8 @@ def _spatial_keys(spec: BodySpec) -> Iterator[str]:
         yield from (f"mooring.{index}.{end}" for end in ("fairlead", "anchor") if getattr(line, end)[2:])
     if isinstance(spec.inertia, tuple):
         yield "inertia"
+    if set(spec.steady_load) & set(_OUT_OF_PLANE):
+        yield "steady_force"
     if set(spec.dofs or ()) & set(_OUT_OF_PLANE):
         yield "dofs"
     for key in ("damping", "stiffness", "offset", "amplitude", *LAWS):

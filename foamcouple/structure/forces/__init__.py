@@ -3,10 +3,11 @@
 from foamcouple.model import Device
 from foamcouple.structure.forces.element import ForceElement
 from foamcouple.structure.forces.joint_laws import JointLaws
-from foamcouple.structure.forces.lines import StaticLines, is_static
+from foamcouple.structure.forces.lines import LineDampers, StaticLines, is_static
 from foamcouple.structure.forces.moordyn_lines import DynamicLines
 from foamcouple.structure.forces.moorings import Moorings
 from foamcouple.structure.forces.spring_damper import SpringDampers
+from foamcouple.structure.forces.steady import SteadyForces
 from foamcouple.structure.forces.tilted_springs import TiltedSprings, sprung_turns
 
 
@@ -24,4 +25,8 @@ def force_elements(device: Device) -> list[ForceElement]:
         elements.append(StaticLines(device))
     if any(line.moordyn for line in lines):
         elements.append(DynamicLines(device))
+    if device.line_dampings.any():
+        elements.append(LineDampers(device))
+    if any(body.steady_load for body in device.bodies):
+        elements.append(SteadyForces(device))
     return elements

@@ -72,7 +72,8 @@ class Equations:
 def blank_signals(device: Device) -> Signals:
     """What is recorded beside the motion. The first two are parts of the PTO's force."""
     names = "generator_force", "friction_force", "bearing_force", "stop_force"
-    return {name: np.zeros(len(device.joints)) for name in names} | {"tension": np.zeros(len(device.lines))}
+    of_lines = {name: np.zeros(len(device.lines)) for name in ("tension", "line_damping_force")}
+    return {name: np.zeros(len(device.joints)) for name in names} | of_lines
 
 
 class ForceElement(ABC):

@@ -46,7 +46,8 @@ class DynamicLines(ForceElement):
         self._lines = {n: (b, line) for n, (b, _, line) in enumerate(device.lines) if line.moordyn}
         self._places = np.zeros((len(self._lines), 3))
         highest = max(end[-1] for _, line in self._lines.values() for end in (line.fairlead, line.anchor))
-        self._drop = 0.0 if highest < 0 else highest + device.tank.depth
+        self._depth = device.bed_under(next(iter(self._lines.values()))[1])
+        self._drop = 0.0 if highest < 0 else highest + self._depth
         """How much lower MoorDyn has everything. Under its water, a line has its `weight` in the air too."""
         self._axes = np.eye(3)[:: 1 if len(device.bodies[0].centre) == 3 else 2]
         """The tank's, as rows in MoorDyn's."""
@@ -56,7 +57,10 @@ class DynamicLines(ForceElement):
 
     def contribute(self, equations: Equations) -> None:
         moordyn, device, dt, pose = find_moordyn(), self._device, equations.dt, equations.pose
-        ends = [fairlead_at(device.bodies[b].centre, line, pose[b]) for b, line in self._lines.values()]
+        ends = [
+            fairlead_at(device.bodies[b].centre, line.fairlead, line.anchor, pose[b])
+            for b, line in self._lines.values()
+        ]
         places = [end.point for end in ends] @ self._axes - (0, 0, self._drop)
         with _quietly():
             if equations.is_start:
@@ -69,7 +73,7 @@ class DynamicLines(ForceElement):
         for n, (number, (body, line)) in enumerate(self._lines.items()):
             end, pull, plane = ends[n], self._axes @ forces[n], plane_axes(ends[n].point, line.anchor)
             if equations.is_start:
-                self._offsets[n] = moorings.pull(line, end.place, device.tank.depth) - complex(*plane @ pull)
+                self._offsets[n] = moorings.pull(line, end.place, self._depth) - complex(*plane @ pull)
             pull += self._offsets[n : n + 1].view(float) @ plane
             equations.applied += on_body(body, end.load_of_vector(pull), pose)
             equations.signals["tension"][number] = math.hypot(*pull)
@@ -87,7 +91,7 @@ class DynamicLines(ForceElement):
     def _lay(self, fairleads: list[Fairlead]) -> None:
         """MoorDyn has no call that places a node, so they go into its saved state. After three words that
         has a matrix for each end and then each line: its shape, and a place and a velocity in each row."""
-        moordyn, depth = find_moordyn(), self._device.tank.depth
+        moordyn, depth = find_moordyn(), self._depth
         words = np.frombuffer(moordyn.Serialize(self._system), np.uint64).copy()
         at = 3 + 2 * len(fairleads) * (2 + 6)
         for (_, line), end in zip(self._lines.values(), fairleads, strict=True):
@@ -150,24 +154,27 @@ def _quietly() -> Iterator[None]:
 
 def _input(device: Device, lines: list[MooringSpec], drop: float) -> str:
     """In MoorDyn's format, version 2. Each piece is damped to 0.8 of critical along itself."""
-    tank, types, points, listed, step = device.tank, [], [], [], math.inf
+    tank, depth, types, points, listed, step = device.tank, device.bed_under(lines[0]), [], [], [], math.inf
     for n, line in enumerate(lines, start=1):
         assert line.moordyn and line.length and line.axial_stiffness
         own = line.moordyn
         mass = line.weight / GRAVITY + tank.density * math.pi * own.diameter**2 / 4
         step = min(step, 0.3 * line.length / own.segments * math.sqrt(mass / line.axial_stiffness))
         step = min(step, 0.5 * mass / (BED_DAMPING * own.diameter))  # for the damping of the bed
-        wet = moorings.wet_share(line, tank.depth) if drop else 1.0
+        wet = moorings.wet_share(line, depth) if drop else 1.0
         across = f"{wet * own.drag} {wet * own.added_mass}"
-        types.append(f"t{n} {own.diameter} {mass} {line.axial_stiffness} -0.8 0 {across} 0 0")
+        types.append(
+            f"t{n} {own.diameter} {mass} {line.axial_stiffness} -0.8 0 {across} {wet * own.axial_drag} 0"
+        )
         for number, kind, end in ((2 * n - 1, "Fixed", line.anchor), (2 * n, "Coupled", line.fairlead)):
             points.append(
                 f"{number} {kind} {end[0]} {end[1] if len(end) == 3 else 0} {end[-1] - drop} 0 0 0 0"
             )
         listed.append(f"{n} t{n} {2 * n - 1} {2 * n} {line.length} {own.segments} -")
-    options = {"dtM": step, "g": GRAVITY, "WtrDnsty": tank.density, "WtrDpth": tank.depth + drop}
+    options = {"dtM": step, "g": GRAVITY, "WtrDnsty": tank.density, "WtrDpth": depth + drop}
     options |= {"writeLog": 0, "disableOutput": 1, "disableOutTime": 1}
     options |= {"kBot": BED_STIFFNESS, "cBot": BED_DAMPING}
+    options |= {"FrictionCoefficient": lines[0].bed_friction} if lines[0].bed_friction else {}
     sections = {
         "LINE TYPES": ["TypeName Diam Mass/m EA BA/-zeta EI Cd Ca CdAx CaAx", "(units)", *types],
         "POINT PROPERTIES": ["ID Type X Y Z Mass Volume CdA Ca", "(units)", *points],

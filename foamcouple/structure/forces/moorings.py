@@ -3,7 +3,6 @@
 A spring pulls its fairlead towards its anchor with tension + stiffness × (length - length as drawn).
 """
 
-import cmath
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -35,7 +34,7 @@ class Moorings(ForceElement):
         tension += self.stiffness * (lean * self._bias + SPRING_BEFORE * dt**2 * before)
         equations.inertia = equations.inertia + self._gradient.T * (lean * self.stiffness) @ self._gradient
         equations.applied -= tension @ self._gradient
-        self._tensions[self._numbers] = tension
+        self._tensions[self._numbers] += tension
 
     def accept(self, acceleration: Array) -> None:
         self._stretching = self._gradient @ acceleration + self._bias
@@ -56,11 +55,20 @@ class Moorings(ForceElement):
         return -(tension @ gradient)
 
     def mbdyn_items(self, body: int) -> list[dict[str, Any]]:
-        return [
-            vars(line) | {"fairlead": line.fairlead - self._device.bodies[body].centre, "length": length}
-            for (index, line), length in zip(self._lines, self._lengths, strict=True)
-            if index == body
-        ]
+        """A rod's `far` end is on the ground, or on another body that moves."""
+        items, bodies = [], self._device.bodies
+        for (index, line), length in zip(self._lines, self._lengths, strict=True):
+            far = None if line.to is None else self._device.index_of(line.to)
+            far = far if far is not None and bodies[far].moves else None
+            ends = [(index, np.array(line.fairlead)), (far, np.array(line.anchor))]
+            (near, fairlead), (far, anchor) = ends if bodies[index].moves else ends[::-1]
+            far = far if far is not None and bodies[far].moves else None
+            if near == body:
+                place = {"fairlead": fairlead - bodies[body].centre, "length": length, "far": far}
+                items.append(
+                    vars(line) | place | {"anchor": anchor if far is None else anchor - bodies[far].centre}
+                )
+        return items
 
     def pull(self, pose: Array, velocity: Array) -> tuple[Array, Array, Array]:
         """Each line's tension, the gradient of its length (lines, layout), and a bias.
@@ -68,12 +76,11 @@ class Moorings(ForceElement):
         The load on the bodies is -tension @ gradient. The second derivative of the lengths in time is the
         gradient times the bodies' acceleration, plus the bias.
         """
-        gradient, stretches, biases = np.zeros((len(self._lines), *pose.shape)), [], []
-        for n, (body, _) in enumerate(self._lines):
-            end = self._device.fairlead(self._numbers[n], pose)
-            length, direction = cmath.polar(end.chord)
-            gradient[n, body] = end.load(cmath.rect(1.0, direction))
-            stretches.append(length - self._lengths[n])
-            biases.append(end.stretching(velocity[body]))
+        ends = [self._device.line_ends(number, pose) for number in self._numbers]
+        stretches = np.subtract([abs(one.chord) for one in ends], self._lengths)
         tension = self._pretension + self.stiffness * stretches
-        return tension, gradient.reshape(len(tension), -1), np.array(biases)
+        return (
+            tension,
+            np.array([one.gradient() for one in ends]),
+            np.array([one.stretching(velocity) for one in ends]),
+        )

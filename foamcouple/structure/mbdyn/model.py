@@ -47,6 +47,7 @@ def write_mbdyn_model(
     values = vars(start) | {
         "title": case.spec.title or "A device in a wave flume",
         "nodes": nodes,
+        "labels": node_labels(case),
         "is_spatial": device.is_spatial,
         "frames": [_frame(*motion) for motion in zip(device.bodies, start.pose, start.velocity, strict=True)],
         "joint_count": 1 + sum(1 + bool(node["gimbal"]) + len(node["forces"]) for node in nodes),

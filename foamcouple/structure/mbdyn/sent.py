@@ -73,5 +73,5 @@ class SentForces:
                 if strut.in_mbdyn is not None:
                     record(equations, [strut], np.array([strut.in_mbdyn(float(strut.row @ position))]))
         if springs := [n for n, (*_, line) in enumerate(device.lines) if line.stiffness is not None]:
-            signals["tension"][springs] = device.tensions(pose)[springs]
+            signals["tension"][springs] += device.tensions(pose)[springs]
         return signals

@@ -48,7 +48,7 @@ class Calibration(AdaptiveStudy):
 
     def _add(self, place: tuple[float, float]) -> None:
         omega = float(f"{np.interp(place[0], (0, 1), self._omega):.3g}")
-        most = STEEPEST * Wave(omega, 0.0, self.case.spec.tank.depth).breaking_height
+        most = STEEPEST * Wave(omega, 0.0, self.case.spec.tank.water_depth).breaking_height
         height = float(f"{place[1] * min(self.case.waves[0].height, most):.3g}")
         heading = (
             self.case.spec.sea if self.case.spec.run.experiment == "sea" else None

@@ -62,11 +62,11 @@ class AtSite:
             raise InputError("sweep: the energy is of one device. Remove the sweep and the variants.")
         next(each_point(self.case, "the site"))
         usual = float(np.average(self.peaks, weights=self.site.shares.sum(axis=0)))
-        relative_depth = (math.tau / usual) ** 2 * self.case.spec.tank.depth / GRAVITY
+        relative_depth = (math.tau / usual) ** 2 * self.case.spec.tank.water_depth / GRAVITY
         if not 0.003 < relative_depth < 400 or self.site.shares[self._breaks].sum() > 0.5:
             raise InputError(
-                f"--scale: at {self.scale:g}, this site's seas do not fit in {self.case.spec.tank.depth:g} "
-                "m of water. Give the prototype's size over the case's."
+                f"--scale: at {self.scale:g}, this site's seas do not fit in "
+                f"{self.case.spec.tank.water_depth:g} m of water. Give the prototype's size over the case's."
             )
         if self.tuned and not np.isnan(self._settings).any():
             raise InputError(
@@ -126,10 +126,10 @@ class AtSite:
 
     def _shape(self, peak: float) -> Spectrum:
         """Of a sea of unit height."""
-        return shape_of(self.sea(1.0, peak), self.case.spec.tank.depth)
+        return shape_of(self.sea(1.0, peak), self.case.spec.tank.water_depth)
 
     def _spectrum(self, line: int, column: int) -> Spectrum:
-        return shape_of(self.sea_in(line, column), self.case.spec.tank.depth)
+        return shape_of(self.sea_in(line, column), self.case.spec.tank.water_depth)
 
     @cached_property
     def peaks(self) -> Array:
@@ -142,7 +142,8 @@ class AtSite:
     @cached_property
     def _breaks(self) -> Array:
         limits = [
-            0.6 * Wave(math.tau / peak, 0.0, self.case.spec.tank.depth).breaking_height for peak in self.peaks
+            0.6 * Wave(math.tau / peak, 0.0, self.case.spec.tank.water_depth).breaking_height
+            for peak in self.peaks
         ]
         return self.site.heights[:, None] / self.scale > limits
 

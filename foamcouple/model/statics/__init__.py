@@ -1,11 +1,11 @@
-"""Whether a device rests as drawn, which every solver takes for granted."""
+"""Whether a device can rest, and the mistakes that would explain why not."""
 
 import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
-from foamcouple._types import Array
+from foamcouple._types import Array, Row
 from foamcouple.errors import InputError
 from foamcouple.model import geometry
 from foamcouple.model.casefile.schema import BodySpec, TankSpec
@@ -21,42 +21,48 @@ IMBALANCE = 0.005
 """The part of the weight that may be out of balance, as from rounded input. A preload takes it up."""
 
 
-def check_balance(device: Device, specs: Sequence[BodySpec]) -> None:
-    for j, joint in enumerate(device.joints):
-        spec = specs[joint.body]
-        if spec.preload or joint.stiffness > 0 or not device.loose[j]:
-            continue
-        family = device.moved_by(j)
-        mass = sum(body.mass for body in family)
-        displaced = device.tank.density * sum(body.shape.displaced_volume for body in family)
-        size = float(np.ptp(np.vstack([body.shape.vertices for body in family]), axis=0).max())
-        scale = GRAVITY * max(mass, displaced) * joint.dof.lever(size)
-        lines = [n for n, (body, _, line) in enumerate(device.lines) if body == joint.body and line.length]
-        if joint.kind in ("surge", "sway", "yaw") and lines:  # Nothing else holds it, so it would go far.
-            scale = min(
-                scale, 4 * device.tensions(device.layout.zeros())[lines].sum() * joint.dof.lever(size)
-            )
-        excess = device.preloads[j]
-        if abs(excess) <= IMBALANCE * scale + 1e-9:
-            continue
-        key, hold = f"body.{spec.name}", "or set preload = true to hold it with a constant force"
-        if joint.kind != "heave":
-            remedy = "its centre or pivot" if joint.dof.is_rotation else "its moorings"
-            raise InputError(
-                f"{key} does not rest as drawn: {abs(excess):.4g} {joint.dof.load_unit} in {joint.kind} is "
-                f"unbalanced. Draw it where it rests, change {remedy}, {hold}."
-            )
-        most = device.tank.density * sum(body.shape.volume for body in family)
-        fate = "sinks" if mass > most else "does not float as drawn"
-        pull = excess / GRAVITY - mass + displaced
-        moored = f", is pulled down by {pull:.5g} kg of mooring" if abs(pull) > 1e-6 * scale / GRAVITY else ""
-        hint = flooded_hold(device.tank, [body.shape for body in family])[1]
-        raise InputError(
-            f"{key} {fate}: with all it carries it weighs {mass:.5g} kg{moored} and displaces "
-            f"{displaced:.5g} kg as drawn ({most:.5g} kg under water). Remove its mass or density so that it "
-            f"floats as drawn, redraw it at its true draft, {hold}."
-            + (f" {hint}" if hint else _likely_slip(mass, displaced, device, family))
-        )
+def is_balanced(device: Device, j: int) -> bool:
+    """Whether a joint needs no more of a preload than rounded input would explain."""
+    joint, family = device.joints[j], device.moved_by(j)
+    size = float(np.ptp(np.vstack([body.shape.vertices for body in family]), axis=0).max())
+    scale = GRAVITY * max(_masses(device, family)[:2]) * joint.dof.lever(size)
+    lines = [n for n, (body, _, line) in enumerate(device.lines) if body == joint.body and line.whole_length]
+    if joint.kind in ("surge", "sway", "yaw") and lines:  # Nothing else holds it, so it would go far.
+        scale = min(scale, 4 * device.tensions(device.layout.zeros())[lines].sum() * joint.dof.lever(size))
+    return bool(abs(device.preloads[j]) <= IMBALANCE * scale + 1e-9)
+
+
+def _masses(device: Device, family: Sequence[RigidBody]) -> tuple[float, float, float]:
+    """Their own, and those of the water that they displace as drawn and when under water."""
+    density, shapes = device.tank.density, [body.shape for body in family]
+    volumes = sum(shape.displaced_volume for shape in shapes), sum(shape.volume for shape in shapes)
+    return sum(body.mass for body in family), density * volumes[0], density * volumes[1]
+
+
+def likely_mistake(device: Device, j: int) -> str:
+    """That which would put a joint's heave out of balance as drawn, if any would."""
+    family = device.moved_by(j)
+    hint = flooded_hold(device.tank, [body.shape for body in family])[1]
+    return f" {hint}" if hint else _likely_slip(*_masses(device, family)[:2], device, family)
+
+
+def not_afloat(device: Device, j: int) -> str:
+    """For a heave that has no rest, or none that can be meant."""
+    mass, displaced, most = _masses(device, device.moved_by(j))
+    pull = device.preloads[j] / GRAVITY - mass + displaced
+    moored = (
+        f", is pulled down by {pull:.5g} kg of mooring" if abs(pull) > 1e-6 * max(mass, displaced) else ""
+    )
+    return (
+        f"body.{device.bodies[device.joints[j].body].name} "
+        f"{'sinks' if mass > most else 'does not float as drawn'}: with all it carries it weighs {mass:.5g} "
+        f"kg{moored} and displaces {displaced:.5g} kg as drawn ({most:.5g} kg under water). Remove its mass "
+        "or density so that it floats as drawn, redraw it at its true draft, or set preload = true to hold "
+        f"it with a constant force.{likely_mistake(device, j)}"
+    )
+
+
+def check_stability(device: Device, specs: Sequence[BodySpec]) -> None:
     if device.is_spatial:
         _check_upright(device, specs)
     else:
@@ -125,6 +131,13 @@ def metacentric_heights(bodies: Sequence[RigidBody]) -> Array:
     return (np.linalg.eigvalsh(second) + lift) / volume - sum(b.mass * b.centre[2] for b in bodies) / mass
 
 
+def has_loose_yaw(device: Device, j: int) -> bool:
+    """Whether this joint is a yaw that nothing holds, so that any heading will do."""
+    joint, family = device.joints[j], device.moved_by(j)
+    scale = GRAVITY * max(_masses(device, family)[:2]) * device.extent(family).size
+    return joint.kind == "yaw" and device.loose[j] and abs(device.stiffness_matrix[j, j]) <= 1e-6 * scale
+
+
 def _check_upright(device: Device, specs: Sequence[BodySpec]) -> None:
     """Each stiffness is taken over that of a metacentric height as large as the body is high. A sphere is
     neutral, and the flat facets of one from a file must not tip it."""
@@ -138,7 +151,7 @@ def _check_upright(device: Device, specs: Sequence[BodySpec]) -> None:
         masses = [max(body.mass, device.tank.density * body.shape.displaced_volume) for body in family]
         weight = GRAVITY * max(sum(masses), 1e-6 * device.tank.density * height**3)
         scales.append(np.sqrt(weight * (height if joint.dof.is_rotation else 1 / height)))
-        if joint.kind == "yaw" and abs(matrix[j, j]) < 1e-6 * scales[j] ** 2:  # Any heading will do.
+        if has_loose_yaw(device, j):
             matrix[j] = matrix[:, j] = 0.0
     values, joint = device.weakest(matrix / np.outer(scales, scales))
     if values[0] > (-2e-3 if any(spec.solid for spec in specs) else -1e-5):
@@ -157,3 +170,12 @@ def _check_upright(device: Device, specs: Sequence[BodySpec]) -> None:
         f"{values[0] * scales[j] ** 2:.4g}): it would capsize or run away. Lower its centre, widen it, or "
         "add stiffness."
     )
+
+
+def add_rest(bodies: Row, device: Device) -> None:
+    """Enter in a row's `bodies` where each that can move rests, from where the user drew it."""
+    for body in (body for body in device.bodies if body.moves and body.name in bodies):
+        pose = body.rest or [0.0] * len(body.dofs)
+        bodies[body.name] |= {
+            f"rest_{dof.columns[0]}": part for dof, part in zip(body.dofs, pose, strict=True)
+        }

@@ -1,7 +1,7 @@
-"""The static pull of a mooring. Points and forces are complex, in its own plane (`kinematics.fairleads`).
+"""A uniform elastic catenary (Irvine 1981, chapter 1) over a level bed with no friction.
 
-A line is an elastic catenary (Irvine 1981, chapter 1) over a bed with no friction. With w its weight for each
-metre, H the level part of its tension and V = H sinh θ the upright part, a piece that hangs free spans
+With w its weight for each metre, H the level part of its tension and V = H sinh θ the upright part, a piece
+that hangs free spans
 
     Δx = H l / EA + H Δθ / w            Δz = Δ(T + V² / 2 EA) / w
 """
@@ -9,12 +9,6 @@ metre, H the level part of its tension and V = H sinh θ the upright part, a pie
 import math
 from collections.abc import Callable
 from typing import NamedTuple
-
-import numpy as np
-
-from foamcouple._types import Array
-from foamcouple.model.casefile.elements import MooringSpec
-from foamcouple.model.kinematics.fairleads import in_plane, plane_axes
 
 
 class Hang(NamedTuple):
@@ -26,42 +20,11 @@ class Hang(NamedTuple):
     at_anchor: float
 
 
-def as_drawn(line: MooringSpec) -> complex:
-    """Its fairlead, in its plane."""
-    return in_plane(line.fairlead, line.anchor)
-
-
-def anchor_of(line: MooringSpec) -> complex:
-    return complex(line.anchor[0], line.anchor[-1])
-
-
-def pull(line: MooringSpec, fairlead: complex, depth: float) -> complex:
-    """Its force on the body (N)."""
-    span = anchor_of(line) - fairlead
-    if line.stiffness is not None:
-        return tension(line, fairlead, depth) * span / abs(span)
-    level, down, _ = hang(line, fairlead, depth)
-    return complex(math.copysign(level, span.real), -down)
-
-
-def tension(line: MooringSpec, fairlead: complex, depth: float) -> float:
-    """At the fairlead (N). That of a spring is negative while it pushes."""
-    if line.stiffness is None:
-        return abs(pull(line, fairlead, depth))
-    stretch = abs(anchor_of(line) - fairlead) - math.dist(line.fairlead, line.anchor)
-    return line.tension + line.stiffness * stretch
-
-
-def hang(line: MooringSpec, fairlead: complex, depth: float) -> Hang:
-    assert line.length and line.axial_stiffness, "a spring does not hang"
-    length, weight, stiffness = line.length, line.weight, line.axial_stiffness
-    x, z = abs(fairlead.real - line.anchor[0]), fairlead.imag - line.anchor[-1]
-    if weight * length < 1e-13 * stiffness:
-        chord = math.hypot(x, z)
-        slope = stiffness * (1 / length - 1 / chord) if chord > length else 0.0
-        return Hang(slope * x, slope * z, -slope * z)
+def uniform(
+    x: float, z: float, heights: tuple[float, float], length: float, weight: float, stiffness: float
+) -> Hang:
+    """For a fairlead `x` along from its anchor and `z` above it. The two have `heights` over the bed."""
     free = _hanging(x, z, length, weight, stiffness)
-    heights = max(fairlead.imag + depth, 0.0), max(line.anchor[-1] + depth, 0.0)
     sag = math.hypot(free.level, free.at_anchor) - free.level + free.at_anchor**2 / (2 * stiffness)
     if min(free.at_fairlead, free.at_anchor) <= 0 or sag <= weight * heights[1]:
         return free
@@ -128,28 +91,3 @@ def _root(
         if high - low <= 1e-6 * small:
             break
     return place
-
-
-def shape(line: MooringSpec, depth: float, count: int = 400) -> Array:
-    """Points along it as drawn, from the fairlead."""
-    ends = np.array([line.fairlead, line.anchor])
-    if not (line.length and line.weight and line.axial_stiffness):
-        return ends
-    level, down, at_anchor = hang(line, as_drawn(line), depth)
-    above = (np.arange(count) + 0.5) / count * line.length * line.weight
-    upright = down - above
-    if down + at_anchor < 0.999999 * line.length * line.weight:
-        upright = np.maximum(upright, 0) + np.minimum(above[::-1] - at_anchor, 0)
-    level = max(level, 1e-9 * line.weight * line.length)
-    steps = np.column_stack([np.full(count, level), -upright])
-    steps *= line.length / count * (1 / np.hypot(*steps.T) + 1 / line.axial_stiffness)[:, None]
-    steps[:, 0] *= (anchor_of(line) - as_drawn(line)).real / steps[:, 0].sum()
-    return ends[0] + np.vstack([np.zeros(2), np.cumsum(steps, axis=0)]) @ plane_axes(
-        line.fairlead, line.anchor
-    )
-
-
-def wet_share(line: MooringSpec, depth: float) -> float:
-    """The part of it that is under still water as drawn."""
-    heights = shape(line, depth)[:, -1]
-    return float(np.mean((np.linspace(heights[0], heights[1], 400) if len(heights) == 2 else heights) < 0))
