@@ -28,6 +28,7 @@ FUNCTIONS = {
     "force-elements": "force_elements.measure",
     "sea-length": "sea_length.measure",
     "power-matrix": "power_matrix.measure",
+    "solids-peer": "spatial.stock.measure",
     "solids-cost": "spatial.cfd.measure_cost",
 }
 CALL = """

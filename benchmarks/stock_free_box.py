@@ -114,54 +114,61 @@ DICTIONARIES = {
         }""",
 }
 FIELDS = {
-    ("U", "volVectorField", "0 1 -1 0 0 0 0", "(0 0 0)"): {
+    "U": {
         "inlet|outlet": "waveVelocity",
         "bed": "slip",
         "top": "pressureInletOutletVelocity",
         "box": "movingWallVelocity",
     },
-    ("p_rgh", "volScalarField", "1 -1 -2 0 0 0 0", "0"): {
-        "inlet|outlet|bed|box": "fixedFluxPressure",
-        "top": "totalPressure; p0 uniform 0",
-    },
-    ("alpha.water", "volScalarField", "0 0 0 0 0 0 0", "0"): {
+    "p_rgh": {"inlet|outlet|bed|box": "fixedFluxPressure", "top": "totalPressure; p0 uniform 0"},
+    "alpha.water": {
         "inlet": "waveAlpha",
         "outlet|bed|box": "zeroGradient",
         "top": "inletOutlet; inletValue uniform 0",
     },
-    ("pointDisplacement", "pointVectorField", "0 1 0 0 0 0 0", "(0 0 0)"): {
-        "inlet|outlet": "fixedValue",
-        "bed": "slip",
-        "top|box": "calculated",
-    },
+    "pointDisplacement": {"inlet|outlet": "fixedValue", "bed": "slip", "top|box": "calculated"},
+}
+KINDS = {
+    "U": ("volVectorField", "0 1 -1 0 0 0 0", "(0 0 0)"),
+    "p_rgh": ("volScalarField", "1 -1 -2 0 0 0 0", "0"),
+    "alpha.water": ("volScalarField", "0 0 0 0 0 0 0", "0"),
+    "pointDisplacement": ("pointVectorField", "0 1 0 0 0 0 0", "(0 0 0)"),
 }
 
 
-def simulate(folder: Path) -> str:
-    """The solver's log."""
+def write_case(
+    folder: Path, dictionaries: dict[str, str], meshers: list[str], fields: dict, programs: list[str]
+) -> None:
+    """And run it. The fields are written after the `meshers` have run, and before the other `programs`."""
     openfoam = solver()
 
     def write(path: str, kind: str, text: str) -> None:
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_text(header(kind, Path(path).name) + text)
 
-    def run(program: str, *options: str) -> None:
-        openfoam.start(program, folder, folder / f"log.{program}", options=options).finish()
+    def run(commands: list[str]) -> None:
+        for program, *options in map(str.split, commands):
+            openfoam.start(program, folder, folder / f"log.{program}", options=options).finish()
 
-    for path, text in DICTIONARIES.items():
+    for path, text in dictionaries.items():
         write(path, "dictionary", text)
     write("constant/g", "uniformDimensionedVectorField", "dimensions [0 1 -2 0 0 0 0]; value (0 0 -9.81);")
-    run("blockMesh")
-    run("topoSet")
-    run("subsetMesh", "-overwrite", "fluid", "-patch", "box")
-    for (name, kind, dimensions, zero), patches in FIELDS.items():
+    run(meshers)
+    for name, patches in fields.items():
+        kind, dimensions, zero = KINDS[name]
         entries = "".join(
             f'"({key})" {{ type {how}; value uniform {zero}; }}' for key, how in patches.items()
         )
-        field = f"internalField uniform {zero}; boundaryField {{ {entries} sides {{ type empty; }} }}"
+        entries += 'sides { type empty; } "mirror.*" { type symmetryPlane; }'
+        field = f"internalField uniform {zero}; boundaryField {{ {entries} }}"
         write(f"0/{name}", kind, f"dimensions [{dimensions}]; {field}")
-    run("setFields")
-    run("interFoam")
+    run(programs)
+
+
+def simulate(folder: Path) -> str:
+    """The solver's log."""
+    meshers = ["blockMesh", "topoSet", "subsetMesh -overwrite fluid -patch box"]
+    write_case(folder, DICTIONARIES, meshers, FIELDS, ["setFields", "interFoam"])
     return (folder / "log.interFoam").read_text()
 
 

@@ -34,7 +34,7 @@ class Leaving:
 
 def leaving(record: Record, group: str, main: Separation) -> Leaving:
     """`main` is that group's first harmonic."""
-    wave, density = record.wave, record.device.tank.density
+    wave, density = record.wave_at(group), record.device.tank.density
     steady, x = steady_wave(wave), record.gauges[group] - record.gauges[group].mean()
     turn = np.exp(1j * main.wavenumber * x)
     bound = (

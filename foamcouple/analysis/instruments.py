@@ -2,22 +2,27 @@
 
 import numpy as np
 
-from foamcouple._types import Array
+from foamcouple._types import Array, Row
 from foamcouple.analysis.doppler import drift_speed, encounter_frequency
 from foamcouple.analysis.harmonics import harmonics
 from foamcouple.analysis.record import Record
+from foamcouple.model import GRAVITY
 from foamcouple.model.kinematics.dofs import PLANAR
+from foamcouple.model.porosity import Rubble
+from foamcouple.model.shelter import further_crests
 
-OF_PROBES = (*(f"harmonics.{n}" for n in range(4)), "rms", "mean", "peak", "velocity_x", "velocity_z")
+OF_PROBES = (*(f"harmonics.{n}" for n in range(4)), "rms", "mean", "peak", "Kd", "velocity_x", "velocity_z")
 LOADS = tuple(dof.columns[1] for dof in PLANAR)
 
 
-def body_readings(record: Record) -> dict[str, dict[str, float]]:
+def body_readings(record: Record) -> dict[str, Row]:
     """Of the water's load beyond the buoyancy at rest. A record of an earlier release has no run-up."""
-    device, found = record.device, {}
+    device, found = record.device, dict[str, Row]()
     at_rest = device.buoyancy(device.layout.zeros())
     for index, body in enumerate(device.bodies):
         key = f"bodies.{body.name}"
+        if isinstance(body.medium, Rubble):
+            continue
         names = [dof.columns[1] for dof in body.dofs]
         loads = np.column_stack([record[f"{key}.{name}"] for name in names]) - at_rest[index]
         mean, first = harmonics(record["time"], loads, _met(record, index))[:2]
@@ -32,11 +37,26 @@ def body_readings(record: Record) -> dict[str, dict[str, float]]:
             entry["run_up"] = float(record[f"{key}.run_up"].max())
         if f"{key}.overtopping" in record.names:
             entry["overtopping"] = float(record[f"{key}.overtopping"].mean()) / device.tank.span
+        if body.drain:
+            flow, level = record[f"{key}.drained"], record[f"{key}.reservoir_level"]
+            entry |= {
+                "drained": float(flow.mean()) / device.tank.span,
+                "reservoir_level": float(level.mean()),
+            }
+            entry["hydraulic_power"] = device.tank.density * GRAVITY * float(flow @ level) / len(flow)
         found[body.name] = entry
+    for index, number, (x, z) in further_crests(device):
+        name = device.bodies[index].name
+        if (column := f"bodies.{name}.crests.{number}.overtopping") in record.names:
+            passed = float(record[column].mean()) / device.tank.span
+            own = found.setdefault(name, {}).setdefault("crests", {})
+            own[str(number)] = {"x": x, "freeboard": z, "overtopping": passed}
     return found
 
 
-def probe_readings(record: Record) -> dict[str, dict[str, float | list[float]]]:
+def probe_readings(
+    record: Record, amplitude: float | None = None
+) -> dict[str, dict[str, float | list[float]]]:
     found = {}
     for probe in record.device.probes:
         key, omega = f"probes.{probe.name}", _met(record, probe.body)
@@ -47,6 +67,8 @@ def probe_readings(record: Record) -> dict[str, dict[str, float | list[float]]]:
         signal = record[f"{key}.{'elevation' if probe.z is None else 'pressure'}"]
         mean, *waves = amplitudes(signal)[:5]
         entry = {"harmonics": np.abs(waves).tolist(), "mean": float(mean.real), "peak": float(signal.max())}
+        if probe.z is None and amplitude is not None:
+            entry["Kd"] = float(abs(waves[0])) / amplitude
         for name in ("velocity_x", "velocity_y", "velocity_z"):
             if f"{key}.{name}" in record.names:
                 entry[name] = float(abs(amplitudes(record[f"{key}.{name}"])[1]))

@@ -20,6 +20,7 @@ from foamcouple.coupling.channels import joint_keys
 from foamcouple.model import Wave
 from foamcouple.model.cavities import walls_of
 from foamcouple.model.device import NO_JOINT
+from foamcouple.model.shelter import shoaling
 from foamcouple.waves.stream_function import steady_wave
 
 
@@ -47,7 +48,10 @@ def performance(record: Record) -> ResultRow:
         "Kt": transmission,
         "Kr": reflection,
         "eta": efficiency,
-        "loss": 1 - transmission**2 - reflection**2 - efficiency,
+        "loss": 1
+        - (transmission / float(shoaling(record.device, wave.omega))) ** 2
+        - reflection**2
+        - efficiency,
         "beach_reflection": abs(lee.backward) / max(abs(lee.forward), 1e-9 * amplitude) if lee else 0.0,
         "separation_misfit": max(weather.misfit, lee.misfit if lee else 0.0) / amplitude,
         "higher_harmonics": second / incident,
@@ -55,7 +59,7 @@ def performance(record: Record) -> ResultRow:
         **momentum_budget(record, amplitude, bodies, back, on),
         "bodies": bodies,
         "chambers": chambers,
-        **({"probes": probe_readings(record)} if record.device.probes else {}),
+        **({"probes": probe_readings(record, amplitude)} if record.device.probes else {}),
         **_wei(record, amplitude),
     }
 
@@ -84,7 +88,7 @@ def _of_solids(record: Record) -> ResultRow:
     if device.bodies:
         row |= {"capture_width": efficiency * width, "width": width}
     row |= {"bodies": bodies, "chambers": chambers}
-    return row | ({"probes": probe_readings(record)} if device.probes else {})
+    return row | ({"probes": probe_readings(record, amplitude)} if device.probes else {})
 
 
 def _parts(
@@ -108,9 +112,9 @@ def _amplitudes(record: Record, signals: Array) -> Array:
 def _separate(record: Record, group: str) -> Separation:
     first = _amplitudes(record, record.group(group))[1]
     detuning = reflection_detuning(record) if group == "weather" else None
+    wave = record.wave_at(group)
     if not record.surface.has_steady_waves:
-        return separate(record.gauges[group], first, record.wave.wavenumber, detuning)
-    wave = record.wave
+        return separate(record.gauges[group], first, wave.wavenumber, detuning)
     k = steady_wave(wave).wavenumber_at(float(np.sqrt(np.mean(np.abs(first) ** 2))))
     # The device's free second harmonic beats with each first harmonic, which binds a short wave of the
     # first's frequency.

@@ -6,6 +6,7 @@ from typing import Any
 
 from foamcouple._types import Array, Row
 from foamcouple.model import Device, Wave
+from foamcouple.model.shelter import in_the_lee
 from foamcouple.surface_methods import STOCK, SurfaceMethod
 
 
@@ -31,6 +32,10 @@ class Record:
     def width(self) -> float:
         """That, or else the span."""
         return self.breadth or self.device.tank.span
+
+    def wave_at(self, group: str) -> Wave:
+        """The wave in the depth of a group of gauges."""
+        return in_the_lee(self.device, self.wave) if group in ("lee", "single") else self.wave
 
     @property
     def periods(self) -> int:

@@ -138,6 +138,10 @@ class BodyResult(TypedDict, total=False):
     mean_force_y: float
     run_up: float
     overtopping: float
+    crests: dict[str, dict[str, float]]
+    drained: float
+    reservoir_level: float
+    hydraulic_power: float
     friction_power: float
     input_power: float
     bearing_power: float

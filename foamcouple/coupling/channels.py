@@ -12,6 +12,7 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.coupling.interfaces import Instant, Signals
 from foamcouple.model import Device
+from foamcouple.model.shelter import further_crests
 
 Source = Callable[[Instant], Array]
 FORCES = {
@@ -39,7 +40,7 @@ class Channel:
 def channels(device: Device, gauges: Mapping[str, Sized]) -> list[Channel]:
     """All that a run of this device records. `gauges` are the wave gauges' positions, by group."""
     time = Channel("time", "s", lambda instant: np.array(instant.time))
-    of_device = (_chambers, _joints, _bodies, _probes, _laws)
+    of_device = (_chambers, _joints, _bodies, _probes, _laws, _shore)
     own = [channel for part in of_device for channel in part(device)]
     own += _budget() if has_budget(device) else ()
     own += [Channel(INFLOW, "W", _signal("inflow"))] * device.is_in_basin
@@ -47,8 +48,10 @@ def channels(device: Device, gauges: Mapping[str, Sized]) -> list[Channel]:
 
 
 def has_budget(device: Device) -> bool:
-    """Whether the flume's own momentum and what the eddy model takes are recorded."""
-    return bool(device.bodies) and not device.is_spatial
+    """Whether the flume's own momentum and what the eddy model takes are recorded. The loads on rubble and on
+    a step in the bed are not measured, so those have none."""
+    has_rubble = any(not body.is_plate for body in device.porous.values())
+    return bool(device.bodies) and not (device.is_spatial or device.tank.slope or has_rubble)
 
 
 def tabulate(chosen: Sequence[Channel], instants: Sequence[Instant]) -> Array:
@@ -132,6 +135,15 @@ def _probes(device: Device) -> Iterator[Channel]:
     )
     for index, (probe, (name, unit)) in enumerate(itertools.product(points, readings)):
         yield Channel(f"probes.{probe.name}.{name}", unit, _signal("points"), index)
+
+
+def _shore(device: Device) -> Iterator[Channel]:
+    for index, (body, number, _) in enumerate(further_crests(device)):
+        name = f"bodies.{device.bodies[body].name}.crests.{number}.overtopping"
+        yield Channel(name, "m³/s", _signal("crests"), index)
+    readings = itertools.product(device.drained, (("drained", "m³/s"), ("reservoir_level", "m")))
+    for index, (body, (name, unit)) in enumerate(readings):
+        yield Channel(f"bodies.{device.bodies[body].name}.{name}", unit, _signal("drains"), index)
 
 
 def _laws(device: Device) -> Iterator[Channel]:

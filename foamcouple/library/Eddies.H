@@ -15,6 +15,7 @@
 #pragma once
 
 #include "Islands.H"
+#include "Porous.H"
 
 namespace foamcouple
 {
@@ -22,7 +23,7 @@ namespace foamcouple
 class Eddies
 {
 public:
-    Eddies(const Grid& grid, const Foam::dictionary& settings)
+    Eddies(const Grid& grid, const Foam::dictionary& settings, const Porous* porous)
     :
         grid_(grid), interval_(settings.get<label>("interval")), samples_(settings.get<label>("intervals")),
         decayExponent_(interval_*grid.mesh.time().deltaTValue()/settings.get<double>("life")),
@@ -36,7 +37,7 @@ public:
         const double part = 1 - std::exp(-decayExponent_);
         for (label c = 0; c < grid.cells; ++c)
         {
-            double nearest = 9*reach*reach;
+            double nearest = Foam::sqr(porous ? std::min(3*reach, porous->distance(c)) : 3*reach);
             for (const auto& wall : walls)
             {
                 for (const auto& face : wall)

@@ -16,6 +16,7 @@
 #pragma once
 
 #include "CallOrder.H"
+#include "Drains.H"
 #include "Eddies.H"
 #include "LateFlux.H"
 #include "Momentum.H"
@@ -53,7 +54,9 @@ public:
             m, Foam::dimensionedVector(Foam::dimVelocity, Foam::Zero)
         )
     {
-        if (const auto* own = settings.findDict("eddies")) eddies_ = std::make_unique<Eddies>(grid_, *own);
+        if (const auto* own = settings.findDict("porous")) porous_ = std::make_unique<Porous>(grid_, *own, waterDensity);
+        if (const auto* own = settings.findDict("drains")) drains_ = std::make_unique<Drains>(grid_, *own);
+        if (const auto* own = settings.findDict("eddies")) eddies_ = std::make_unique<Eddies>(grid_, *own, porous_.get());
         if (const auto* own = settings.findDict("relaxation")) zones_ = std::make_unique<Zones>(grid_, *own);
         if (const auto* own = settings.findDict("kOmegaSST"))
         {
@@ -118,6 +121,7 @@ public:
         order.note(CallOrder::convection);
         if (mesh.moving()) grid_.measure();
         if (zones_) zones_->relax(mesh.lookupObjectRef<Foam::volScalarField>("alpha.water"));
+        if (drains_) drains_->drain(mesh.lookupObjectRef<Foam::volScalarField>("alpha.water"), extend_, gravity_);
         findSurface();
         const auto& U = field<Foam::volVectorField>("U");
         const auto* Uf = mesh.findObject<Foam::surfaceVectorField>("Uf");
@@ -134,7 +138,9 @@ public:
             if (Uf && !isResumed_ && !open_[i]) oldFlux_[i] = dot(f.area, planar(Grid::at(U, f)));
         }
         isResumed_ = true;
-        return convection(grid_, limiters_, extend_, velocity_, pressureIncrement_, swept_, inflow);
+        Vecs change = convection(grid_, limiters_, extend_, velocity_, pressureIncrement_, swept_, inflow);
+        if (porous_) resist(change);
+        return change;
     }
 
     // 3. The pressure equation's coefficient on each face: dt/rho_f.
@@ -173,6 +179,15 @@ public:
                 predictedFlux_[i] = dot(f.area, f.between(predictedVelocity_))
                                   + lateFlux_.foreseen(i, oldFlux_[i] - dot(f.area, f.between(velocity_)));
             }
+        }
+        for (size_t n = 0; porous_ && n < porous_->resistances.size(); ++n)
+        {
+            const Porous::Resistance& one = porous_->resistances[n];
+            pressureJump_[one.link] -= one.fixed + one.stiffness*(predictedFlux_[one.link]/grid_.faces[one.link].size - one.old);
+        }
+        for (size_t i = 0; i < values.size(); ++i)
+        {
+            const Grid::Face& f = grid_.faces[i];
             const double jump = pressureJump_[i];
             values[i] = predictedFlux_[i] + (jump == 0 ? 0 : step()/linkDensity_[i]*f.size*f.delta*jump);
         }
@@ -184,6 +199,7 @@ public:
     {
         order.note(CallOrder::correction);
         Scalars fluxIncrement = grid_.read(field<Foam::surfaceScalarField>("phi"));
+        if (porous_ || drains_) saveReadings(fluxIncrement);
         for (size_t i = grid_.links; i < fluxIncrement.size(); ++i) fluxIncrement[i] -= predictedFlux_[i];
         keepIncrement(incrementOfPressure(fluxIncrement));
         Vecs velocity(grid_.nodes);
@@ -223,6 +239,8 @@ private:
     std::unique_ptr<Eddies> eddies_;         // the closures: either may be absent
     std::unique_ptr<EddyStress> stress_;
     std::unique_ptr<Zones> zones_;
+    std::unique_ptr<Porous> porous_;
+    std::unique_ptr<Drains> drains_;
     std::vector<char> open_;
     Foam::volVectorField storedIncrement_; // for the solver that goes on from this one
     bool isResumed_;
@@ -251,6 +269,29 @@ private:
         file.precision(17);
         file << "energy " << sums[0] << '\n';
         if (eddies_) file << "level_impulse " << -sums[1] << "\nload_impulse " << sums[2] << '\n';
+    }
+
+    // The part of a resistance that grows with the new velocity counts as more mass on its link.
+    void resist(Vecs& convected)
+    {
+        for (label c = 0; c < grid_.cells; ++c) convected[c] = convected[c]*(1/Foam::sqr(grid_.porosity[c]));
+        porous_->find(surface_, velocity_, pressureIncrement_, oldFlux_);
+        for (const Porous::Resistance& one : porous_->resistances)
+        {
+            linkDensity_[one.link] += one.stiffness*step()*grid_.faces[one.link].delta;
+            lateFlux_.leaveOut(one.link);
+        }
+    }
+
+    // The screens' loads and then the drains' readings, for openfoam/porous.py.
+    void saveReadings(const Scalars& flux) const
+    {
+        Scalars values = porous_ ? porous_->loads(flux) : Scalars();
+        for (double& value : values) Foam::reduce(value, Foam::sumOp<double>());
+        if (drains_) values.insert(values.end(), drains_->readings.begin(), drains_->readings.end());
+        if (!Foam::Pstream::master()) return;
+        std::ofstream file(mesh.time().globalPath()/"porousReadings", std::ios::binary);
+        file.write(reinterpret_cast<const char*>(values.data()), values.size()*sizeof(double));
     }
 
     void findSurface()

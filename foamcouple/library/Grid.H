@@ -87,7 +87,10 @@ public:
     std::vector<std::array<label, 4>> sides, corners; // of each cell
     std::vector<std::array<label, 4>> neighbours;     // across those sides, or -1
     Vecs points, centres;
-    Scalars volumes;
+    Scalars volumes, porosity;
+
+    // The room that a node has for water.
+    double pores(label node) const { return volumes[node]*porosity[node]; }
 
     explicit Grid(const Foam::fvMesh& m) : mesh(m), cells(m.nCells()), nodes(cells), sides(cells), corners(cells)
     {
@@ -118,6 +121,7 @@ public:
                 if (Foam::isA<Foam::emptyFvPatch>(patch)) takeCorners(patch.patch());
             }
         }
+        porosity.assign(nodes, 1.0);
         neighbours.resize(cells);
         for (label c = 0; c < cells; ++c)
         {

@@ -43,6 +43,9 @@ public:
         }
     }
 
+    // A screen or rubble acts on this link, so its fall of pressure is no push.
+    void leaveOut(label i) { weight_[i] = 0; }
+
     // On a link. `excess` is the last step's flux less that of the cells' velocity.
     double foreseen(label i, double excess) const
     {

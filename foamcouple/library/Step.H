@@ -113,7 +113,7 @@ private:
         const Foam::scalarField outflow = grid_.outflow(flux), &volumes = mesh_.V();
         Foam::scalarField& water = water_.primitiveFieldRef();
         const double dt = flow_.step();
-        forAll(water, c) water[c] = (water[c]*grid_.volumes[c] - dt*outflow[c])/volumes[c];
+        forAll(water, c) water[c] = (water[c]*grid_.volumes[c] - dt*outflow[c]/grid_.porosity[c])/volumes[c];
         water_.correctBoundaryConditions();
         grid_.write(flux, field<Foam::surfaceScalarField>("alphaPhi0.water"));
 

@@ -25,14 +25,14 @@ public:
     {
         const int cycles = std::clamp(std::ceil(2*courant()), 1.0, double(maxSubcycles));
         Scalars total(grid_.faces.size(), 0.0), volume(grid_.nodes), capacity(grid_.nodes), fractions(grid_.nodes);
-        for (label n = 0; n < grid_.nodes; ++n) volume[n] = surface_.cells[n].water*grid_.volumes[n];
+        for (label n = 0; n < grid_.nodes; ++n) volume[n] = surface_.cells[n].water*grid_.pores(n);
         const Scalars flushed = flushings(1.0/cycles);
         for (int cycle = 1; cycle <= cycles; ++cycle)
         {
             const double part = double(cycle)/cycles;
             for (label n = 0; n < grid_.nodes; ++n)
             {
-                capacity[n] = grid_.volumes[n] + (newVolumes[n] - grid_.volumes[n])*part;
+                capacity[n] = (grid_.volumes[n] + (newVolumes[n] - grid_.volumes[n])*part)*grid_.porosity[n];
             }
             Scalars passed = advected(1.0/cycles, flushed);
             move(passed, volume);
@@ -64,7 +64,7 @@ private:
         {
             double through = 0;
             for (const label side : grid_.sides[c]) through += std::abs(swept_[side]);
-            const double own = through/(2*grid_.volumes[c]);
+            const double own = through/(2*grid_.pores(c));
             if (2*own > maxSubcycles) limiters_.mark(Limiters::subcycleCap, c);
             most = std::max(most, own);
         }
@@ -78,7 +78,7 @@ private:
         for (size_t i = 0; i < swept_.size(); ++i)
         {
             const label donor = swept_[i] > 0 ? grid_.faces[i].own : grid_.faces[i].nei;
-            if (donor >= 0) found[donor] += fraction*std::abs(swept_[i])/grid_.volumes[donor];
+            if (donor >= 0) found[donor] += fraction*std::abs(swept_[i])/grid_.pores(donor);
         }
         grid_.exchangeHalo(found);
         return found;
@@ -100,7 +100,7 @@ private:
                 matrix.add(normal, area);
                 sum += normal*swept_[side];
             }
-            rise[c] = fraction*dot(surface_.cells[c].normal, matrix.inverse()(sum));
+            rise[c] = fraction*dot(surface_.cells[c].normal, matrix.inverse()(sum))/grid_.porosity[c];
         }
         grid_.exchangeHalo(rise);
         for (size_t i = 0; i < passed.size(); ++i)

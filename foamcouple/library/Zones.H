@@ -37,6 +37,12 @@ public:
                 }
             }
         }
+        depths_.setSize(columns_.size(), 0.0);
+        forAll(depths_, n)
+        {
+            for (const Cell& cell : columns_[n].cells) depths_[n] = std::max(depths_[n], -cell.bottom);
+            Foam::reduce(depths_[n], Foam::maxOp<double>());
+        }
     }
 
     // A column's surface rises or falls whole: each cell gains what a level surface at its height would bring it.
@@ -52,7 +58,7 @@ public:
         forAll(levels, n)
         {
             const Column& column = columns_[n];
-            const double level = levels[n] - depth_;
+            const double level = levels[n] - depths_[n];
             double target = 0;
             for (const auto& wave : waves_) target += wave[amplitude]*std::cos(theta(wave, column.x, time));
             const double wanted = level + column.part*(column.isDriven*strength(time)*target - level);
@@ -104,6 +110,7 @@ private:
     const double current_, depth_, highest_; // the velocity does not grow above the last
     const double ramp_, dt_;
     std::vector<Column> columns_;
+    Foam::scalarField depths_; // of each
 
     static double theta(const Foam::scalarList& wave, double x, double time)
     {

@@ -66,6 +66,10 @@ public:
         currentFlow = &flow_;
         tmp<fvGeometryScheme> prisms(new Prisms(mesh));
         const_cast<fvMesh&>(mesh).geometry(prisms);
+        if (dict.found("porous") && !leavesStepToUs(mesh))
+        {
+            FatalErrorInFunction << "Screens and rubble need nOuterCorrectors 0." << exit(FatalError);
+        }
         if (leavesStepToUs(mesh) && !mesh.time().controlDict().subOrEmptyDict("functions").found("sharpStep"))
         {
             FatalErrorInFunction << "With nOuterCorrectors 0, system/controlDict needs the function object `sharpStep`, "

@@ -2,12 +2,13 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from foamcouple._types import Array
+from foamcouple.linear.porous.pieces import pieces
 from foamcouple.model import Device, geometry
 
 SURFACE, GROUND, LEFT, RIGHT = -1, -2, -3, -4
@@ -24,6 +25,8 @@ class Pool:
     thin: Array
     islands: Array
     """A point well inside each solid that the pool surrounds."""
+    rubble: int | None = None
+    """The body in whose pores it lies."""
 
 
 def wet_ranges(device: Device, apart: float) -> list[tuple[float, float]]:
@@ -31,6 +34,8 @@ def wet_ranges(device: Device, apart: float) -> list[tuple[float, float]]:
     spans = [sorted(x) for body in device.bodies for x in body.shape.panels()[..., 0].tolist()]
     if device.tank.back_wall is not None:
         spans.append([device.tank.back_wall] * 2)
+    if device.tank.slope:  # Open water between two ranges has one depth, so there is one range.
+        spans, apart = [*spans, list(device.tank.slope)], math.inf
     ranges: list[tuple[float, float]] = []
     for left, right in sorted(spans):
         if ranges and left - ranges[-1][1] <= apart:
@@ -47,8 +52,10 @@ def extent(device: Device) -> tuple[float, float]:
 def find_pools(device: Device, left: float, right: float) -> list[Pool]:
     """The water between x = `left` and `right`, each of which is in open water or on the back wall."""
     depth, tolerance = device.tank.depth, device.geometric_tolerance
-    corners = [complex(left, -depth), complex(right, -depth), complex(right, 0), complex(left, 0)]
-    rim = [GROUND, GROUND if right == device.tank.back_wall else RIGHT, SURFACE, LEFT]
+    (_, far), slope = device.tank.depths, device.tank.slope
+    step = [complex(slope[0], -depth), complex(slope[1], -far)] if slope else []
+    corners = [complex(left, -depth), *step, complex(right, -far), complex(right, 0), complex(left, 0)]
+    rim = [*[GROUND] * (1 + len(step)), GROUND if right == device.tank.back_wall else RIGHT, SURFACE, LEFT]
     sides = list(zip(corners, corners[1:] + corners[:1], rim, strict=True))
     # Later sides take over what they share with earlier ones: a plate covers the face it lies on.
     near = [
@@ -56,17 +63,23 @@ def find_pools(device: Device, left: float, right: float) -> list[Pool]:
         for index, body in enumerate(device.bodies)
         if body.shape.extent.right >= left and body.shape.extent.left <= right + tolerance
     ]
-    for index, body in sorted(near, key=lambda item: item[1].is_plate):
-        panels = body.shape.panels() @ (1, 1j)
+    # What lets no water through covers a porous face, and a screen covers rubble.
+    walls, sides = sides, []
+    for index, body in sorted(near, key=lambda item: (item[1].medium is None, item[1].is_plate)):
+        if body.medium is None:
+            sides, walls = sides + walls, []
+        panels = (pieces(device, index) if body.medium else body.shape.panels()) @ (1, 1j)
         sides += [(start, end, index) for start, end in panels if left < start.real <= right + tolerance]
+    sides += walls
     vertices, owners = _planar_graph(sides, tolerance)
     xz = np.column_stack([vertices.real, vertices.imag])
-    solids = [geometry.shape(body.outline) for _, body in near if not body.is_plate]
-    return [
-        _pool(shapely.orient_polygons(face), vertices, owners)
-        for face in shapely.polygonize(shapely.linestrings(xz[np.array(list(owners))])).geoms
-        if not any(solid.contains(face.representative_point()) for solid in solids)
-    ]
+    blocks = {index: geometry.shape(body.outline) for index, body in near if not body.is_plate}
+    pools = []
+    for face in shapely.polygonize(shapely.linestrings(xz[np.array(list(owners))])).geoms:
+        within = next((n for n, block in blocks.items() if block.contains(face.representative_point())), None)
+        if within is None or device.bodies[within].medium:
+            pools.append(replace(_pool(shapely.orient_polygons(face), vertices, owners), rubble=within))
+    return pools
 
 
 def _planar_graph(

@@ -2,7 +2,8 @@
 
 The time factor is exp(-iωt) and the incident elevation Re exp(i(kx - ωt)). The *ports* of a device are
 the entries of its `moving_layout`, and then its chambers. A body's port takes a velocity and returns
-a load; a chamber's takes a pressure and returns the upward flux. All refer to the whole span.
+a load; a chamber's takes a pressure and returns the upward flux. All refer to the whole span. Screens and
+rubble add further ports, last, for the flow through them, until `porous.ports` has folded those away.
 """
 
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.linear.depth_modes import DepthModes
+from foamcouple.linear.porous.pieces import flow_count
 from foamcouple.model import GRAVITY, Device
 
 
@@ -26,8 +28,8 @@ class Coefficients:
     """(ports,), per unit incident amplitude."""
     scattered: Array
     """(2, waves): what leaves towards -x and +x with all ports at rest. Phases refer to x = 0. There is one
-    wave each way, or in a channel one for each transverse mode, scaled so that |a|² is its energy. Those of
-    solids in open water are the harmonics of `solids.blocks`."""
+    wave each way, or in a channel one for each transverse mode, scaled so that |a|² is its power, as is one
+    in a lee of another depth. Those of solids in open water are the harmonics of `solids.blocks`."""
     radiated: Array
     """(2, waves, ports): the same for a unit input at each port."""
     incident_power: Array
@@ -65,6 +67,11 @@ def port_count(device: Device) -> int:
     return device.moving_layout.size + len(device.chambers)
 
 
+def all_ports(device: Device) -> int:
+    """With those of screens and rubble."""
+    return port_count(device) + flow_count(device)
+
+
 def port_map(device: Device) -> Array:
     """The inputs at the ports for a unit input at each joint, then each chamber."""
     joints, chambers = len(device.joints), len(device.chambers)
@@ -88,8 +95,8 @@ def incident_power(density: float, width: float, omega: Array, modes: DepthModes
 def potential_inputs(device: Device, omega: Array, left: float) -> Array:
     """The inputs of `from_potentials` for a unit input at each port, and for the incident wave."""
     modes = DepthModes.of(omega, device.tank.depth, 0)
-    scale = np.ones((len(omega), port_count(device) + 1), dtype=complex)
-    scale[:, device.moving_layout.size : -1] = 1 / (1j * omega[:, None] * device.tank.density)
+    scale = np.ones((len(omega), all_ports(device) + 1), dtype=complex)
+    scale[:, device.moving_layout.size : port_count(device)] = 1 / (1j * omega[:, None] * device.tank.density)
     scale[:, -1] = 2 * GRAVITY / (1j * omega * modes.surface_value) * np.exp(1j * modes.k * left)
     return scale
 
@@ -105,10 +112,14 @@ def from_potentials(device: Device, omega: Array, matrix: Array, left: float, ri
     modes = DepthModes.of(omega, tank.depth, 0)
     outputs = matrix[:, :, :-1] * potential_inputs(device, omega, left)[:, None]
     returned = -tank.span * outputs[:, :-2]
-    returned[:, :bodies] *= -1j * tank.density * omega[:, None, None]
-    phases = np.exp(1j * modes.k[:, None] * (left, -right))
-    to_elevation = -omega * modes.surface_value / (GRAVITY * modes.k)
-    waves = outputs[:, -2:] * (phases * to_elevation[:, None])[..., None]
+    for velocities in (slice(bodies), slice(port_count(device), None)):
+        returned[:, velocities] *= -1j * tank.density * omega[:, None, None]
+    lee = DepthModes.of(omega, tank.depths[1], 0) if tank.slope else modes
+    phases = np.exp(1j * np.column_stack([modes.k * left, -lee.k * right]))
+    to_elevation = -(omega * modes.surface_value / GRAVITY)[:, None] / np.sqrt(
+        np.column_stack([modes.k, lee.k]) * modes.k[:, None]
+    )
+    waves = outputs[:, -2:] * (phases * to_elevation)[..., None]
     waves[:, 0, -1] += phases[:, 0] ** 2
     return Coefficients(
         omega=omega,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -24,7 +24,7 @@ from foamcouple.linear.solids.field import SolidField, impulsive
 from foamcouple.linear.solids.readings import with_solid_readings
 from foamcouple.model import Device, Wave
 from foamcouple.model.casefile.linear_settings import OF_SOLIDS, LinearSettings
-from foamcouple.model.shelter import has_ratios
+from foamcouple.model.shelter import has_ratios, shoaling
 
 DEFAULTS = LinearSettings()
 
@@ -41,8 +41,8 @@ class LinearFlow:
     pressure: Array
     reflection: complex
     transmission: complex
-    """Far away the elevation is exp(ikx) + reflection exp(-ikx), and transmission exp(ikx). For solids they
-    are a channel's plane mode, and NaN in open water."""
+    """Far away the elevation is exp(ikx) + reflection exp(-ikx), and transmission exp(ikx) with the lee's own
+    k. For solids they are a channel's plane mode, and NaN in open water."""
     _field: Field | SolidField = field(repr=False)
 
     def elevation(self, x: ArrayLike) -> Array:
@@ -100,14 +100,14 @@ def _flow(device: Device, wave: Wave, options: LinearSettings, heading: float, i
     if device.is_spatial and options is DEFAULTS:
         options = LinearSettings(tolerance=OF_SOLIDS)
     solution = converge(device, omega, "bem", options.tolerance, np.array([way]))
+    equivalent = in_regular_waves(device, solution.hydro, wave.amplitude, options)
     field_of: Callable[[Array], Any]
     if device.is_spatial:
         field_of = partial(SolidField, device, wave.omega, heading=way, tolerance=options.tolerance)
         read: Callable[[Row, Any, float], Row] = with_solid_readings
     else:
         grid = whole_mesh(device, wave.omega, options.tolerance)
-        field_of, read = partial(Field, grid, wave.omega), with_readings
-    equivalent = in_regular_waves(device, solution.hydro, wave.amplitude, options)
+        field_of, read = partial(Field, grid, wave.omega, seepage=equivalent.seepage), with_readings
     response = with_true_laws(device, equivalent)
     system, settings, unknowns = response.system, response.settings, response.unknowns
     flow = field_of(unknowns[0])
@@ -125,7 +125,7 @@ def _flow(device: Device, wave: Wave, options: LinearSettings, heading: float, i
         motion=1j * unknowns[0, :joints] / wave.omega,
         pressure=unknowns[0, joints:],
         reflection=reflection,
-        transmission=transmission,
+        transmission=transmission * float(shoaling(device, wave.omega)),
         _field=flow,
     )
 
@@ -150,8 +150,19 @@ def infinite_frequency(device: Device) -> Array:
     return impulse_matrix(device, OF_SOLIDS)
 
 
+def with_media(device: Device, is_open: bool) -> Device:
+    """With its porous bodies lifted out of the water, or else with its screens shut."""
+    bodies = list(device.bodies)
+    for index, body in device.porous.items():
+        lift = np.array([0.0, device.size - body.shape.extent.bottom]) * (is_open or not body.is_plate)
+        bodies[index] = replace(body, shape=body.shape.shifted(lift), medium=None)
+    return replace(device, bodies=tuple(bodies)) if device.porous else device
+
+
 def impulse_matrix(device: Device, tolerance: float) -> Array:
-    """That of `infinite_frequency`, with this `tolerance` for solids."""
+    """That of `infinite_frequency`, with this `tolerance` for solids. Porous bodies are left out: an impulse
+    meets no drag."""
+    device = with_media(device, is_open=True)
     choose(device, np.zeros(1), "bem")
     tank, bodies, size = device.tank, device.moving_layout.size, device.layout.size + len(device.chambers)
     index = [*device.layout.rows(*device.moving), *range(device.layout.size, size)]

@@ -51,7 +51,7 @@ def _one_strategy(case: Case, method: str) -> Row:
     if equivalent.is_needed:
         raise InputError(
             "linear.levels takes only dampers, turbines, orifices and springs. Remove it, or the joints' "
-            "other laws, the mooring lines and any calibration."
+            "other laws, the mooring lines, screens, rubble and any calibration."
         )
     system = equivalent.system
     ideal = pto.resolve(device, system, height / 2, options)

@@ -51,6 +51,8 @@ def _misfit(device: Device, omega: Array, method: str) -> str:
     """Why `method` cannot solve a plane device, or nothing if it can."""
     if method == "bem":
         return ""
+    if device.porous or device.tank.slope:
+        return "it takes no screen, rubble or tank.lee_depth"
     tolerance = device.geometric_tolerance
     wet = [(body, np.ptp(panels, axis=1)) for body in device.bodies if len(panels := body.shape.panels())]
     if not wet:

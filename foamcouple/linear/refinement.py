@@ -14,6 +14,7 @@ from foamcouple.linear.bem import solver as bem
 from foamcouple.linear.coefficients import Coefficients, port_map
 from foamcouple.linear.given import given
 from foamcouple.linear.optimise import natural_scale
+from foamcouple.linear.porous.ports import PorousPorts
 from foamcouple.linear.pto import matched
 from foamcouple.linear.response import System
 from foamcouple.linear.series import solver as series
@@ -139,6 +140,7 @@ def change(device: Device, coarse: Coefficients, fine: Coefficients) -> Array:
     """The greatest change in the complex reflection and transmission, in eta, and (a quarter of the
     relative change) in the impedances. PTOs that are yet to be chosen are matched to the device."""
     both = Coefficients.joined([coarse, fine])
+    both = PorousPorts(device, both).typical() if device.porous else both
     system, count = System.of(device, both), len(fine.omega)
     scale = natural_scale(system)[count:]
     waves = system.waves(system.respond(np.tile(matched(device, scale), (2, 1))))

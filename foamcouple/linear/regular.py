@@ -79,7 +79,9 @@ def _wave_rows(point: Case, method: str) -> list[Row]:
             )
             rows[index] = with_solid_readings(rows[index], around, height / 2)
         else:
-            flow = Field(whole_mesh(device, omega, options.tolerance), omega, unknowns)
+            flow = Field(
+                whole_mesh(device, omega, options.tolerance), omega, unknowns, 1.0, response.seepage_at(index)
+            )
             rows[index] = with_readings(rows[index], flow, height / 2)
     return rows
 

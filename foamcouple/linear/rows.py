@@ -27,7 +27,7 @@ from foamcouple.model import Device, Wave, wavenumber
 from foamcouple.model.casefile.linear_settings import LinearSettings
 from foamcouple.model.cavities import water_area
 from foamcouple.model.device import NO_JOINT
-from foamcouple.model.shelter import NOTHING, has_ratios, kt_applies
+from foamcouple.model.shelter import NOTHING, has_ratios, kt_applies, shoaling
 from foamcouple.model.statics import add_rest
 
 
@@ -51,7 +51,7 @@ def make_rows(
         "period": 2 * np.pi / omega,
         "kh": wavenumber(omega, device.tank.depth) * device.tank.depth,
         "height": np.full(len(omega), height),
-        "Kt": heights[:, 1],
+        "Kt": heights[:, 1] * shoaling(device, omega),
         "Kt_applies": np.where(heights[:, 1] < NOTHING, kt_applies(device, 0.0), kt_applies(device, 1.0)),
         "Kr": heights[:, 0],
         "eta": power.sum(axis=1) / hydro.incident_power,
@@ -82,7 +82,7 @@ def make_rows(
             for dof, reaction in zip(body.dofs, reactions[:, joint.body].T, strict=True):
                 if is_known and not (solution.method == "flap" and dof.name == "heave"):
                     entry[dof.columns[2]] = amplitude * reaction
-    for name, loads in body_loads(device, hydro, unknowns, amplitude, solution.whole).items():
+    for name, loads in body_loads(device, response, amplitude, solution.whole).items():
         fixed = {key: np.full(len(omega), value) for key, value in NO_JOINT.items()}
         bodies.setdefault(name, fixed).update(loads)
     least, most, _ = line_tensions(device, partial(response.reach, device))
@@ -120,8 +120,9 @@ def make_rows(
         row["warnings"] = (
             assumed + shortfall(device, row["truncation_error"], options.tolerance) + _breaking(wave)
         )
-        if device.losses:
+        if device.losses or device.porous:
             row["loss"] = float(losses[n])
+        if device.losses:
             row["warnings"] += device.losses.outside(wave.omega, height)
         row["warnings"] += beyond + pushing_warnings(device, least[n])
         row["warnings"] += _of_stepping(device) if n in response.sensitive else []

@@ -11,6 +11,7 @@ from foamcouple.linear.climate import GAUSSIAN, Climate
 from foamcouple.linear.coefficients import Coefficients, incident_power
 from foamcouple.linear.depth_modes import DepthModes
 from foamcouple.linear.instruments.loads import sea_tensions
+from foamcouple.linear.instruments.probes import in_a_sea
 from foamcouple.linear.laws.equivalent import Equivalent, FrequencyResponse
 from foamcouple.linear.laws.waves import IncidentWaves
 from foamcouple.linear.optimise import natural_scale
@@ -26,7 +27,7 @@ from foamcouple.model.casefile.linear_settings import LinearSettings
 from foamcouple.model.casefile.sea_settings import SeaSpec
 from foamcouple.model.plausibility import in_sea
 from foamcouple.model.sea import PERIODS, scale_of, spectrum_of
-from foamcouple.model.shelter import has_ratios, kt_applies
+from foamcouple.model.shelter import has_ratios, kt_applies, shoaling
 from foamcouple.model.statics import add_rest
 from foamcouple.waves.spectra import Spectrum
 
@@ -127,10 +128,13 @@ def _integrated(device: Device, options: LinearSettings, sea: SeaSpec, method: s
     tensions = sea_tensions(device, response, sea.duration or PERIODS * peak.period)
     add_lines(row["bodies"], device, tensions)
     add_rest(row["bodies"], device)
-    if device.losses:
+    if device.probes and not (device.is_spatial or device.losses or methods.in_channel(device)):
+        row["probes"] = in_a_sea(device, response, row["significant_height"])
+    if device.losses or device.porous:
         row["loss"] = float(
             np.average(loss_of(device, response), weights=variance * response.system.incident_power)
         )
+    if device.losses:
         row["warnings"] += device.losses.outside(peak.omega, peak.height)
     return SeaSolution(row, response, variance)
 
@@ -207,7 +211,8 @@ def totals(device: Device, variance: Array, response: FrequencyResponse) -> Row:
     incident = 2 * variance * system.incident_power
     power = 2 * variance @ response.power()
     squares = system.heights(unknowns) ** 2
-    reflection, transmission = np.sqrt(variance @ squares / variance.sum()).tolist()
+    heights = squares * np.column_stack([np.ones(len(omega)), shoaling(device, omega) ** 2])
+    reflection, transmission = np.sqrt(variance @ heights / variance.sum()).tolist()
     reflected, transmitted = (incident @ squares / incident.sum()).tolist()
     motion = np.sqrt(variance @ np.abs(unknowns / omega[:, None]) ** 2).tolist()
     pressure = np.sqrt(variance @ np.abs(unknowns) ** 2).tolist()

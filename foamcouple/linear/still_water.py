@@ -15,7 +15,7 @@ from foamcouple._types import Array, Row
 from foamcouple.linear import pto
 from foamcouple.linear.bem.field import Field
 from foamcouple.linear.bem.solver import whole_mesh
-from foamcouple.linear.coefficients import Coefficients, point_motion
+from foamcouple.linear.coefficients import Coefficients, point_motion, port_map
 from foamcouple.linear.flow import infinite_frequency
 from foamcouple.linear.laws.controllers import left_out
 from foamcouple.linear.laws.cummins import Stepper, memory_of, steps_for
@@ -24,6 +24,7 @@ from foamcouple.linear.laws.orifices import with_orifices
 from foamcouple.linear.laws.waves import IncidentWaves
 from foamcouple.linear.methods import assumptions
 from foamcouple.linear.optimise import natural_scale
+from foamcouple.linear.porous.ports import PorousPorts, Seepage
 from foamcouple.linear.refinement import converge, in_still_water
 from foamcouple.linear.response import System
 from foamcouple.linear.rows import method_name, shortfall
@@ -77,10 +78,23 @@ def decay_settings(case: Case) -> Array:
     """Each PTO's. "optimal" is taken in a wave of the release's size and frequency. An orifice gets
     the matched turbine, from which `with_orifices` starts."""
     device, omega = case.device, natural_frequencies(case.device)[:1]
-    system = System.of(device, converge(device, omega, "auto", case.spec.linear.tolerance).hydro)
+    system = System.of(
+        device, _as_released(device, converge(device, omega, "auto", case.spec.linear.tolerance).hydro)
+    )
     size = travel(device, np.array([joint.offset for joint in device.joints]))
     settings = pto.resolve(device, system, size / 2, case.spec.linear)
     return np.where(pto.orifices(device) > 0, natural_scale(system), settings)[0]
+
+
+def _as_released(device: Device, hydro: Coefficients) -> Coefficients:
+    """With the drag of screens and rubble as it is in a swing of half the release."""
+    if not device.porous:
+        return hydro
+    omega = natural_frequencies(device)[0]
+    rates = np.pad([omega * joint.offset / 2 for joint in device.joints], (0, len(device.chambers)))
+    near = hydro[np.array([np.abs(hydro.omega - omega).argmin()])]
+    seepage = PorousPorts(device, near).driven(lambda _: (port_map(device) @ rates)[None])
+    return seepage.among(device, hydro)
 
 
 def decay_warnings(peaks: int) -> list[str]:
@@ -106,7 +120,9 @@ def decay_rows(case: Case, method: str = "auto") -> list[Row]:
     )
     settings = decay_settings(case)
     stepped = _stepped(device, settings, scales)
-    time, positions, beyond = stepped or _by_equivalents(device, solution.hydro, settings, scales)
+    time, positions, beyond = stepped or _by_equivalents(
+        device, _as_released(device, solution.hydro), settings, scales
+    )
     peaks = {j: peaks_of(time, positions[:, j])[0] for j, joint in enumerate(device.joints) if joint.offset}
     found = {j: fit_decay(own, device.stiffness_matrix[j, j]) for j, own in peaks.items()}
     curves = {device.pto_name(device.joints[j]): positions[::4, j].tolist() for j in found}
@@ -223,9 +239,20 @@ class Radiation:
     """The complex amplitudes that leave towards -x and +x."""
     power: float
     """What those carry (W)."""
+    seepage: Seepage | None = None
 
     @classmethod
     def of(cls, case: Case, hydro: Coefficients, positions: Array) -> "Radiation":
+        if not case.device.porous:
+            return cls._of(case, hydro, positions)
+        ports = port_map(case.device)
+        seepage = PorousPorts(case.device, hydro).driven(
+            lambda own: (ports @ cls._of(case, own, positions).unknowns)[None]
+        )
+        return replace(cls._of(case, seepage.among(case.device, hydro), positions), seepage=seepage)
+
+    @classmethod
+    def _of(cls, case: Case, hydro: Coefficients, positions: Array) -> "Radiation":
         device, joints, omega = case.device, len(positions), hydro.omega[0]
         system, rates = System.of(device, hydro), -1j * omega * positions
         own, forcing = system.impedance[0], -system.impedance[:, :, :joints] @ rates
@@ -244,7 +271,7 @@ class Radiation:
 
     def field(self, case: Case, omega: float) -> Field:
         grid = whole_mesh(case.device, omega, case.spec.linear.tolerance)
-        return Field(grid, omega, self.unknowns, incident=0.0)
+        return Field(grid, omega, self.unknowns, 0.0, self.seepage)
 
 
 def forced_rows(case: Case, method: str = "auto") -> list[Row]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.model import moorings
+from foamcouple.model import geometry, moorings
 from foamcouple.model.casefile.fields import MOTIONS
 from foamcouple.model.casefile.schema import LAWS, AirSpec, BodySpec, ChamberSpec, TankSpec
 from foamcouple.model.cavities import enclosed_water, water_area
@@ -18,6 +18,7 @@ from foamcouple.model.kinematics.dofs import DOFS
 from foamcouple.model.limits import MOST_CORNERS_IN_ALL
 from foamcouple.model.outlines.checks import clean
 from foamcouple.model.outlines.snapping import tolerance_of
+from foamcouple.model.porosity import Rubble, medium_of
 from foamcouple.model.shapes import Shape
 from foamcouple.model.shapes.section import CrossSection
 from foamcouple.model.shapes.solid import Solid
@@ -78,16 +79,38 @@ def assemble(
                 inertia=_inertia(spec, shape, mass),
                 moorings=spec.mooring,
                 drawn_thick=len(spec.points or spec.profile or ()) > 2,
+                medium=medium_of(spec, tank.viscosity),
+                drain=spec.drain,
                 steady_load=_steady_load(spec, shape),
                 moves=any(specs[index].joint != "fixed" for index in lineage),
             )
         )
     joints = tuple(joint for index, spec in enumerate(specs) for joint in _joints(spec, index, shapes[index]))
     device = Device(tank, air, tuple(bodies), joints, tuple(chambers))
+    _check_porous(device)
     device = replace(device, chambers=tuple(_with_orifice(device, chamber) for chamber in chambers))
     fitted = checked_chambers(device) if is_spatial else _fitted_chambers(device, tolerance)
     device = replace(device, chambers=tuple(fitted))
     return device
+
+
+def _check_porous(device: Device) -> None:
+    for body in device.bodies:
+        if not isinstance(body.medium, Rubble):
+            continue
+        if body.moves or body.is_plate:
+            raise InputError(
+                f"body.{body.name}.grain_size: rubble is a polygon that stays where it is. Give it some "
+                "thickness, and no joint or parent that moves; on a moving body, use screens."
+            )
+        if body.moorings or body.drain:
+            raise InputError(f"body.{body.name} is rubble, which takes no mooring or drain. Remove that.")
+        for chamber in device.chambers:
+            if any(a < chamber.x[1] and chamber.x[0] < b for a, b in geometry.waterlines(body.outline)):
+                raise InputError(
+                    f"body.{body.name} is rubble, and stands through the water of chamber.{chamber.name}. "
+                    "Submerge it, or move it out."
+                )
 
 
 def _inertia(spec: BodySpec, shape: Shape, mass: float) -> float | Array:

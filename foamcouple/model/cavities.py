@@ -41,7 +41,7 @@ def water_area(device: Device, chamber: ChamberSpec) -> float:
 
 def enclosed_water(device: Device) -> list[Stretch]:
     """The stretches of still water that have a wall at each end."""
-    cuts = [tuple(cut) for body in device.bodies for cut in geometry.waterlines(body.outline)]
+    cuts = [tuple(cut) for wall in device.walls for cut in geometry.waterlines(wall)]
     if device.tank.back_wall is not None:
         cuts.append((device.tank.back_wall, math.inf))
     return [
@@ -51,10 +51,10 @@ def enclosed_water(device: Device) -> list[Stretch]:
 
 def cavity(device: Device, walls: Stretch) -> Cavity | None:
     """None if the walls do not rise above still water."""
-    grid, points = device.geometric_tolerance, np.vstack([body.outline for body in device.bodies])
+    grid, points = device.geometric_tolerance, np.vstack(device.walls)
     left, top = points[:, 0].min() - 1, points[:, 1].max()
     right = points[:, 0].max() + 1 if device.tank.back_wall is None else device.tank.back_wall
-    lines = [np.vstack([body.outline, body.outline[:1]]) for body in device.bodies]
+    lines = [np.vstack([wall, wall[:1]]) for wall in device.walls]
     lines.append(np.array([(left, 0), (right, 0)]))
     if device.tank.back_wall is not None:
         lines.append(np.array([(right, 0), (right, top)]))
@@ -97,7 +97,7 @@ def walls_of(device: Device, stretch: Stretch) -> list[int | None]:
 def lip_depth(device: Device, stretch: Stretch) -> float:
     """How far its surface may fall before it passes under one of the solids at its ends (m)."""
     hair, depth = 10 * device.geometric_tolerance, device.tank.depth
-    solid = shapely.union_all([geometry.shape(body.outline).buffer(hair, 1) for body in device.bodies])
+    solid = shapely.union_all([geometry.shape(wall).buffer(hair, 1) for wall in device.walls])
     walls = shapely.get_parts(solid & shapely.box(-1e9, -2 * depth, 1e9, 0))
     ends = shapely.multipoints([(x, 0) for x in stretch])
     return min((-wall.bounds[1] for wall in walls if wall.distance(ends) < hair), default=depth)
@@ -109,4 +109,4 @@ def has_moving_wall(device: Device, stretch: Stretch) -> bool:
 
 def _nearest(device: Device, point: Array) -> tuple[float, int]:
     """The distance to the nearest body, and its number."""
-    return min((max(body.shape.distance(point), 0.0), index) for index, body in enumerate(device.bodies))
+    return min((max(body.shape.distance(point), 0.0), index) for index, body in device.impermeable.items())

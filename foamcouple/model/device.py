@@ -158,7 +158,13 @@ class Device:
         bodies = [((b.shape.vertices.round(7) + 0).tolist(), b.joint, b.parent) for b in self.bodies]
         pivots = [(b.pivot.round(7) + 0).tolist() for b in self.bodies if b.joint in ("hinge", "free")]
         pivots += [(np.round(joint.dof.axis, 7) + 0).tolist() for joint in self.joints if joint.axis]
-        sizes = tank.depth, tank.span, tank.back_wall, tank.channel_width
+        sizes = (
+            tank.depth,
+            tank.span,
+            tank.back_wall,
+            tank.channel_width,
+            *([tank.depths, tank.slope] if tank.slope else ()),
+        )
         return digest(sizes, bodies, pivots, [(*c.x, c.y) if c.y else c.x for c in self.chambers])
 
     def drag_area(self, j: int) -> float:
@@ -187,8 +193,32 @@ class Device:
     def piercing(self) -> list[int]:
         """The bodies that stand through still water, and so have a run-up and may be overtopped."""
         return [
-            n for n, body in enumerate(self.bodies) if body.shape.extent.bottom < 0 < body.shape.extent.top
+            n for n, body in self.impermeable.items() if body.shape.extent.bottom < 0 < body.shape.extent.top
         ]
+
+    @cached_property
+    def impermeable(self) -> dict[int, RigidBody]:
+        """The bodies that are neither screens nor rubble, by their numbers."""
+        return {index: body for index, body in enumerate(self.bodies) if body.medium is None}
+
+    @cached_property
+    def porous(self) -> dict[int, RigidBody]:
+        return {index: body for index, body in enumerate(self.bodies) if body.medium is not None}
+
+    @property
+    def drained(self) -> list[int]:
+        return [index for index, body in enumerate(self.bodies) if body.drain]
+
+    @property
+    def ends(self) -> tuple[float, float] | None:
+        """The least and the greatest x of its bodies and of a step in the bed, if it has any."""
+        x = [*(self.tank.slope or ()), *(self.extent()[:2] if self.bodies else ())]
+        return (min(x), max(x)) if x else None
+
+    @property
+    def walls(self) -> list[Array]:
+        """The outlines of the `impermeable` sections."""
+        return [body.outline for body in self.impermeable.values()]
 
     def with_ptos(self, dampings: list[float], turbines: list[float]) -> "Device":
         """With these settings in place of the case's, which may be "optimal"."""

@@ -25,7 +25,7 @@ def place_probe(device: Device, probe: ProbeSpec) -> Sensor:
         raise InputError(f"{key} is behind tank.back_wall = {tank.back_wall:g} m. Move it into the water.")
     if z is None:
         return Sensor(probe.name, x, y=y)
-    if not -tank.depth <= z < tank.depth:
+    if not -tank.depth_at(x) <= z < tank.depth:
         raise InputError(
             f"{key}: z = {z:g} m is {'below the bed' if z < 0 else 'far above the water'}. It is in m, and "
             "points up from still water."
@@ -37,6 +37,8 @@ def place_probe(device: Device, probe: ProbeSpec) -> Sensor:
             raise InputError(
                 f"{key} is on the plate body.{body.name}, which has two faces. Move it a hair towards one."
             )
+        if body.medium:
+            continue
         if gap <= ON_A_FACE * min(body.shape.extent.size, tank.depth):
             faces.append((gap, index))
         elif distance < 0:

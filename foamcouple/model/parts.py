@@ -8,10 +8,11 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.model import geometry
-from foamcouple.model.casefile.elements import ControllerSpec, MooringSpec, StopsSpec
+from foamcouple.model.casefile.elements import ControllerSpec, DrainSpec, MooringSpec, StopsSpec
 from foamcouple.model.casefile.schema import LAWS
 from foamcouple.model.kinematics import rotations
 from foamcouple.model.kinematics.dofs import DOFS, Dof
+from foamcouple.model.porosity import Rubble, Screen
 from foamcouple.model.shapes import Shape
 
 
@@ -36,6 +37,9 @@ class RigidBody:
     """Of wind or current, in each of its `dofs`, if it has any."""
     rest: tuple[float, ...] = ()
     """Its pose from where the user drew it, if it rests elsewhere. The device has it drawn there."""
+    medium: Screen | Rubble | None = None
+    """What it is, if water passes through it."""
+    drain: DrainSpec | None = None
 
     @property
     def outline(self) -> Array:

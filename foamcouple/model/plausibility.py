@@ -145,9 +145,15 @@ def in_device(device: Device, specs: Sequence[BodySpec], waves: Sequence[Wave]) 
     yield from _out_of_water(device, keys, height)
     yield from _too_long(device, keys, max(50 * tank.depth, 10 * longest))
     for body, spec in zip(device.bodies, specs, strict=True):
-        if not device.is_spatial:
+        if not (device.is_spatial or body.medium):
             yield from _awash(device, body, height)
         yield from _in_places(body, keys[body], max(tank.depths))
+        if spec.grain_size and spec.grain_size > body.shape.extent.size / 2:
+            yield InputIssue(
+                f"body.{spec.name}.grain_size = {spec.grain_size:g} m is over half the body's size. "
+                f"{_METRES}",
+                True,
+            )
         if body.moves:
             yield from _in_masses(body, spec, tank)
     yield from _open_hulls(device, specs)
@@ -207,7 +213,7 @@ def _open_hulls(device: Device, specs: Sequence[BodySpec]) -> Iterator[InputIssu
         family, spec = device.moved_by(last), specs[index]
         if not device.is_spatial and sum(len(geometry.waterlines(body.outline)) for body in family) < 2:
             continue
-        water, hint = flooded_hold(device.tank, [body.shape for body in family])
+        water, hint = flooded_hold(device.tank, [body.shape for body in family if not body.medium])
         displaced = device.tank.density * sum(body.shape.displaced_volume for body in family)
         is_stated = spec.mass is not None or spec.density is not None
         excess = sum(body.mass for body in family) - displaced

@@ -22,10 +22,12 @@ from foamcouple.openfoam.instruments.bench import Instruments, fields_read, patc
 from foamcouple.openfoam.instruments.momentum import Budget, section_places
 from foamcouple.openfoam.instruments.overtopping import WATER_FLUX
 from foamcouple.openfoam.io.casefiles import cell_fields, state_fields
+from foamcouple.openfoam.io.exchange import Exchange
 from foamcouple.openfoam.meshing.mesh import QuadMesh
 from foamcouple.openfoam.motion.deformation import Deformation
 from foamcouple.openfoam.motion.mapping import map_fields
 from foamcouple.openfoam.motion.remeshing import has_drifted, is_outgrown, next_mesh
+from foamcouple.openfoam.porous import PorousExchange
 from foamcouple.openfoam.solver import Solver
 from foamcouple.openfoam.surface import WaveGauges
 from foamcouple.runtime.openfoam import OpenFoam
@@ -53,7 +55,8 @@ class InterFoam:
         self._velocities: list[Array] = []
         """The bodies', over the last two steps."""
         self._ends = Ends(flume)
-        self._budget = Budget(flume)
+        self._budget, self._porous = Budget(flume), PorousExchange(flume.device, flume.thickness)
+        self._drains = np.zeros((len(flume.device.drained), 2))
         needs_pressure = bool(flume.device.probes or section_places(flume))
         self._read_each_step = ["alpha.water", *fields_read(flume), *["p_rgh"] * needs_pressure]
         self._chambers = None if air is None else ChamberPatches(flume, air)
@@ -98,6 +101,8 @@ class InterFoam:
         exchange.write_points(coefficients - self._segment_origin)
         before, self._step, self._pose = self._pose, self._step + 1, pose
         self._velocities = [*self._velocities[-1:], flume.device.layout.step(before, pose) / flume.dt]
+        if self._porous.is_needed:  # A screen's velocity is wanted at the step's end.
+            self._porous.write(exchange.case, pose, 1.5 * self._velocities[-1] - 0.5 * self._velocities[0])
         self._solver.step(self._step, waiting)
 
         fields = {
@@ -107,19 +112,14 @@ class InterFoam:
         water = fields["alpha.water"]
         above = self._chambers.read(exchange, before, pose) if self._chambers else None
         # The pressure that first makes a mapped flow divergence-free is no load of the water's.
-        if "bodies" in self._mesh.patches and not remeshed:
+        if flume.device.bodies and not remeshed:
             self._budget.read_step(fields, coefficients)
-            loads, shear = self._instruments.loads, np.zeros(1)
-            if flume.surface.has_wall_shear:
-                rates = (coefficients - self._deformation.coefficients(before)) / flume.dt
-                shear = loads.shear(fields["U"][:, ::2], water, coefficients, rates)
-            for name in patches_read(flume):
-                shear = shear + exchange.read_patch(name, "bodies").dot((1, 0, 1j))
-            self._wave_load = loads.on_bodies(
-                exchange.read_patch("p_rgh", "bodies"), water, pose, coefficients, shear
-            )
+            self._wave_load = self._on_walls(exchange, fields, before, coefficients)
             if above is not None:
                 self._wave_load += above
+            if self._porous.is_needed:
+                on_screens, self._drains = self._porous.read(exchange.case, pose)
+                self._wave_load += on_screens
         reading = self._reading(fields, coefficients)
         if remeshed:
             reading.signals.update(self._at_points)
@@ -138,6 +138,19 @@ class InterFoam:
         reading.signals.update(self._budget.signals)
         return reading
 
+    def _on_walls(
+        self, exchange: Exchange, fields: dict[str, Array], before: Array, coefficients: Array
+    ) -> Array:
+        flume, loads, water, shear = self._flume, self._instruments.loads, fields["alpha.water"], np.zeros(1)
+        if "bodies" not in self._mesh.patches:
+            return flume.device.layout.zeros()
+        if flume.surface.has_wall_shear:
+            rates = (coefficients - self._deformation.coefficients(before)) / flume.dt
+            shear = loads.shear(fields["U"][:, ::2], water, coefficients, rates)
+        for name in patches_read(flume):
+            shear = shear + exchange.read_patch(name, "bodies").dot((1, 0, 1j))
+        return loads.on_bodies(exchange.read_patch("p_rgh", "bodies"), water, self._pose, coefficients, shear)
+
     def follow(self, motion: Motion) -> Signals:
         signals = self._chambers.follow(motion) if self._chambers else {}
         if len(points := self._at_points.get("points", ())) and len(self._velocities) == 2:
@@ -151,6 +164,7 @@ class InterFoam:
     def _reading(self, fields: dict[str, Array], coefficients: Array) -> FluidReading:
         self._read_gauges(fields["alpha.water"], coefficients)
         signals = self._instruments.signals(fields, self._pose, coefficients)
+        signals["drains"] = self._drains
         signals["gauges"] = self._elevations[len(self._ends.gauges) :]
         return FluidReading(self._wave_load + self._flume.device.buoyancy(self._pose), signals)
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from foamcouple._types import Array, Row
 from foamcouple.model import GRAVITY, Case, Device, Wave
+from foamcouple.model.shelter import in_the_lee
 from foamcouple.openfoam.closures import Closure, closure_of
 from foamcouple.openfoam.drive import Drive, LinearSolution
 from foamcouple.openfoam.meshing.headroom import CLEARANCE, deck_limits, overhang_limits
@@ -210,7 +211,8 @@ class Flume:
         """Until the start of the run can have been felt at every gauge."""
         path = (self.layout.right - self.layout.left) * (2 if self.layout.closed else 1)
         path -= sum(high - low for low, high in self.layout.zones.values()) / 2
-        return math.ceil((path / self.wave.group_velocity + self.drive.ramp) / self.wave.period)
+        speed = min(self.wave.group_velocity, in_the_lee(self.device, self.wave).group_velocity)
+        return math.ceil((path / speed + self.drive.ramp) / self.wave.period)
 
     def is_out_of_room(self, poses: Array) -> bool:
         """Whether a free body has drifted to within a quarter wavelength of a gauge or the back wall."""

@@ -31,6 +31,11 @@ def with_surface(case: Case, begun_with: str | None, has_library: bool) -> Case:
                 f'run.{key} = "{value}" needs foamcouple\'s library, which could not be compiled for this '
                 "OpenFOAM. Run `foamcouple doctor`, or remove that key."
             )
+    if name == SMEARED.name and (porous := _needing_library(case)):
+        raise MissingToolError(
+            f"{porous} needs foamcouple's library, which could not be compiled for this OpenFOAM. Run "
+            "`foamcouple doctor`."
+        )
     return case.with_values({"run.surface": name}) if name == SMEARED.name else case
 
 
@@ -46,7 +51,22 @@ def why_smeared(case: Case) -> str | None:
     return None
 
 
+def _needing_library(case: Case) -> str | None:
+    """The first key of a screen, rubble or a drain."""
+    keys = ("porosity", "loss_coefficient", "drain")
+    return next(
+        (f"body.{b.name}.{key}" for b in case.spec.body for key in keys if getattr(b, key) is not None), None
+    )
+
+
 def check_surface(case: Case) -> None:
+    if (key := _needing_library(case)) and surface_of(case) is not SHARP:
+        reason = why_smeared(case) or 'run.surface = "smeared"'
+        raise InputError(f"{key} needs the sharp surface, which {reason} rules out. Remove one of the two.")
+    if case.device.tank.slope and case.spec.run.waves == "waves2foam":
+        raise InputError(
+            'tank.lee_depth: waves2Foam\'s zones have one depth. Use run.waves = "relaxation" or "native".'
+        )
     if case.spec.run.waves == "relaxation" and surface_of(case) is not SHARP:
         reason = why_smeared(case) or 'run.surface = "smeared"'
         raise InputError(

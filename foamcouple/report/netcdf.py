@@ -108,7 +108,10 @@ def _coefficients(case: Case, method: str) -> "Dataset":
     from xarray import Dataset
 
     device, (solution, response) = case.device, response_of(case, method)
-    hydro, heading = solution.hydro, math.radians(case.spec.waves.heading)
+    hydro, heading = (
+        response.hydro if device.porous else solution.hydro,
+        math.radians(case.spec.waves.heading),
+    )
     joints, omega = len(device.joints), hydro.omega
     ports = port_map(device)[:, :joints]
     impedance = (ports.T @ hydro.impedance @ ports).mT

@@ -12,6 +12,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.linear import infinite_frequency
+from foamcouple.linear.flow import with_media
 from foamcouple.model import Device
 
 SHORTFALL = 0.3
@@ -22,6 +23,9 @@ def coupling_added_mass(device: Device, at_rest: Array, rise: float) -> Array:
     """`at_rest`, moved as far as needed towards the value for a water level higher by `rise`."""
     if not device.joints:
         return at_rest
+    if any(body.moves for body in device.porous.values()):  # Within a step a tight screen acts as a wall.
+        device = replace(with_media(device, is_open=False), chambers=())
+        at_rest = infinite_frequency(device)
     down = np.array([0.0, rise])
     flooded = replace(
         device,

@@ -24,6 +24,7 @@ from foamcouple.openfoam.meshing.layout import SizingEstimates, lay_out
 from foamcouple.openfoam.meshing.mesher import Mesher
 from foamcouple.openfoam.method import check_surface
 from foamcouple.openfoam.motion.deformation import check_contacts
+from foamcouple.openfoam.porous import reservoir_entries
 from foamcouple.runs.added_mass import coupling_added_mass
 from foamcouple.runs.air_response import air_response
 from foamcouple.runs.documents import read_document, write_document
@@ -124,7 +125,8 @@ def _check_flume(run_case: Case) -> None:
     experiment.check(run_case)
     check_surface(run_case)
     check_closure(run_case)
-    for body in device.bodies:
+    reservoir_entries(device)
+    for body in device.impermeable.values():
         if abs(body.shape.extent.top) < 0.05 * wave.height and body.shape.extent.bottom < 0:
             raise InputError(
                 f"body.{body.name}.outline ends at still water level, so every wave would wash over it, "

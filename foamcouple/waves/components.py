@@ -8,7 +8,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.waves.bound import bound_waves
-from foamcouple.waves.regular import GRAVITY, wavenumber
+from foamcouple.waves.regular import group_velocity, wavenumber
 from foamcouple.waves.spectra import Spectrum, tabulated
 
 MADE = (0.001, 0.98)
@@ -49,8 +49,7 @@ class WaveComponents:
 
     @property
     def group_velocities(self) -> Array:
-        kh = self.wavenumbers * self.depth
-        return GRAVITY * (np.tanh(kh) + kh * (1 - np.tanh(kh) ** 2)) / (2 * self.omega)
+        return group_velocity(self.omega, self.depth)
 
     def at(self, x: float) -> Array:
         return self.amplitudes * np.exp(1j * self.wavenumbers * x)

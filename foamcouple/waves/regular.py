@@ -25,6 +25,11 @@ def wavenumber(omega: ArrayLike, depth: float) -> Array:
     return kh / depth
 
 
+def group_velocity(omega: ArrayLike, depth: float) -> Array:
+    kh = wavenumber(omega, depth) * depth
+    return GRAVITY * (np.tanh(kh) + kh * (1 - np.tanh(kh) ** 2)) / (2 * np.asarray(omega))
+
+
 def evanescent_wavenumbers(omega: ArrayLike, depth: float, count: int) -> Array:
     """The first `count` roots (1/m) of ω² = -g k tan kh, along a new last axis."""
     target = (np.asarray(omega, dtype=float) ** 2 * depth / GRAVITY)[..., None]

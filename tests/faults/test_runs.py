@@ -76,7 +76,7 @@ def test_a_crest_is_a_ridge_above_still_water(outline, expected):
     device = Case.from_data(
         {"tank": {"depth": 1}, "waves": {"height": 0.05, "period": 1.5}, "body": [body]}
     ).device
-    assert crests(device, device.bodies[0]) == pytest.approx(expected, abs=1e-3)
+    assert [x for x, _ in crests(device, device.bodies[0])] == pytest.approx(expected, abs=1e-3)
 
 
 @pytest.mark.cfd

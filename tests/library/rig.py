@@ -101,6 +101,7 @@ class Tank:
     ranks: int = 1
     entries: dict = field(default_factory=dict)
     """Text to add to a dictionary, or that of a new one, by its path."""
+    rubble: list = field(default_factory=list)
     state: LibraryState = field(default_factory=LibraryState)
 
     def run(self, flow, steps, every=None):
@@ -163,7 +164,13 @@ class Tank:
         shipped.globals.update(tank=self, ambient=AMBIENT)
         texts = {
             name.removesuffix(".j2"): shipped.get_template(name).render(
-                flume=flume, header=header, ranks=self.told_ranks, relaxation=None
+                flume=flume,
+                header=header,
+                ranks=self.told_ranks,
+                relaxation=None,
+                screens=[],
+                rubble=self.rubble,
+                reservoirs=[],
             )
             for name in shipped.list_templates()
             if "dynamicMeshDict" not in name

@@ -33,6 +33,11 @@ class Sample:
         time = self.record["time"]
         return (round(time[0] * (len(time) - 1) / (time[-1] - time[0])) + np.arange(len(time))) % self.steps
 
+    def waves_at(self, group: str) -> WaveComponents:
+        """In the depth of a group of gauges."""
+        depth = self.record.wave_at(group).depth
+        return self.waves if depth == self.waves.depth else replace(self.waves, depth=depth)
+
     def amplitudes(self, signal: Array) -> Array:
         """Of each component, scaled so that their variance is that of the signal, less what is not made."""
         folded = np.bincount(self._places, signal - signal.mean(), self.steps)
@@ -52,8 +57,8 @@ class Sample:
         for row, group in ((0, "weather"), (2, "lee")):
             if (x := self.record.gauges.get(group)) is not None:
                 amplitudes = np.column_stack([self.amplitudes(one) for one in self.record.group(group).T])
-                found[row : row + 2] = separate(amplitudes, k, x - self.centre)
-                is_sound &= conditioning(k, x) >= WELL_SPACED
+                found[row : row + 2] = separate(amplitudes, self.waves_at(group).wavenumbers, x - self.centre)
+                is_sound &= conditioning(self.waves_at(group).wavenumbers, x) >= WELL_SPACED
         if (radii := self.record.gauges.get("ring")) is not None:
             amplitudes = np.column_stack([self.amplitudes(one) for one in self.record.group("ring").T])
             found[0] = [on_rings(own, one * radii)[0] for own, one in zip(amplitudes, k, strict=True)]
@@ -72,7 +77,7 @@ class Sample:
         columns = {}
         for group in {"weather", "lee"} & set(record.gauges):
             for n, x in enumerate(record.gauges[group] - self.centre, start=1):
-                turn = np.exp(1j * k * x)
+                turn = np.exp(1j * self.waves_at(group).wavenumbers * x)
                 columns[f"gauges.{group}.{n}"] = (
                     response[1] * turn if group == "lee" else incident * turn + response[0] / turn
                 )

@@ -29,6 +29,7 @@ from foamcouple.coupling.channels import joint_keys, line_keys
 from foamcouple.model import GRAVITY
 from foamcouple.model.device import NO_JOINT
 from foamcouple.model.kinematics.dofs import DOFS
+from foamcouple.model.shelter import shoaling
 from foamcouple.waves.components import WaveComponents
 
 
@@ -130,7 +131,10 @@ class _Estimates:
             row[name], self.raw[name] = math.sqrt(max(raw + step, 0)), math.sqrt(raw)
             error = self._of_wave(sample.plane_waves[n], self._incident, self._theory[n - 1]) / own[0].sum()
             self.errors[name] = math.sqrt(row[name] ** 2 + error) - row[name]
-            raw, expected = (one[n] @ self._flux / (one[0] @ self._flux) for one in (own, theirs))
+            flux = self._flux / (
+                shoaling(sample.record.device, sample.waves.omega) ** 2 if name == "Kt" else 1
+            )
+            raw, expected = (one[n] @ flux / (one[0] @ self._flux) for one in (own, theirs))
             row[share] = max(float(raw + (linear[share] - expected if self._corrects else 0.0)), 0.0)
         beach = math.sqrt(own[3].sum() / max(own[2].sum(), 1e-18 * own[0].sum()))
         return row | {"incident_power": self._incident_power, "beach_reflection": beach}
@@ -242,10 +246,17 @@ def _add_instruments(row: Row, record: Record, factors: list[float], stretch: fl
     fixed = {key: value for key, value in NO_JOINT.items() if key != "rao"}
     loads = {dof.columns[1]: None for _, dof in record.device.layout.entries}
     for name, readings in body_readings(record).items():
-        sizes = {f"rms_{load}": math.sqrt(stretch * record[f"bodies.{name}.{load}"].var()) for load in loads}
+        sizes = {
+            f"rms_{load}": math.sqrt(stretch * record[f"bodies.{name}.{load}"].var())
+            for load in loads
+            if load in readings
+        }
+        for crest in readings.get("crests", {}).values():
+            crest["overtopping"] *= stretch
         readings |= {
             key: stretch * readings[key]
-            for key in {"mean_force_x", "mean_force_y", "overtopping"} & set(readings)
+            for key in {"mean_force_x", "mean_force_y", "overtopping", "drained", "hydraulic_power"}
+            & set(readings)
         }
         row["bodies"].setdefault(name, dict(fixed)).update(
             sizes | {k: v for k, v in readings.items() if k not in loads}
@@ -258,4 +269,6 @@ def _add_instruments(row: Row, record: Record, factors: list[float], stretch: fl
             "mean": float(signal.mean()),
             "peak": float(signal.max()),
         }
+        if probe.z is None:
+            figures["Kd"] = 4 * figures["rms"] / row["Hi"]
         row.setdefault("probes", {})[probe.name] = figures

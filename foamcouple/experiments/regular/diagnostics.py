@@ -12,7 +12,7 @@ from foamcouple.coupling.channels import joint_keys, line_keys
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.model import Device, Wave
 from foamcouple.model.restraint_checks import pushing
-from foamcouple.model.shelter import crests
+from foamcouple.model.shelter import further_crests
 from foamcouple.openfoam.meshing.headroom import deck_limits
 from foamcouple.surface_methods import METHODS, SurfaceMethod
 from foamcouple.waves.stream_function import steady_wave
@@ -229,13 +229,11 @@ def solver_warnings(device: Device, row: ResultRow, metadata: RunMetadata, heigh
         )
     if metadata.quality == "draft":
         yield ("This is a draft run, for trying things out. Publish standard or fine runs.")
-    for body in (device.bodies[index] for index in device.piercing if not device.is_spatial):
-        *lower, highest = crests(device, body)
-        if lower and "overtopping" in row.get("bodies", {}).get(body.name, ()):
+    for body in dict.fromkeys(device.bodies[index] for index, *_ in further_crests(device)):
+        if "overtopping" in (own := row.get("bodies", {}).get(body.name, {})) and "crests" not in own:
             yield (
-                f"The overtopping of {body.name} is read at its highest point, x = {highest:.4g} m, and "
-                f"leaves out what passes only the crest at x = {lower[0]:.4g} m. To read that, end the body "
-                "behind this crest, and draw the rest as a second one."
+                f"The overtopping of {body.name} is read at its highest point, and leaves out what passes "
+                "only a lower crest. Delete the run's folder and repeat it, to read each."
             )
     # The run's own record says what the moorings and a decay do.
     recorded = ("Mooring", "The motion dies out", "The body does not swing")

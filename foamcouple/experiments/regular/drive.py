@@ -1,7 +1,7 @@
 """A regular wave from the inlet, started from rest or in the flow of linear theory."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -22,6 +22,12 @@ class StokesDrive:
     wave: Wave
     linear: LinearSolution
     from_rest: bool
+    behind: Wave | None = field(default=None, kw_only=True)
+    """The same wave in the lee, if the depth differs there."""
+
+    @property
+    def lee(self) -> Wave:
+        return self.behind or self.wave
 
     @property
     def ramp(self) -> float:
@@ -41,7 +47,7 @@ class StokesDrive:
         return self._started(linear * np.exp(-1j * self.wave.omega * time)).real
 
     def end_law(self, site: EndSite) -> EndLaw:
-        return StokesEnd(self.wave, site, self.ramp, self._outgoing(site))
+        return StokesEnd(self.wave if site.is_inlet else self.lee, site, self.ramp, self._outgoing(site))
 
     def target(self) -> PlaneWaves:
         return PlaneWaves.steady(self.wave, (1, 0), (0, 0))
@@ -66,17 +72,18 @@ class SteadyDrive(StokesDrive):
     transmission: complex
 
     def elevation(self, x: Array) -> Array:
-        steady, more = steady_wave(self.wave), np.zeros(len(x))
-        for _, weight, linear, own in self._trains(x):
+        more = np.zeros(len(x))
+        for wave, _, weight, linear, own in self._trains(x):
+            steady = steady_wave(wave)
             more += weight * (steady.strengths(own).dot(steady.elevations) - linear).real
         return super().elevation(x) + more
 
     def velocity(self, points: Array, linear: Array, time: float) -> Array:
-        wave, steady, (x, z) = self.wave, steady_wave(self.wave), points.T
-        velocity, turn = super().velocity(points, linear, time), np.exp(-1j * wave.omega * time)
-        along, up = steady.profiles(np.minimum(z, 1.2 * steady.crest))
-        below = np.minimum(z, 0)
-        for way, weight, plane, own in self._trains(x):
+        (x, z), turn = points.T, np.exp(-1j * self.wave.omega * time)
+        velocity = super().velocity(points, linear, time)
+        for wave, way, weight, plane, own in self._trains(x):
+            steady, below = steady_wave(wave), np.clip(z, -wave.depth, 0)
+            along, up = steady.profiles(np.clip(z, -wave.depth, 1.2 * steady.crest))
             strengths, plane = steady.strengths(own * turn), plane * turn
             u = (along * strengths.real).sum(axis=1) + steady.current * np.abs(strengths[:, 0]) ** 2
             w = (up * strengths.imag).sum(axis=1)
@@ -85,7 +92,7 @@ class SteadyDrive(StokesDrive):
         return velocity
 
     def end_law(self, site: EndSite) -> EndLaw:
-        x, steady = np.array([site.gauge_x]), steady_wave(self.wave)
+        x, steady = np.array([site.gauge_x]), steady_wave(self.wave if site.is_inlet else self.lee)
         incoming = self._train(x, 1, 1.0, 0)[1][0] * site.is_inlet
         way, part, end = (-1, self.reflection, 0) if site.is_inlet else (1, self.transmission, 1)
         outgoing = self._started(self._train(x, way, part, end)[1])[0]
@@ -94,23 +101,23 @@ class SteadyDrive(StokesDrive):
     def target(self) -> PlaneWaves:
         return PlaneWaves.steady(self.wave, (1, 0), (self.device_ends[0] if self.device_ends else 0.0, 0.0))
 
-    def _trains(self, x: Array) -> Iterator[tuple[int, Array, Array, Array]]:
-        """Each plane wave's direction, its weight at `x`, and its linear and steady first harmonics."""
+    def _trains(self, x: Array) -> Iterator[tuple[Wave, int, Array, Array, Array]]:
+        """Each plane wave, its direction, its weight at `x`, and its linear and steady first harmonics."""
         if self.from_rest:
             return
         if self.device_ends is None:
-            yield 1, np.ones(len(x)), *self._train(x, 1, 1.0, 0)
+            yield self.wave, 1, np.ones(len(x)), *self._train(x, 1, 1.0, 0)
             return
         front, back = self.device_ends
         before, behind = (
             np.sin(np.clip(d / self.wave.length, 0, 0.25) * 2 * np.pi) ** 2 for d in (front - x, x - back)
         )
-        yield 1, before, *self._train(x, 1, 1.0, 0)
-        yield -1, before, *self._train(x, -1, self.reflection, 0)
-        yield 1, behind, *self._train(x, 1, self.transmission, 1)
+        yield self.wave, 1, before, *self._train(x, 1, 1.0, 0)
+        yield self.wave, -1, before, *self._train(x, -1, self.reflection, 0)
+        yield self.lee, 1, behind, *self._train(x, 1, self.transmission, 1)
 
     def _train(self, x: Array, way: int, part: complex, end: int) -> tuple[Array, Array]:
-        wave, anchor = self.wave, (self.device_ends or (0.0, 0.0))[end]
-        linear = wave.amplitude * part * np.exp(1j * way * wave.wavenumber * x)
-        shift = steady_wave(wave).wavenumber_at(wave.amplitude * abs(part)) - wave.wavenumber
+        wave, anchor = (self.wave, self.lee)[end], (self.device_ends or (0.0, 0.0))[end]
+        linear = self.wave.amplitude * part * np.exp(1j * way * wave.wavenumber * x)
+        shift = steady_wave(wave).wavenumber_at(self.wave.amplitude * abs(part)) - wave.wavenumber
         return linear, linear * np.exp(1j * way * shift * (x - anchor))

@@ -4,6 +4,7 @@ import math
 
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.model import Case
+from foamcouple.model.shelter import in_the_lee
 
 EMPTY_FLUME = "blank"
 """Its name among a run's companions, as stored folders have it."""
@@ -20,9 +21,16 @@ def empty_flume(run_case: Case, metadata: RunMetadata) -> Case:
             "lee": metadata.gauges["ring"],
             "weather": [-radius for radius in metadata.gauges["ring"][::-1]],
         }
+    data = {
+        **data,
+        "tank": {key: value for key, value in data["tank"].items() if key not in ("lee_depth", "step")},
+    }
     if run_case.device.is_in_basin:
         waves = {key: value for key, value in data["waves"].items() if key != "heading"}
         data = {**data, "waves": waves, "tank": {**data["tank"], "channel_width": "open"}}
+    if run_case.device.tank.slope and "lee" in gauges:  # They were spaced for the lee's wave.
+        first, stretch = min(gauges["lee"]), wave.length / in_the_lee(run_case.device, wave).length
+        gauges["lee"] = [first + (x - first) * stretch for x in gauges["lee"]]
     middle = (max(gauges["weather"]) + min(gauges["lee"])) / 2 if wall is None else 0.0
     path = (
         max(gauges["lee"]) - min(gauges["weather"]) if wall is None else 2 * (wall - min(gauges["weather"]))

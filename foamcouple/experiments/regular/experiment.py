@@ -31,6 +31,7 @@ from foamcouple.linear import LinearFlow
 from foamcouple.linear.flow import starting_flow
 from foamcouple.linear.solids.units import breadth_of
 from foamcouple.model import Case, Device, Wave
+from foamcouple.model.shelter import in_the_lee
 from foamcouple.openfoam.drive import LinearSolution
 from foamcouple.openfoam.flume import Flume, Numerics
 from foamcouple.openfoam.meshing.layout import PRESETS, lay_out
@@ -71,14 +72,17 @@ class Regular(Experiment):
             )
         linear, sizing = linear_solution(device, wave, flow), estimate_sizes(device, wave, flow)
         layout = lay_out(run_case, device, wave, sizing)
-        drive = StokesDrive(wave, linear, from_rest)
+        lee = in_the_lee(device, wave)
+        drive = StokesDrive(wave, linear, from_rest, behind=lee)
         if layout.surface.has_steady_waves:
-            drive = SteadyDrive(wave, linear, from_rest, ends_of(device), flow.reflection, flow.transmission)
+            drive = SteadyDrive(
+                wave, linear, from_rest, ends_of(device), flow.reflection, flow.transmission, behind=lee
+            )
         flume = Flume(Numerics.of(run_case), device, wave, layout, linear, drive)
         # A run from rest needs whole periods of waves to compare.
         least = flume.crossing_periods + (COMPARED - 1) * from_rest
         if not layout.surface.creeps:
-            least += PRESETS[run_case.spec.run.quality].forming_periods if device.bodies else 2
+            least += PRESETS[run_case.spec.run.quality].forming_periods if device.ends else 2
         return Setup(flume, sizing, row, least)
 
     def has_answer(self, record: Record, metadata: RunMetadata) -> bool:
@@ -94,7 +98,7 @@ class Regular(Experiment):
             row["heading"] = run_case.spec.waves.heading
         if "capture_factor" in metadata.linear:
             row["capture_factor"] = row["capture_width"] / breadth_of(record.device, 0.0)
-        if empty := record.companions.get(EMPTY_FLUME) if run_case.device.bodies else row:
+        if empty := record.companions.get(EMPTY_FLUME) if run_case.device.ends else row:
             row["empty_flume"] = {name: empty[name] for name in OF_EMPTY_FLUME}
         row["warnings"] = [
             *wave_warnings(record.wave, record.surface),
@@ -107,7 +111,7 @@ class Regular(Experiment):
         return row
 
     def companions(self, run_case: Case) -> dict[str, Callable[[Case, RunMetadata], Case]]:
-        return {EMPTY_FLUME: empty_flume} if run_case.device.bodies and run_case.spec.run.empty_flume else {}
+        return {EMPTY_FLUME: empty_flume} if run_case.device.ends and run_case.spec.run.empty_flume else {}
 
     def no_results(self, run_case: Case, error: str) -> ResultRow:
         return super().no_results(run_case, error) | {"height": self.scale(run_case).height}
@@ -153,7 +157,7 @@ def _restless_loads(row: ResultRow, wave: Wave, tolerance: float) -> list[str]:
 
 
 def ends_of(device: Device) -> tuple[float, float] | None:
-    x = [x for body in device.bodies for x in body.shape.extent[:2]]
+    x = [*(device.ends or ())]
     if device.tank.back_wall is not None:
         x.append(device.tank.back_wall)
     return (min(x), max(x)) if x else None

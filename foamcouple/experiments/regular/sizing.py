@@ -9,6 +9,7 @@ import shapely
 from foamcouple._types import Array
 from foamcouple.linear import LinearFlow
 from foamcouple.model import Device, Wave, geometry
+from foamcouple.model.shelter import in_the_lee
 from foamcouple.openfoam.meshing.layout import SizingEstimates
 
 NEAR_FIELD = 0.007
@@ -33,6 +34,7 @@ def estimate_sizes(device: Device, wave: Wave, flow: LinearFlow) -> SizingEstima
         travel = max(travel, float(np.linalg.norm(shift, axis=1).max()))
     if any(joint.controller for joint in device.joints):
         surface, travel = surface + CONTROL * travel, (1 + CONTROL) * travel
+    surface = max(surface, abs(flow.transmission))
     crest = wave.amplitude * (surface + wave.bound_harmonic * wave.amplitude)
     return SizingEstimates(
         surface=crest,
@@ -55,24 +57,27 @@ def rise_on_bodies(device: Device, motion: Array, elevation: Callable[[Array], A
 
 
 def _near_field(device: Device, wave: Wave, flow: LinearFlow) -> tuple[float, float]:
-    if not device.bodies:
+    if not (ends := device.ends):
         return 0.0, 0.0
-    extent = device.extent()
     distances, k = wave.length * np.linspace(0.05, 1, 20), wave.wavenumber
-    before, behind = extent.left - distances, extent.right + distances
+    before, behind = ends[0] - distances, ends[1] + distances
     plane = np.exp(1j * k * before) + flow.reflection * np.exp(-1j * k * before)
     rests = [flow.elevation(before) - plane, np.zeros(len(distances))]
     if device.tank.back_wall is None:
-        rests[1] = flow.elevation(behind) - flow.transmission * np.exp(1j * k * behind)
+        rests[1] = flow.elevation(behind) - flow.transmission * np.exp(
+            1j * in_the_lee(device, wave).wavenumber * behind
+        )
     weather, lee = (distances[np.abs(rest) > NEAR_FIELD].max(initial=0) + distances[0] for rest in rests)
     return float(weather), float(lee)
 
 
 def _shoal(device: Device, wave: Wave) -> float | None:
     """The first x where the wave runs over a body in water that shallow, for a tenth of its length."""
-    if not device.bodies:
+    if (slope := device.tank.slope) and in_the_lee(device, wave).ursell > max(SHEDDING, 2 * wave.ursell):
+        return min(slope[0], device.ends[0] if device.ends else slope[0])
+    if not device.walls:
         return None
-    solid = shapely.union_all([geometry.shape(body.outline) for body in device.bodies])
+    solid = shapely.union_all([geometry.shape(wall) for wall in device.walls])
     spacing, found = wave.length / 100, []
     for x in np.arange(solid.bounds[0] + spacing / 2, solid.bounds[2], spacing):
         under = solid & shapely.LineString([(x, -wave.depth), (x, 0)])

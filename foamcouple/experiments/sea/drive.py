@@ -8,6 +8,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.model import Device, Wave
+from foamcouple.model.shelter import in_the_lee
 from foamcouple.waves.components import WaveComponents
 from foamcouple.waves.plane import PlaneWaves
 from foamcouple.waves.sea_end import SeaEnd, Train, orbits
@@ -48,7 +49,8 @@ class SeaDrive:
         return self._flow(points, time)[:, 1:]
 
     def end_law(self, site: EndSite) -> EndLaw:
-        return SeaEnd(self._trains(site.is_inlet), self.peak, site, self.ramp, rises=self.rises)
+        peak = self.peak if site.is_inlet else in_the_lee(self.device, self.peak)
+        return SeaEnd(self._trains(site.is_inlet), peak, site, self.ramp, rises=self.rises)
 
     def target(self) -> PlaneWaves:
         return PlaneWaves.of_sea(self.waves, (1, 0))
@@ -59,7 +61,14 @@ class SeaDrive:
             return [(1, waves)]
         if on_the_weather_side:
             return [(1, waves), (-1, replace(waves, amplitudes=waves.amplitudes * self.reflection))]
-        return [(1, replace(waves, amplitudes=waves.amplitudes * self.transmission))]
+        return [
+            (
+                1,
+                replace(
+                    waves, amplitudes=waves.amplitudes * self.transmission, depth=self.device.tank.depths[1]
+                ),
+            )
+        ]
 
     def _flow(self, points: Array, time: float) -> Array:
         """The elevation, u and w."""

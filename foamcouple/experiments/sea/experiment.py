@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from foamcouple._types import Row
+from foamcouple._types import Array, Row
 from foamcouple.analysis.forces.fatigue import add_fatigue
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.sea.results import SeaRow
@@ -29,6 +29,7 @@ from foamcouple.linear.sea import SeaSolution, solve_sea, understood
 from foamcouple.model import Case, Device, Wave, wavenumber
 from foamcouple.model.casefile.sea_settings import SeaSpec
 from foamcouple.model.sea import MOST_PERIODS, components_of, shape_of, spectrum_of
+from foamcouple.model.shelter import shoaling
 from foamcouple.openfoam.flume import Flume, Numerics
 from foamcouple.openfoam.meshing.layout import SizingEstimates, lay_out
 from foamcouple.presentation.blocks import Block
@@ -84,7 +85,10 @@ class Irregular(Experiment):
             sizing = estimate_sizes(device, extreme, flow)
             layout = lay_out(run_case, device, wave, _for_short_waves(run_case, wave, waves, sizing))
             back, on = transfer.at(waves.omega).T[:2]
-            leaving = back * np.exp(2j * waves.wavenumbers * transfer.centre), on
+            leaving = (
+                back * np.exp(2j * waves.wavenumbers * transfer.centre),
+                on / _to_the_lee(device, waves.omega, transfer.centre),
+            )
             from_rest, rises = run_case.spec.run.start == "rest", not layout.surface.has_steady_waves
             drive = SeaDrive(waves, wave, device, ends_of(device), *leaving, from_rest, rises)
             flume = Flume(
@@ -188,6 +192,10 @@ def _transfer(device: Device, solution: SeaSolution) -> Transfer:
     if device.is_spatial:
         bounds = np.vstack([shape.bounds[:, :2] for shape in device.solids])
         centre = float((bounds.min(axis=0) + bounds.max(axis=0)) / 2 @ way_of(solution.row["heading"]))
+    waves[:, 1:] *= (
+        _to_the_lee(device, response.hydro.omega, centre)[:, None]
+        * shoaling(device, response.hydro.omega)[:, None]
+    )
     return Transfer.of(
         response.hydro.omega,
         solution.variance,
@@ -197,6 +205,12 @@ def _transfer(device: Device, solution: SeaSolution) -> Transfer:
         device.tank.depth,
         centre,
     )
+
+
+def _to_the_lee(device: Device, omega: Array, x: float) -> Array:
+    """The phase that a wave in the lee's depth has gained there on the incident one."""
+    near, far = (wavenumber(omega, depth) for depth in device.tank.depths)
+    return np.exp(1j * (far - near) * x)
 
 
 def _extremes(waves: WaveComponents, transfer: Transfer, joints: int) -> tuple[float, np.ndarray]:
@@ -230,8 +244,9 @@ def _periods(flume: Flume | Basin, waves: WaveComponents) -> int:
     """The waves' own time, and that in which nine tenths of their variance cross the flume."""
     variance = np.cumsum(np.abs(waves.amplitudes) ** 2)
     slow = waves.group_velocities[np.searchsorted(variance, 0.9 * variance[-1])]
+    slow /= max(float(shoaling(flume.device, flume.wave.omega)), 1.0)
     is_closed = flume.device.tank.back_wall is not None
-    is_empty = not (flume.device.bodies or is_closed)
+    is_empty = not (flume.device.ends or is_closed)
     crossing = (flume.length * (1 + is_closed) / slow + flume.drive.ramp) / flume.wave.period
     extra = crossing + SETTLING * (not is_empty)
     if is_empty and not flume.drive.ramp and waves.lasts is None:

@@ -57,6 +57,11 @@ def scale_of(device: Device, omega: float, positions: Array) -> Wave:
 
 
 def check_basin(run_case: Case) -> None:
+    if run_case.device.tank.slope:
+        raise InputError(
+            f"tank.lee_depth: the CFD's {run_case.spec.run.experiment} test takes a level bed. Remove that "
+            "key, or use `foamcouple linear`."
+        )
     if run_case.spec.run.waves != "native" and not run_case.device.is_in_basin:
         raise InputError(
             f"run.waves: a {run_case.spec.run.experiment} test makes no waves, so it takes no relaxation "

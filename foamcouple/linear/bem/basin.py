@@ -3,6 +3,7 @@
 Its free surface is diagonalised once, so that eliminating it costs little at each frequency.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +15,8 @@ from foamcouple.linear.bem.elements import gauss
 from foamcouple.linear.bem.energy import solve_pool
 from foamcouple.linear.bem.mesh import BoundaryMesh, build_mesh
 from foamcouple.linear.boundary import LEFT, RIGHT, SURFACE, Pool
-from foamcouple.linear.coefficients import port_count, port_map
+from foamcouple.linear.coefficients import all_ports, port_count, port_map
+from foamcouple.linear.porous.pieces import flow_shapes
 from foamcouple.model import GRAVITY, Device
 
 
@@ -37,7 +39,8 @@ class Basin:
         return values, vectors, vectors.T @ self.coupling
 
     def condensed(self, omega: Array) -> Array:
-        """The matrix at each frequency, with the free surface eliminated."""
+        """The matrix at each frequency, with the free surface eliminated. In pores that frequency is
+        complex."""
         values, _, coupling = self._spectrum
         gain = 1 / (values - GRAVITY / omega[:, None] ** 2)
         return self.matrix - (coupling.T * gain[:, None]) @ coupling
@@ -49,24 +52,51 @@ class Basin:
         coupling = self.coupling[kept]
         return np.block([[self.matrix, coupling.T], [coupling, self.surface[np.ix_(kept, kept)]]])
 
-    def velocities(self, omega: float, state: Array) -> tuple[Array, Array]:
+    def velocities(self, omega: complex, state: Array) -> tuple[Array, Array]:
         """Normal and tangential, at the nodes, given a value for each row of `matrix`, or columns of them."""
         values, vectors, coupling = self._spectrum
         surface = vectors @ ((coupling @ state).T / (GRAVITY / omega**2 - values)).T
         state = np.concatenate([state[: self.outflow.shape[1] - len(surface)], surface])
         return self.outflow @ state, self.slip @ state
 
+    def readings(self, of_outflow: Array, of_slip: Array) -> Callable[[Array, Array], Array]:
+        """For quantities that have these weights on the nodes' velocities: what gives them, from frequencies
+        and a state for each."""
+        (values, vectors, coupling), weights = self._spectrum, of_outflow @ self.outflow + of_slip @ self.slip
+        direct, of_surface = np.hsplit(weights, [weights.shape[1] - len(values)])
+        of_surface = of_surface @ vectors
+
+        def read(omega: Array, states: Array) -> Array:
+            surface = states @ coupling.T / (GRAVITY / omega[:, None] ** 2 - values)
+            return states[:, : direct.shape[1]] @ direct.T + surface @ of_surface.T
+
+        return read
+
+
+def is_pore(device: Device, pool: Pool) -> bool:
+    """Whether `porous.ports` takes it: it lies in rubble, or screens close it in under water."""
+    owners = set(pool.owner.tolist())
+    return pool.rubble is not None or (SURFACE not in owners and bool(owners & set(device.porous)))
+
 
 def build_basin(device: Device, pool: Pool, deep_wavenumber: float, tolerance: float) -> Basin:
-    sources = pool.islands if _may_swell(pool, device.moving) else pool.islands[:0]
+    sources = (
+        pool.islands
+        if _may_swell(pool, device.moving) or set(pool.owner) & set(device.porous)
+        else pool.islands[:0]
+    )
     mesh = build_mesh(pool, deep_wavenumber, tolerance, sources)
     free = [_polynomials(mesh, owner) for owner in (LEFT, RIGHT, SURFACE)]
-    outflow = np.hstack([np.zeros((len(mesh.nodes), port_count(device))), *free])
+    outflow = np.hstack([np.zeros((len(mesh.nodes), all_ports(device))), *free])
     for index in device.moving:
         wet, ports = np.flatnonzero(mesh.owner == index), device.moving_layout.rows(index)
         outflow[wet[:, None], ports] = device.bodies[index].load_at(mesh.nodes[wet], mesh.normals[wet])
+    if device.porous:
+        outflow[:, port_count(device) : all_ports(device)] = flow_shapes(
+            device, mesh.nodes, mesh.normals, mesh.owner
+        )
     energy, slip = solve_pool(mesh, outflow, sources)
-    if SURFACE not in pool.owner:
+    if SURFACE not in pool.owner and not is_pore(device, pool):
         _check_sealed(device, mesh, outflow)
         return Basin(mesh, outflow, slip, energy, energy[:0, :0], energy[:0])
     for row, chamber in enumerate(device.chambers, start=device.moving_layout.size):
@@ -111,7 +141,7 @@ def _may_swell(pool: Pool, moving: list[int]) -> bool:
 
 
 def _check_sealed(device: Device, mesh: BoundaryMesh, outflow: Array) -> None:
-    normal = outflow @ port_map(device)
+    normal = outflow[:, : port_count(device)] @ port_map(device)
     rim = mesh.weights * ~mesh.thin
     for j in np.flatnonzero(np.abs(rim @ normal) > 1e-6 * (rim @ np.abs(normal))):
         place = mesh.nodes.mean()

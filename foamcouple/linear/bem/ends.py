@@ -64,18 +64,21 @@ def _spherical_bessel(count: int, x: Array) -> Array:
     return result
 
 
-def radiate(matrix: Array, ends: list[End], modes: DepthModes, outer: int, links: int) -> None:
+def radiate(
+    matrix: Array, ends: list[End], modes: DepthModes, lee: DepthModes, outer: int, links: int
+) -> None:
     """Add the open water to `matrix`. `ends` are in order of x, and each has an incoming wave.
 
     Those from far away are the inputs `outer` and `outer` + 1. Those across a stretch between two meshes
     are unknowns from `links` on, so that nothing is singular when that stretch resonates.
     """
-    overlaps = [overlap(end, modes) for end in ends]
+    sides = [modes, *[lee] * (len(ends) - 1)]
+    overlaps = [overlap(end, own) for end, own in zip(ends, sides, strict=True)]
     pairs = (len(ends) - 1) // 2
     waves = [outer, *range(links, links + 2 * pairs), outer + 1]
-    for end, values, wave in zip(ends, overlaps, waves, strict=False):
-        matrix[:, end.rows, end.rows] += _weighted(values[:, 1:], 1 / modes.evanescent, values[:, 1:])
-        matrix[:, end.rows, end.rows] += _weighted(values[:, :1], 1 / modes.decay[:, :1], values[:, :1])
+    for end, own, values, wave in zip(ends, sides, overlaps, waves, strict=False):
+        matrix[:, end.rows, end.rows] += _weighted(values[:, 1:], 1 / own.evanescent, values[:, 1:])
+        matrix[:, end.rows, end.rows] += _weighted(values[:, :1], 1 / own.decay[:, :1], values[:, :1])
         matrix[:, end.rows, wave] = matrix[:, wave, end.rows] = -values[:, 0]
     for a in range(1, 2 * pairs, 2):
         distance = ends[a + 1].x - ends[a].x

@@ -11,11 +11,11 @@ from scipy import linalg
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.linear.bem.basin import build_basin
+from foamcouple.linear.bem.basin import build_basin, is_pore
 from foamcouple.linear.bem.ends import End, find_ends, overlap, radiate
 from foamcouple.linear.bem.mesh import MOST_NODES, build_mesh
 from foamcouple.linear.boundary import LEFT, RIGHT, Pool, extent, find_pools, wet_ranges
-from foamcouple.linear.coefficients import Coefficients, from_potentials, port_count
+from foamcouple.linear.coefficients import Coefficients, all_ports, from_potentials
 from foamcouple.linear.depth_modes import DepthModes
 from foamcouple.model import GRAVITY, Device
 
@@ -34,16 +34,18 @@ class Discretisation:
     """
 
     def __init__(self, device: Device, deep_wavenumber: float, tolerance: float, whole: bool = False) -> None:
-        depth = device.tank.depth
+        depth = max(device.tank.depths)
         margin = min(0.4 * depth, 12 / deep_wavenumber)
         ranges = wet_ranges(device, math.inf if whole else 2 * margin + OPEN_WATER / deep_wavenumber)
         wall = math.inf if device.tank.back_wall is None else device.tank.back_wall
         windows = [(left - margin, min(right + margin, wall)) for left, right in ranges]
-        self.device, self.ports = device, port_count(device)
+        self.device, self.ports = device, all_ports(device)
         self.left, self.right = windows[0][0], windows[-1][1]
         self.reaching = math.ceil(-math.log(tolerance) / math.pi * depth / margin) + 2
         self.mode_count = self.reaching * (12 if whole else 1 if tolerance > 5e-5 else 3)
-        pools = [pool for window in windows for pool in find_pools(device, *window)]
+        pools = [
+            pool for window in windows for pool in find_pools(device, *window) if not is_pore(device, pool)
+        ]
         if len(pools) > 1:
             _check_together(pools, deep_wavenumber, tolerance)
         self.basins = [build_basin(device, pool, deep_wavenumber, tolerance) for pool in pools]
@@ -59,12 +61,18 @@ class Discretisation:
         self.ends.sort(key=lambda end: end.x)
         self.size = self.links + 2 * (len(windows) - 1)
 
-    def close(self, matrices: list[Array], modes: DepthModes) -> tuple[Array, Array]:
-        """From the basins' `matrices`: that of `from_potentials`, and the unknowns for each input."""
-        matrix = np.zeros((len(modes.k), self.size, self.size), dtype=complex)
-        for rows, part in zip(self.rows, matrices, strict=True):
-            matrix[:, rows[:, None], rows] += part
-        radiate(matrix, self.ends, modes, self.ports, self.links)
+    def modes(self, omega: Array, count: int | None = None) -> tuple[DepthModes, DepthModes]:
+        """On the weather side and in the lee."""
+        tank, count = self.device.tank, self.mode_count if count is None else count
+        weather = DepthModes.of(omega, tank.depth, count)
+        return weather, DepthModes.of(omega, tank.depths[1], count) if tank.slope else weather
+
+    def close(self, omega: Array) -> tuple[Array, Array]:
+        """The matrix of `from_potentials`, and the unknowns for each input."""
+        matrix = np.zeros((len(omega), self.size, self.size), dtype=complex)
+        for rows, basin in zip(self.rows, self.basins, strict=True):
+            matrix[:, rows[:, None], rows] += basin.condensed(omega)
+        radiate(matrix, self.ends, *self.modes(omega), self.ports, self.links)
         outer, inner = slice(self.ports + 2), slice(self.ports + 2, None)
         unknowns = -np.linalg.solve(matrix[:, inner, inner], matrix[:, inner, outer])
         return matrix[:, outer, outer] + matrix[:, outer, inner] @ unknowns, unknowns
@@ -73,19 +81,19 @@ class Discretisation:
         work = self.size * (self.size + self.mode_count) + max(basin.coupling.size for basin in self.basins)
         parts = []
         for chunk in np.array_split(omega, min(len(omega), 1 + len(omega) * work // 500_000)):
-            modes = DepthModes.of(chunk, self.device.tank.depth, self.mode_count)
-            matrix, _ = self.close([basin.condensed(chunk) for basin in self.basins], modes)
+            matrix, _ = self.close(chunk)
             parts.append(from_potentials(self.device, chunk, matrix, self.left, self.right))
         return Coefficients.joined(parts)
 
     def impulsive(self) -> Array:
         """For a `whole` mesh: the ports' block of that matrix with no potential on the free surface."""
-        depth, ports = self.device.tank.depth, self.ports
-        kappa = (np.arange(self.mode_count) + 0.5) * np.pi / depth
+        ports = self.ports
         total = np.zeros((ports, ports))
         for basin in self.basins:
             matrix = basin.impulsive()
             for end in find_ends(basin.mesh, ports):
+                depth = self.device.tank.depth_at(end.x)
+                kappa = (np.arange(self.mode_count) + 0.5) * np.pi / depth
                 values = overlap(end, DepthModes(depth, kappa[:1], kappa[None]))[0, 1:]
                 matrix[end.rows, end.rows] += (values.T / kappa) @ values
             solved = linalg.lu_solve(linalg.lu_factor(matrix[ports:, ports:]), matrix[ports:, :ports])

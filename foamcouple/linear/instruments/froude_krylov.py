@@ -23,7 +23,7 @@ def froude_krylov(device: Device, omega: Array, heading: float = 0.0) -> Array:
     loads = np.zeros((len(omega), len(device.joints)), dtype=complex)
     nodes, weights = np.polynomial.legendre.leggauss(8)
     for pool in find_pools(device, left - tank.depth, right + tank.depth * (tank.back_wall is None)):
-        is_face = (pool.owner >= 0) & ~pool.thin
+        is_face = np.isin(pool.owner, list(device.impermeable)) & ~pool.thin
         for (start, end), owner in zip(pool.vertices[pool.edges[is_face]], pool.owner[is_face], strict=True):
             pieces = 1 + int(k.max() * abs(end - start) / 4)
             along = ((np.arange(pieces)[:, None] + (1 + nodes) / 2) / pieces).ravel()

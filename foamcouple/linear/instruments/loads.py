@@ -18,6 +18,7 @@ from foamcouple.linear.laws.equivalent import FrequencyResponse
 from foamcouple.linear.methods import in_channel
 from foamcouple.linear.refinement import converge
 from foamcouple.model import Device, wavenumber
+from foamcouple.model.porosity import Rubble
 from foamcouple.model.restraint_checks import pushing
 
 MOST_BODIES = 8
@@ -36,11 +37,12 @@ def fluid_loads(device: Device, hydro: Coefficients, unknowns: Array) -> Array:
 
 
 def body_loads(
-    device: Device, hydro: Coefficients, unknowns: Array, amplitude: float, solved: Coefficients | None = None
+    device: Device, response: FrequencyResponse, amplitude: float, solved: Coefficients | None = None
 ) -> dict[str, Row]:
     """The amplitudes of those by frequency. A fixed body gets ports that no joint drives, and a second
     solution. It goes without if that cannot be solved, or would know nothing of a calibration's losses.
     Solids are `solved` with those ports already."""
+    hydro, unknowns = response.hydro, response.unknowns
     knows = given(device).knows if device.coefficients else np.ones(device.layout.shape, dtype=bool)
     if solved is not None:
         device, hydro = _all_moving(device), solved
@@ -48,6 +50,7 @@ def body_loads(
         whole = _all_moving(device)
         with suppress(InputError):
             device, hydro = whole, converge(whole, hydro.omega, "auto", TOLERANCE).hydro
+            hydro = response.seepage.among(whole, hydro) if response.seepage else hydro
     sizes, found = amplitude * np.abs(fluid_loads(device, hydro, unknowns)), {}
     for index in device.moving:
         body = device.bodies[index]
@@ -58,16 +61,22 @@ def body_loads(
 
 
 def _all_moving(device: Device) -> Device:
-    return replace(device, bodies=tuple(replace(body, moves=True) for body in device.bodies))
+    return replace(
+        device,
+        bodies=tuple(replace(body, moves=not isinstance(body.medium, Rubble)) for body in device.bodies),
+    )
 
 
 def drift_force(device: Device, hydro: Coefficients, heights: Array, amplitude: float) -> Array | None:
     """(1 + Kr² - Kt²) P k / ω for the incident power P (Longuet-Higgins 1977). That is the whole device's,
     and holds where water can pass under it, so only a single body clear of the bed has one."""
     tank = device.tank
-    if len(device.bodies) != 1 or tank.back_wall is not None or in_channel(device):
+    if len(device.bodies) != 1 or tank.back_wall is not None or in_channel(device) or tank.slope:
         return None
-    if device.extent().bottom <= device.geometric_tolerance - tank.depth:
+    if (
+        isinstance(device.bodies[0].medium, Rubble)
+        or device.extent().bottom <= device.geometric_tolerance - tank.depth
+    ):
         return None
     momentum = hydro.incident_power * amplitude**2 * wavenumber(hydro.omega, tank.depth) / hydro.omega
     return momentum * (1 + heights[:, 0] ** 2 - heights[:, 1] ** 2)

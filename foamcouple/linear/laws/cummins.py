@@ -41,12 +41,12 @@ class Memory:
 
 
 def memory_of(device: Device, omega: float) -> Memory | None:
-    """For motions up to that frequency. None for a device with a chamber, a controller, a channel or a damped
-    line, and where the water rings for too long, as in a narrow gap."""
+    """For motions up to that frequency. None for a device with a chamber, a controller, a channel, a damped
+    line or a porous body, and where the water rings for too long, as in a narrow gap."""
     from scipy.interpolate import CubicSpline
 
     controlled = any(joint.has("controller") for joint in device.joints)
-    if device.chambers or controlled or in_channel(device) or device.line_dampings.any():
+    if device.chambers or controlled or in_channel(device) or device.line_dampings.any() or device.porous:
         return None
     loose = np.flatnonzero(device.loose)
     ports, pairs = port_map(device)[:, loose], np.ix_(loose, loose)

@@ -26,6 +26,7 @@ from foamcouple.linear.bem.solver import Discretisation, band
 from foamcouple.linear.coefficients import Coefficients, potential_inputs
 from foamcouple.linear.depth_modes import DepthModes
 from foamcouple.linear.laws.waves import IncidentWaves
+from foamcouple.linear.porous.ports import Folded
 from foamcouple.model import Device, geometry
 
 TOLERANCE = 1e-3
@@ -126,7 +127,8 @@ class EdgePorts:
     """With x the inputs at the device's own ports, U = excitation - from_ports x - among F."""
 
     def __init__(self, device: Device, hydro: Coefficients) -> None:
-        self.edges, self._hydro, self._tank = find_edges(device), hydro, device.tank
+        self.edges, self._hydro, self._tank, self._device = find_edges(device), hydro, device.tank, device
+        self.count = len(self.edges)
         flows, power = edge_flows(device, hydro.omega), hydro.incident_power[:, None, None]
         self._radiated = flows[..., -2:].mT / (4 * power)
         back = 2 * power * self._radiated.conj().mT
@@ -143,6 +145,17 @@ class EdgePorts:
         power = power * losses.growth
         scale = self._tank.density * self._tank.span * reach**2 * cmath.rect(1.0, -losses.lead)
         return scale * drag * factors * waves.moment(2 + power) * rate / travel * (travel / reach) ** power
+
+    def at(self, waves: IncidentWaves, rates: Array, travels: Array) -> Folded:
+        """As `Equivalent` asks of any further ports."""
+        own = self.resistances(self._device, waves, rates, travels)
+        hydro, flows = self.folded(np.broadcast_to(own, (len(self._hydro.omega), own.shape[1])))
+
+        def sizes(inputs: Array) -> Array:
+            passing = np.matvec(flows[..., :-1], inputs) + flows[..., -1]
+            return np.array([waves.size(passing), waves.size(passing / hydro.omega[:, None])])
+
+        return Folded(hydro, sizes)
 
     def folded(self, resistances: Array) -> tuple[Coefficients, Array]:
         """The coefficients with those losses in them, and the matrix that gives U from [x, 1]."""
@@ -178,7 +191,7 @@ def _flows(device: Device, grid: Discretisation, omega: Array) -> Array:
     inputs = potential_inputs(device, omega, grid.left)
     from_lee = inputs[:, -1] * np.exp(-1j * modes.k * (grid.left + grid.right))
     inputs = np.column_stack([inputs, from_lee * (device.tank.back_wall is None)])
-    unknowns = grid.close([basin.condensed(omega) for basin in grid.basins], modes)[1]
+    unknowns = grid.close(omega)[1]
     flows = np.zeros((len(omega), len(edges), inputs.shape[1]), dtype=complex)
     for basin, rows in zip(grid.basins, grid.rows, strict=True):
         mesh = basin.mesh

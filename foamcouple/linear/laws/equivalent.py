@@ -12,6 +12,7 @@ from foamcouple.linear.laws.describing import REPORTED, USEFUL, WASTED, laws_of
 from foamcouple.linear.laws.edges import EdgePorts, find_edges
 from foamcouple.linear.laws.waves import IncidentWaves
 from foamcouple.linear.optimise import Objective, natural_scale
+from foamcouple.linear.porous.ports import PorousPorts, Seepage
 from foamcouple.linear.response import System, absorbed
 from foamcouple.model import Device
 from foamcouple.model.casefile.linear_settings import LinearSettings
@@ -41,10 +42,15 @@ class FrequencyResponse:
     """Those of them in which a joint moves far more or less than under the laws' equivalents."""
     tethers: Array | None = None
     """The power of each line's damper (frequencies, lines), if any has one."""
+    seepage: Seepage | None = None
 
     def motion(self, device: Device) -> Array:
         """The joints' complex positions."""
         return 1j * self.unknowns[:, : len(device.joints)] / self.hydro.omega[:, None]
+
+    def seepage_at(self, index: int) -> Seepage | None:
+        """That of one frequency."""
+        return self.seepage and self.seepage.only(index)
 
     def fluxes(self, device: Device) -> Array:
         """The complex upward flux in each chamber."""
@@ -86,18 +92,23 @@ class Equivalent:
 
     def __init__(self, device: Device, hydro: Coefficients, waves: IncidentWaves) -> None:
         self._device, self._hydro, self._waves = device, hydro, waves
+        self._further: EdgePorts | PorousPorts | None = None
+        if device.porous:
+            self._further = PorousPorts(device, hydro)
+            hydro = self._further.typical()
+        elif device.losses and find_edges(device):
+            self._further = EdgePorts(device, hydro)
         self.system, self.laws = System.of(device, hydro), laws_of(device, waves)
         self._orifices = pto.orifices(device)
         count, joints = len(self._orifices), len(device.joints)
         rows = np.reshape([law.row for law in self.laws], (len(self.laws), joints)) @ np.eye(joints, count)
         self._rows = np.vstack([rows, np.eye(count)[self._orifices > 0]])
-        self._edges = EdgePorts(device, hydro) if device.losses and find_edges(device) else None
         self._ports = port_map(device)
         self._sizes: Array | None = None
 
     @property
     def is_needed(self) -> bool:
-        return bool(self.laws or self._edges or self._device.line_dampings.any())
+        return bool(self.laws or self._further or self._device.line_dampings.any())
 
     def plain(self, settings: Array) -> FrequencyResponse:
         """Where it is not needed, and the `settings` have the orifices' turbines in them."""
@@ -113,7 +124,7 @@ class Equivalent:
         sizes = self._sizes
         if sizes is None:
             rows = len(self._waves.total(np.ones((len(self._waves.omega), 1))))
-            count = len(self._rows) + (len(self._edges.edges) if self._edges else 0)
+            count = len(self._rows) + (self._further.count if self._further else 0)
             sizes = self._at(settings, np.full((2, rows, count), 1e-2))[1]
         share, last = np.ones_like(sizes), np.zeros_like(sizes)
         for _ in range(MOST_TURNS):
@@ -129,10 +140,11 @@ class Equivalent:
     def _at(self, settings: Array, sizes: Array) -> tuple[FrequencyResponse, Array]:
         """With the laws taken at these sizes of rate and travel; and the logarithms of those that result."""
         (rates, travels), hydro, system, count = sizes, self._hydro, self.system, len(self._rows)
-        if self._edges:
-            own = self._edges.resistances(self._device, self._waves, rates[:, count:], travels[:, count:])
-            hydro, flows = self._edges.folded(np.broadcast_to(own, (len(hydro.omega), own.shape[1])))
-            system = System.of(self._device, hydro)
+        further = (
+            self._further.at(self._waves, rates[:, count:], travels[:, count:]) if self._further else None
+        )
+        if further:
+            hydro, system = further.hydro, System.of(self._device, further.hydro)
         impedance = system.impedance.copy()
         resistances: dict[str, Array] = {}
         for n, law in enumerate(self.laws):
@@ -147,11 +159,11 @@ class Equivalent:
         system = replace(system, impedance=impedance)
         unknowns = system.respond(every)
         found = unknowns @ self._rows.T
-        if self._edges:
-            passing = np.einsum("fep,fp->fe", flows[..., :-1], unknowns @ self._ports.T) + flows[..., -1]
-            found = np.hstack([found, passing])
         sizes = np.array([self._waves.size(found), self._waves.size(found / hydro.omega[:, None])])
         response = FrequencyResponse(hydro, system, every, unknowns, self._waves, resistances)
+        if further:
+            sizes = np.concatenate([sizes, further.sizes(unknowns @ self._ports.T)], axis=2)
+            response = replace(response, seepage=further.seepage)
         if (dampings := self._device.line_dampings).any():
             rates = unknowns[:, : len(self._device.joints)] @ self._device.chord_rows.T
             response = replace(response, tethers=absorbed(dampings, rates))

@@ -1,5 +1,6 @@
 """Whether a solution lies within linear theory's range. One that does not corrects no CFD result."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -8,9 +9,11 @@ from foamcouple._types import Array
 from foamcouple.linear.instruments.loads import line_tensions
 from foamcouple.linear.laws.controllers import left_out, unsteady
 from foamcouple.linear.laws.equivalent import FrequencyResponse
+from foamcouple.linear.laws.waves import IncidentWaves
 from foamcouple.linear.validity.distortion import distorted
 from foamcouple.linear.validity.strokes import limits_of
-from foamcouple.model import Device
+from foamcouple.model import GRAVITY, Device
+from foamcouple.model.shelter import kt_applies
 
 Findings = list[tuple[str, Array]]
 """Each warning, and the rows that it applies to."""
@@ -35,6 +38,7 @@ def range_warnings(device: Device, response: FrequencyResponse) -> list[list[str
     found += _of_lines(device, lambda *slopes: response.reach(device, *slopes) * (1.5 if waves.is_sea else 1))
     always = np.ones(len(strokes), dtype=bool)
     found += [(text, always) for text in left_out(device, waves.omega) + unsteady(device, waves.omega)]
+    found += _of_beaches(device, waves)
     for j, laws, rows in distorted(device, response):
         text = (
             f"The {laws} of {device.pto_name(device.joints[j])} cannot be linearised here: the motion is far "
@@ -58,6 +62,28 @@ def still_water_warnings(device: Device, positions: Array) -> list[str]:
     limits = limits_of(device)
     strokes = reach(limits.rows[: len(device.joints)]) * limits.of_bodies
     return _by_row(limits.passed(strokes) + _of_lines(device, reach), 1)[0]
+
+
+def _of_beaches(device: Device, waves: IncidentWaves) -> Findings:
+    """Waves break on a slope whose Iribarren number, tan β / √(H / L₀), is under 2.3 (Battjes 1974)."""
+    found, unit = [], np.ones((len(waves.omega), 1))
+    steepness = (
+        2
+        * waves.amplitude(unit * waves.omega[:, None] ** (1 if waves.is_sea else 2))[:, 0]
+        / (math.tau * GRAVITY)
+    )
+    if waves.is_sea:
+        steepness *= (waves.size(unit * waves.omega[:, None]) / waves.size(unit))[0]
+    for body in () if device.is_spatial or kt_applies(device, 0.0) else device.impermeable.values():
+        sides = body.shape.facets
+        x, z = (sides[:, 0] - sides[:, 1])[(sides[:, 0, 1] >= 0) & (sides[:, 1, 1] < 0)].T
+        if not body.moves and not body.is_plate and (x > 0).any():
+            text = (
+                f"Waves break on the slope of body.{body.name}, and linear theory reflects them whole. Use "
+                "the CFD, or give the slope porosity and a grain_size."
+            )
+            found.append((text, (z[x > 0] / x[x > 0]).min() < 2.3 * np.sqrt(steepness)))
+    return found
 
 
 def _of_lines(device: Device, reach: Callable[..., Array]) -> Findings:

@@ -46,7 +46,7 @@ limits_of = lru_cache(maxsize=8)(Limits)
 
 
 def _of_bodies(device: Device) -> Iterator[Limit]:
-    hair, depth, wall = device.geometric_tolerance, device.tank.depth, device.tank.back_wall
+    hair, wall = device.geometric_tolerance, device.tank.back_wall
     for index in device.moving:
         body, along = device.bodies[index], partial(point_motion, device, index)
         name, points, centre = f"body.{body.name}", body.shape.vertices @ (1, 1j), complex(*body.centre)
@@ -70,7 +70,9 @@ def _of_bodies(device: Device) -> Iterator[Limit]:
             for corner in corners:
                 yield Limit(f"{so_far} {event}", abs(corner.imag), along(corner, way), corner.real, way)
         for corner in keel:
-            yield Limit(f"{so_far} it strikes the bed", low + depth, along(corner, -1j))
+            yield Limit(
+                f"{so_far} it strikes the bed", low + device.tank.depth_at(corner.real), along(corner, -1j)
+            )
         if wall is not None:
             text = f"{name} moves so far that it strikes tank.back_wall"
             for corner in points[points.real >= right - hair].tolist():

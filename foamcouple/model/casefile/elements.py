@@ -1,4 +1,4 @@
-"""The tables of a body that each give one law of force: moorings, stops and controllers. SI units."""
+"""The tables of a body that each give one law of force: moorings, drains, stops and controllers. SI units."""
 
 import bisect
 import math
@@ -180,6 +180,15 @@ class MooringSpec(CaseTable):
 @lru_cache(maxsize=256)
 def _segment(length: float, weight: float, stiffness: float | None, curve: Any) -> SegmentSpec:
     return SegmentSpec(length=length, weight=weight, axial_stiffness=stiffness, tension_curve=curve)
+
+
+class DrainSpec(CaseTable):
+    """An outlet that passes `area` √(2 g h), for the level h of the reservoir over still water."""
+
+    x: Point
+    """The ends [left, right] (m) of the reservoir that it drains."""
+    area: Positive
+    """Its area times its discharge coefficient, for the whole span (m²)."""
 
 
 class StopsSpec(CaseTable):

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from foamcouple.model.casefile.elements import MooringSpec
+from foamcouple.model.casefile.elements import DrainSpec, MooringSpec
 from foamcouple.model.casefile.fields import (
     MOTIONS,
     CaseTable,
@@ -188,6 +188,16 @@ class BodySpec(CaseTable):
     """The x of a `profile`'s axis, or of a `solid`'s origin (m)."""
     y: Number = 0.0
     """Likewise their y, or that of the middle of a section's `span` (m)."""
+    porosity: Annotated[Positive, Field(lt=1)] | None = None
+    """The open part of a plate, which makes it a screen; or of a polygon, which makes it rubble."""
+    loss_coefficient: Annotated[NotNegative, Field(le=1e8)] | None = None
+    """A screen's K in the pressure's drop ½ ρ K u|u|. By default it follows from `porosity`."""
+    grain_size: Positive | None = None
+    """The median diameter of rubble's stones (m)."""
+    forchheimer: tuple[NotNegative, NotNegative] = (500.0, 2.0)
+    """The coefficients [α, β] of rubble's linear and quadratic drag."""
+    drain: DrainSpec | None = None
+    """The outlet of a reservoir on it, through which the water that has overtopped runs back to the sea."""
     joint: Literal["fixed", "heave", "hinge", "free"] = "fixed"
     """How the body may move relative to its parent."""
     parent: str | None = None
@@ -326,6 +336,22 @@ class BodySpec(CaseTable):
             raise ValueError(f'a {self.joint} joint has no pivot; remove it, or set joint = "hinge"')
         if self.joint == "free" and self.parent is not None:
             raise ValueError("a free body has no parent; remove the parent")
+        return self
+
+    @model_validator(mode="after")
+    def _is_a_screen_or_rubble(self) -> Self:
+        is_plate = len(self.points or self.profile or ()) == 2
+        of_rubble = self.grain_size or "forchheimer" in self.model_fields_set
+        if is_plate and of_rubble:
+            raise ValueError(
+                "a plate with porosity is a screen, and has no grain_size or forchheimer; remove that"
+            )
+        if not is_plate and self.loss_coefficient is not None:
+            raise ValueError("loss_coefficient is a screen's; draw a plate, as an outline of two points")
+        if not is_plate and (self.porosity or of_rubble) and not (self.porosity and self.grain_size):
+            raise ValueError(
+                "rubble needs both porosity and grain_size (m); for a screen, draw a plate of two points"
+            )
         return self
 
 

@@ -35,7 +35,7 @@ def pulls(
     """That, and its force on a body that holds its other end."""
     span = (anchor_of(line) if anchor is None else anchor) - fairlead
     if line.stiffness is not None:
-        force = tension(line, fairlead, depth, anchor) * span / abs(span)
+        force = tension(line, fairlead, depth, anchor) * span / (abs(span) or 1.0)
         return force, -force
     level, down, at_anchor = hang(line, fairlead, depth, anchor)
     level = math.copysign(level, span.real)

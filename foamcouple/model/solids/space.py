@@ -21,6 +21,7 @@ from foamcouple.model.shapes.swept import Prism
 
 SOLID_KEYS = {"span", *SOLIDS}
 """Those of a body that make it a solid."""
+_OF_SECTIONS = ("porosity", "loss_coefficient", "drain")
 _OUT_OF_PLANE = ("sway", "roll", "yaw")
 
 
@@ -42,6 +43,17 @@ def check_dimensions(
     """Refuse the keys that would be ignored in a plane case, and waves that a channel cannot hold."""
     oblique = {"waves.heading": waves.heading}
     oblique |= {"sea.heading": sea.heading, "sea.spreading": sea.spreading or 0.0} if sea else {}
+    planar = [
+        f"body.{spec.name}.{key}" for spec in bodies for key in _OF_SECTIONS if getattr(spec, key) is not None
+    ]
+    planar += ["tank.lee_depth"] * bool(tank.slope)
+    if planar and (
+        cause := spatial_key(tank, bodies) or ((tank.width or 0) > tank.span and "tank.channel_width")
+    ):
+        raise InputError(
+            f"{planar[0]} works in a plane section alone, and {cause} makes this case three-dimensional. "
+            "Remove one of the two."
+        )
     if spatial_key(tank, bodies):
         if not bodies and any(oblique.values()):
             raise InputError(

@@ -42,7 +42,7 @@ def _masses(device: Device, family: Sequence[RigidBody]) -> tuple[float, float, 
 def likely_mistake(device: Device, j: int) -> str:
     """That which would put a joint's heave out of balance as drawn, if any would."""
     family = device.moved_by(j)
-    hint = flooded_hold(device.tank, [body.shape for body in family])[1]
+    hint = flooded_hold(device.tank, [body.shape for body in family if not body.medium])[1]
     return f" {hint}" if hint else _likely_slip(*_masses(device, family)[:2], device, family)
 
 
@@ -71,6 +71,8 @@ def check_stability(device: Device, specs: Sequence[BodySpec]) -> None:
 
 def flooded_hold(tank: TankSpec, shapes: Sequence[Shape]) -> tuple[float, str]:
     """The mass of the water that these shapes enclose, and what to tell a user who meant it to be air."""
+    if not shapes:
+        return 0.0, ""
     if isinstance(shapes[0], Solid):
         water = tank.density * held_water(shapes)
     else:

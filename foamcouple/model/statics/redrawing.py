@@ -114,7 +114,7 @@ def _joint(device: Device, joint: Joint, position: float, poses: Array) -> Joint
 def _chamber(drawn: Device, device: Device, chamber: ChamberSpec) -> ChamberSpec:
     """It follows its weather wall, and its air loses the room that its water gains."""
     wall = np.array([chamber.x[0], *[chamber.y] * drawn.is_spatial, 0.0])
-    index = min(range(len(drawn.bodies)), key=lambda n: drawn.bodies[n].shape.distance(wall))
+    index = min(drawn.impermeable, key=lambda n: drawn.bodies[n].shape.distance(wall))
     body, middle = drawn.bodies[index], wall + np.ptp(chamber.x) / 2 * np.eye(len(wall))[0]
     middle = body.place(middle, np.array(device.bodies[index].rest or drawn.layout.zeros()[index]))
     rise, y = device.tide - middle[-1], float(middle[1]) if drawn.is_spatial else 0.0

@@ -30,7 +30,7 @@ def fields_read(flume: Flume) -> list[str]:
 def patches_read(flume: Flume) -> list[str]:
     """Likewise, those of which only the bodies' faces are read: the shear that the solver has applied beyond
     the molecular one (N/m)."""
-    return ["eddyShear"] * (flume.numerics.closure.has_eddy_viscosity and bool(flume.device.bodies))
+    return ["eddyShear"] * (flume.numerics.closure.has_eddy_viscosity and bool(flume.device.impermeable))
 
 
 class Instruments:
@@ -46,10 +46,13 @@ class Instruments:
 
     def signals(self, fields: dict[str, Array], pose: Array, coefficients: Array) -> Signals:
         flume, water = self._flume, fields["alpha.water"]
-        discharges = self._overtopping.discharges(fields.get(WATER_FLUX))
+        discharges = self._overtopping.discharges(fields.get(WATER_FLUX)) * (
+            flume.device.tank.span / flume.thickness
+        )
         signals = {
             "run_up": self._overtopping.run_ups(water, coefficients),
-            "overtopping": discharges * (flume.device.tank.span / flume.thickness),
+            "overtopping": discharges[: len(flume.device.piercing)],
+            "crests": discharges[len(flume.device.piercing) :],
         }
         if not flume.device.probes:
             return signals

@@ -5,6 +5,7 @@ import shapely
 
 from foamcouple._types import Array
 from foamcouple.model import Device, geometry
+from foamcouple.model.shelter import further_crests
 from foamcouple.openfoam.meshing.mesh import QuadMesh
 from foamcouple.openfoam.motion.deformation import Deformation
 
@@ -15,21 +16,27 @@ WATER_FLUX = "alphaPhi0.water"
 def may_overtop(device: Device, mesh: QuadMesh) -> bool:
     """Whether the mesh passes over a crest, or may do so once a body has moved."""
     top = mesh.points[:, 1].max() - device.geometric_tolerance
-    bodies = (device.bodies[index] for index in device.piercing)
+    bodies = (body for body in device.bodies if body.shape.extent.top > 0 > body.shape.extent.bottom)
     return any(body.shape.extent.top < top * (1.5 if body.moves else 1) for body in bodies)
 
 
 class Overtopping:
     def __init__(self, mesh: QuadMesh, deformation: Deformation, device: Device, owners: Array) -> None:
         walls = mesh.walls
-        self._fronts, self._crests = [], np.zeros((len(device.piercing), len(mesh.neighbour)))
-        for row, index in enumerate(device.piercing):
+        self._fronts, hair = [], device.geometric_tolerance
+        places = [(index, _highest(device.bodies[index].outline, hair)) for index in device.piercing]
+        places += [(index, np.array(point)) for index, _, point in further_crests(device)]
+        cuts: list[Array] = []
+        for index, point in places:
+            body, pose = device.bodies[index], deformation.poses[index]
+            outline = body.place(body.outline, pose)
+            crest = _highest(outline, hair) if len(cuts) < len(device.piercing) else body.place(point, pose)
+            cuts.append(_cut(mesh, outline, float(crest[0]), hair, body.medium is None))
+        self._crests = np.reshape(cuts, (len(cuts), len(mesh.neighbour)))
+        for index in device.piercing:
             faces = _foremost(mesh, np.r_[walls][owners[:, index] >= 0.5])
             ends = mesh.edges[faces].T
             self._fronts.append((mesh.owner[faces], mesh.points[ends, 1], deformation.basis[ends]))
-            body = device.bodies[index]
-            outline = body.place(body.outline, deformation.poses[index])
-            self._crests[row] = _cut(mesh, outline, device.geometric_tolerance)
 
     def run_ups(self, water: Array, coefficients: Array) -> Array:
         """The level (m) on each body's weather side. It is the foot of that side if that is dry."""
@@ -56,13 +63,18 @@ def _foremost(mesh: QuadMesh, faces: Array) -> Array:
     return faces[seen][np.argsort(low[seen])]
 
 
-def _cut(mesh: QuadMesh, outline: Array, hair: float) -> Array:
+def _highest(outline: Array, hair: float) -> Array:
+    """The first of its highest corners."""
+    top = outline[outline[:, 1] >= outline[:, 1].max() - hair]
+    return top[top[:, 0].argmin()]
+
+
+def _cut(mesh: QuadMesh, outline: Array, crest: float, hair: float, is_solid: bool) -> Array:
     """±1 on the inner faces that part the cells before the crest from those behind it, above the body."""
-    x, z = outline.T
-    crest = float(x[z >= z.max() - hair].min())
+    z = outline[:, 1]
     line = shapely.LineString([(crest + hair, z.min()), (crest + hair, z.max())])
     solid = shapely.get_parts(geometry.shape(outline).buffer(2 * hair) & line)
     _, low, _, high = max(shapely.bounds(solid).tolist(), key=lambda bounds: bounds[3])
     inner, before = len(mesh.neighbour), (mesh.centres[:, 0] < crest).astype(float)
-    over = mesh.face_centres[:inner, 1] > max((low + high) / 2, high / 2)
+    over = mesh.face_centres[:inner, 1] > (max((low + high) / 2, high / 2) if is_solid else high)
     return (before[mesh.owner[:inner]] - before[mesh.neighbour]) * over

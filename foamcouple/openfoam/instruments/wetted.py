@@ -23,6 +23,8 @@ def face_owners(mesh: QuadMesh, placed: Device) -> Array:
     # A plate that lies along another body's face covers it.
     distances = [
         shapely.distance(geometry.shape(body.outline), points) - placed.geometric_tolerance * body.is_plate
+        if body.medium is None
+        else np.full(points.shape, np.inf)
         for body in placed.bodies
     ]
     return np.eye(len(distances))[np.argmin(distances, axis=0)].mean(axis=0)

@@ -21,6 +21,7 @@ from foamcouple.openfoam.io.handshake import GO, READY
 from foamcouple.openfoam.io.numbering import Numbering, renumber
 from foamcouple.openfoam.io.polymesh import SIDES, write_cell_set, write_polymesh
 from foamcouple.openfoam.meshing.mesh import QuadMesh
+from foamcouple.openfoam.porous import reservoir_entries, rubble_entries, screens_of
 from foamcouple.waves.plane import ABSORPTION
 
 _MOVING_ONLY = ("constant/dynamicMeshDict", "0/pointDisplacement")
@@ -82,6 +83,9 @@ def dictionaries(flume: Flume, first: int, last: int, ranks: int) -> dict[str, s
         "relaxation": flume.numerics.waves == "relaxation" and _relaxation(flume),
         "reach": min(0.7 * flume.layout.top, 0.95 * flume.mesh.points[:, 1].max(), 0.9 * flume.layout.depth),
         "instrumented": "".join(f" {name}" for name in (*fields_read(flume), *patches_read(flume))),
+        "screens": list(screens_of(flume.device).values()),
+        "rubble": rubble_entries(flume.device),
+        "reservoirs": reservoir_entries(flume.device),
         "displacement": DISPLACEMENT,
         "carried": sorted({*state_fields(flume), *flume.numerics.closure.pictured, "phi", flume.face_field}),
     }
@@ -108,7 +112,8 @@ def _relaxation(flume: Flume) -> dict[str, object]:
         ends = (high, low) if name == "inlet" else (low, high)
         zones[name] = *ends, ABSORPTION * flume.wave.group_velocity / (high - low)
     table = np.column_stack([waves.wavenumber, waves.omega, waves.phase, waves.amplitude, waves.speed])
-    lines = np.unique(points[points[:, 1] == points[:, 1].min(), 0])
+    level = points[:, 1].max() if flume.device.tank.slope else points[:, 1].min()
+    lines = np.unique(points[points[:, 1] == level, 0])
     return {"target": waves, "waves": table.tolist(), "zones": zones, "lines": lines.tolist()}
 
 

@@ -50,7 +50,7 @@ class Part:
 class Exchange:
     def __init__(self, case: Path, numbering: Numbering, ranks: int, times: list[float], dt: float) -> None:
         """`times` are the start and the end of every step that the solver will take."""
-        self._case, self._mesh = case, numbering.mesh
+        self.case, self._mesh = case, numbering.mesh
         folders = [case / f"processor{rank}" for rank in range(ranks)] if ranks > 1 else [case]
         self._parts = [Part(folder, numbering, ranks > 1) for folder in folders]
         self._cell_order = _order([part.cells for part in self._parts])
@@ -71,7 +71,7 @@ class Exchange:
         """Prepare for `write_patches`. The patches share a folder, and each finds its own faces in it."""
         if not names:
             return
-        folder = self._case / "constant/boundaryData" / field
+        folder = self.case / "constant/boundaryData" / field
         (folder / "next").mkdir(parents=True)
         centres = np.vstack([self._mesh.face_centres[self._mesh.patches[name]] for name in names])
         (folder / "points").write_text(text_list(spatial(centres)))

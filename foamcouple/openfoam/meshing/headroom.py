@@ -53,7 +53,7 @@ def deck_limits(device: Device) -> list[float]:
 
 def overhang_limits(device: Device) -> Iterator[float]:
     """That set by each broad, low and nearly level face that has only air between it and still water."""
-    shapes = [geometry.shape(body.outline) for body in device.bodies]
+    shapes = [geometry.shape(wall) for wall in device.walls]
     for shape in shapes:
         corners = shapely.get_coordinates(shape.simplify(device.geometric_tolerance))
         for (x0, z0), (x1, z1) in itertools.pairwise(corners):

@@ -8,6 +8,7 @@ import shapely
 
 from foamcouple.errors import InputError
 from foamcouple.model import Case, Device, Wave, geometry
+from foamcouple.model.shelter import in_the_lee
 from foamcouple.openfoam.method import surface_of
 from foamcouple.surface_methods import SurfaceMethod
 from foamcouple.waves.stream_function import steady_wave
@@ -112,18 +113,20 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -
     settings, preset = case.spec.mesh, PRESETS[case.spec.run.quality]
     origin = case.spec.sea.x if case.spec.sea and case.spec.run.experiment == "sea" else 0.0
     wall = device.tank.back_wall
-    front, back = device.extent()[:2] if device.bodies else [origin if wall is None else wall] * 2
+    front, back = device.ends or [origin if wall is None else wall] * 2
+    lee = in_the_lee(device, wave)
+    longer = lee.length / wave.length
     clear, lee_clear = (max(reach, wave.length / 4) + 2 * expected.travel for reach in expected.near_field)
     array, margin = wave.length / 2, wave.length * expected.margin
     lee_clear += DRIFT_ROOM * wave.length * _drifts(device)
     left = front - (settings.weather_length or clear + array + margin)
-    right = back + (settings.lee_length or lee_clear + array + margin) if wall is None else wall
+    right = back + (settings.lee_length or lee_clear + longer * (array + margin)) if wall is None else wall
 
     offsets = np.linspace(0, array, expected.gauges)
     given = case.spec.gauges
     gauges = {"weather": given.weather or tuple(front - clear - offsets[::-1])}
     if wall is None:
-        gauges["lee"] = given.lee or tuple(back + lee_clear + offsets)
+        gauges["lee"] = given.lee or tuple(back + lee_clear + longer * offsets)
     elif given.lee or given.single is not None:
         raise InputError("gauges: there is no lee side before a back wall. Remove gauges.lee and .single.")
     if given.two_point:
@@ -134,9 +137,9 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -
     if settings.weather_length is None:
         left = min(left, positions.min() - margin)
     if settings.lee_length is None and wall is None:
-        right = max(right, positions.max() + margin)
+        right = max(right, positions.max() + longer * margin)
     left, right = _holding_probes(case, device, (left, right), margin)
-    check_gauges(gauges, (left, front), (back, right), wave)
+    check_gauges(gauges, (left, front), (back, right), wave, lee)
     reach = max(clear, min(1.4 * wave.depth, 0.75 * wave.length) + 2 * expected.travel)
     moving = max(front - reach, left + margin / 2), min(back + reach, right - margin / 2 * (wall is None))
     zones = {}
@@ -146,8 +149,8 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -
         left = min(left + margin / 2 - wave.length, middle - 2.5 * wave.length)
         zones["inlet"] = float(left), float(left + wave.length)
         if wall is None:
-            right = max(right - margin / 2 + 1.5 * wave.length, middle + 3 * wave.length)
-            zones["outlet"] = float(right - 1.5 * wave.length), float(right)
+            right = max(right - margin / 2 + 1.5 * lee.length, middle + 3 * wave.length)
+            zones["outlet"] = float(right - 1.5 * lee.length), float(right)
 
     far_size, surface_size = _wave_sizes(case, wave, expected.shortness)
     surface, sizes, short_waves = surface_of(case), _wetted_sizes(device), None
@@ -157,16 +160,18 @@ def lay_out(case: Case, device: Device, wave: Wave, expected: SizingEstimates) -
         eddy = wave.height / (2 * preset.cells_per_height)
         corners = [max(corner, min(eddy, 5 * corner)) for corner in corners]
     if surface.resolves_by_flow and expected.shoal is not None:
-        third = Wave(3 * wave.omega, wave.height, wave.depth).length / wave.length * far_size * 48 / 20
+        third = Wave(3 * wave.omega, wave.height, lee.depth).length / wave.length * far_size * 48 / 20
         short_waves = expected.shoal, float(np.clip(third, far_size / 2.5, far_size))
         surface_size = surface_size if settings.cells_per_height else min(surface_size, short_waves[1] / 1.5)
+    if longer < 1 and device.tank.slope and (short_waves is None or short_waves[1] > longer * far_size):
+        short_waves = min(device.tank.slope[0], (short_waves or device.tank.slope)[0]), longer * far_size
     band = max(1.15 * expected.surface, surface_size)
     corner_size = settings.corner_size or min([far_size / 3, *corners])
     return FlumeLayout(
         left=float(left),
         right=float(right),
         top=settings.air_height or _top(device, max(2.5 * band + expected.travel, wave.length / 40), band),
-        depth=wave.depth,
+        depth=max(device.tank.depths),
         closed=wall is not None,
         moving=(float(moving[0]), float(moving[1])),
         zones=zones,
@@ -267,10 +272,12 @@ def _top(device: Device, height: float, band: float) -> float:
 
 
 def check_gauges(
-    gauges: dict[str, tuple[float, ...]], weather: tuple[float, float], lee: tuple[float, float], wave: Wave
+    gauges: dict[str, tuple[float, ...]], weather: tuple[float, float], lee: tuple[float, float], *waves: Wave
 ) -> None:
+    """`waves` are those of the two sides, or one for both."""
     for group, positions in gauges.items():
         side, (low, high) = ("lee", lee) if group in ("lee", "single") else ("weather", weather)
+        wave = waves[-1 if side == "lee" else 0]
         for x in positions:
             if not low < x < high:
                 raise InputError(

@@ -10,6 +10,7 @@ import shapely
 from foamcouple._types import Array
 from foamcouple.errors import InputError
 from foamcouple.model import Device
+from foamcouple.model.outlines.checks import ground
 from foamcouple.openfoam.meshing.cutting import STRAIGHT, corners, cut_grid
 from foamcouple.openfoam.meshing.grading import Axis, Spacing, spread_anchors
 from foamcouple.openfoam.meshing.headroom import chamber_cavities, headroom
@@ -38,6 +39,10 @@ class Mesher:
     chambers: Sequence[shapely.Polygon]
     """The air of each."""
     headroom: float
+    porous: Sequence[Array] = ()
+    """Outlines that the cells are fine at, but do not follow."""
+    bed: shapely.Polygon | None = None
+    """The ground, if it has a step."""
 
     @classmethod
     def of(cls, layout: FlumeLayout, device: Device) -> "Mesher":
@@ -45,9 +50,11 @@ class Mesher:
         room = headroom(device, chambers, layout)
         return cls(
             replace(layout, top=min(layout.top, room)),
-            [body.outline for body in device.bodies],
+            device.walls,
             [air.shape for air in chambers],
             room,
+            [body.outline for body in device.porous.values()],
+            ground(device.tank) if device.tank.slope else None,
         )
 
     @cached_property
@@ -62,6 +69,7 @@ class Mesher:
     @cached_property
     def solid(self) -> shapely.Geometry:
         polygons = [shapely.Polygon(outline) for outline in self.outlines if len(outline) > 2]
+        polygons += [self.bed & shapely.box(*self._bounds).buffer(self.layout.depth)] if self.bed else []
         # Growing and shrinking by a hair closes the cracks that rounding leaves between touching bodies.
         hair = 10.0 ** -(self._digits - 1)
         grown = shapely.union_all([polygon.buffer(hair, join_style="mitre") for polygon in polygons])
@@ -100,12 +108,24 @@ class Mesher:
             size = self._size_at(point, shedding)
             for axis in (0, 1):
                 zones[axis].append((point[axis], point[axis], size))
-        for line in self._lines:
+        for tip in (
+            tip for line in self.porous if len(line) == 2 for tip in line if bed < tip[1] < layout.band
+        ):
+            points.append(tip)
+            for axis in (0, 1):
+                zones[axis].append((tip[axis], tip[axis], layout.corner_size))
+        for line in (*self._lines, *(np.vstack([line, line[:1]]) for line in self.porous)):
             for start, end in zip(line, line[1:], strict=False):
                 low, high = np.minimum(start, end), np.maximum(start, end)
+                is_bed = (
+                    self.bed is not None
+                    and self.bed.distance(shapely.Point((start + end) / 2)) < 1e-6 * layout.depth
+                )
                 for axis in (0, 1):
                     if low[axis] == high[axis]:
                         faces[axis].append(low[axis])
+                    elif is_bed:
+                        continue
                     elif low[1] < layout.band and high[1] > bed:
                         slopes = low[1 - axis] < high[1 - axis]
                         size = (2 if slopes else 4) * layout.corner_size
@@ -212,6 +232,8 @@ class Mesher:
             local = (ends - start) @ (1, 1j) / ((end - start) @ (1, 1j))
             slack = hair / np.hypot(*(end - start))
             names[((np.abs(local.imag) < slack) & (np.abs(local.real - 0.5) < 0.5 + slack)).all(1)] = "bodies"
+        if self.bed is not None:
+            names[outer & shapely.dwithin(self.bed, shapely.points(ends.mean(axis=1)), 4 * hair)] = "bed"
         far_end = "backWall" if self.layout.closed else "outlet"
         for name, axis, level in (
             ("inlet", 0, left),

@@ -18,7 +18,7 @@ from foamcouple.errors import InputError
 from foamcouple.model import Device, geometry
 from foamcouple.openfoam.meshing.layout import FlumeLayout
 from foamcouple.openfoam.meshing.mesh import QuadMesh
-from foamcouple.openfoam.motion.gaps import tank_walls
+from foamcouple.openfoam.motion.gaps import rubble_of, tank_walls
 from foamcouple.openfoam.motion.sliding import column_shares, free_groups, pinned_columns
 
 
@@ -94,6 +94,8 @@ def spread(
         held = (mesh.points[:, 0] <= moving[0]) | (mesh.points[:, 0] >= moving[1])
         for name, faces in mesh.patches.items():
             held[mesh.edges[faces]] |= name != "atmosphere" and not name.startswith("chamber")
+        for heap in rubble_of(device):
+            held[mesh.quads[shapely.dwithin(heap, shapely.points(mesh.centres), np.sqrt(mesh.areas))]] = True
         driven = skin[np.abs(basis[skin]).any(axis=1)]
         if len(driven):
             _extend(mesh, basis, held, driven, stiff)
@@ -128,7 +130,8 @@ def body_shares(device: Device, points: Array) -> Array:
     """
     shapes = [geometry.shape(body.outline) for body in device.bodies]
     where = shapely.points(points)
-    depths = 1e-7 * device.tank.depth * np.array([len(chain) for chain in device.chains])
+    depths = 1e-7 * device.tank.depth * np.array([len(chain) for chain in device.chains], dtype=float)
+    depths[list(device.porous)] = np.inf
     nearest = (np.array([shapely.distance(shape, where) for shape in shapes]).T + depths).argmin(axis=1)
     shares = np.eye(len(shapes))[nearest]
     for index, other, contact in _contacts(device):
@@ -153,9 +156,10 @@ def _contacts(device: Device) -> list[tuple[int, int | None, shapely.Geometry]]:
     others: list[tuple[int | None, str, shapely.Geometry]] = [
         (None, *entry) for entry in tank_walls(device).items()
     ]
-    others += [(index, f"body.{body.name}", shapes[index]) for index, body in enumerate(device.bodies)]
+    others += [(index, f"body.{body.name}", shapes[index]) for index, body in device.impermeable.items()]
     contacts = []
-    for index, (body, chain) in enumerate(zip(device.bodies, device.chains, strict=True)):
+    for index, body in device.impermeable.items():
+        chain = device.chains[index]
         for other, name, shape in others:
             carrier = () if other is None else device.chains[other]
             if carrier[: len(chain)] == chain or shapes[index].distance(shape) > 1e-8 * depth:

@@ -6,17 +6,23 @@ import shapely
 
 from foamcouple._types import Array
 from foamcouple.model import Device, geometry
+from foamcouple.model.outlines.checks import ground
 
 CLOSING = 0.25
 """The part of a gap as drawn below which it counts as closing."""
 
 
 def tank_walls(device: Device) -> dict[str, shapely.Geometry]:
-    depth, wall = device.tank.depth, device.tank.back_wall
-    walls = {"the bed": shapely.box(-1e6 * depth, -2 * depth, 1e6 * depth, -depth)}
+    depth, wall = max(device.tank.depths), device.tank.back_wall
+    walls = {"the bed": ground(device.tank)}
     if wall is not None:
         walls["the back wall"] = shapely.box(wall, -depth, wall + depth, 1e6 * depth)
     return walls
+
+
+def rubble_of(device: Device) -> list[shapely.Geometry]:
+    """The mesh does not move in it."""
+    return [geometry.shape(body.outline) for body in device.porous.values() if not body.is_plate]
 
 
 def closing_gap(device: Device, poses: Array) -> str | None:

@@ -31,7 +31,7 @@ def has_drifted(flume: Flume, deformation: Deformation, poses: Array) -> bool:
 
     Columns that slide only grow wider behind it. Those that cannot soon lean enough to change Kt by 0.01.
     """
-    for body in free_groups(flume.device):
+    for body in free_groups(flume.device).keys() - flume.device.porous.keys():
         room = flume.wave.length / 6 if body in deformation.sliding else flume.wave.depth / 10
         if abs(poses[body, 0] - deformation.poses[body, 0]) > 2 * flume.swings[body] + room:
             return True
@@ -93,7 +93,10 @@ def placed(flume: Flume, poses: Array) -> Device:
         return device
     bodies = tuple(
         body.with_shape(
-            CrossSection(_place(device, outline, poses), device.tank.span), body.centre + pose[:2]
+            CrossSection(
+                body.place(outline, pose) if body.medium else _place(device, outline, poses), device.tank.span
+            ),
+            body.centre + pose[:2],
         )
         for body, outline, pose in zip(device.bodies, _outlines(flume), poses, strict=True)
     )

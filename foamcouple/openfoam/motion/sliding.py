@@ -10,6 +10,7 @@ from foamcouple._types import Array
 from foamcouple.model import Device
 from foamcouple.openfoam.meshing.layout import FlumeLayout
 from foamcouple.openfoam.meshing.mesh import QuadMesh
+from foamcouple.openfoam.motion.gaps import rubble_of
 
 ROOM = 5
 """In surge amplitudes, on each side. With less, columns could be crushed between two inspections."""
@@ -54,5 +55,12 @@ def pinned_columns(mesh: QuadMesh, device: Device, shares: Array, own: Array) ->
     edges = mesh.edges[mesh.walls]
     x, z = mesh.points[edges[~own[edges].any(axis=1)]].transpose(2, 0, 1)
     steep = np.abs(z[:, 0] - z[:, 1]) > 1e-7 * device.tank.depth
-    tips = [body.shape.extent[:2] for body in device.bodies if body.is_plate and not body.moves]
+    tips: list[tuple[float, ...]] = [
+        body.shape.extent[:2] for body in device.bodies if body.is_plate and not body.moves
+    ]
+    for left, right in [
+        *(heap.bounds[::2] for heap in rubble_of(device)),
+        *filter(None, [device.tank.slope]),
+    ]:
+        tips.append((left, right, *mesh.points[(left < mesh.points[:, 0]) & (mesh.points[:, 0] < right), 0]))
     return np.concatenate([mesh.points[moving, 0], x[steep].ravel(), *tips])

@@ -98,6 +98,16 @@ def _check(case: Case, tolerance: float, max_runs: int) -> None:
         raise InputError("run.experiment: a calibration needs the case's waves or its sea. Remove that key.")
     if any(joint.controller for joint in case.device.joints):
         raise InputError("controller: calibrate with a plain damper in its place. The losses serve any PTO.")
+    if case.device.porous or case.device.tank.slope:
+        key = (
+            f"body.{next(iter(case.device.porous.values())).name}.porosity"
+            if case.device.porous
+            else "tank.lee_depth"
+        )
+        raise InputError(
+            f"{key}: a calibration takes no screen, rubble or step in the bed. Linear theory has the drag of "
+            "the first two as it is; check it with `foamcouple run`."
+        )
     if case.spec.mbdyn.model:
         raise InputError(
             "mbdyn.model: what it adds would be taken for a loss in the water. Calibrate without it."

@@ -20,6 +20,7 @@ from foamcouple.linear.laws.equivalent import Equivalent, in_regular_waves
 from foamcouple.linear.laws.waves import IncidentWaves
 from foamcouple.linear.optimise import merit, natural_scale
 from foamcouple.linear.points import at_point
+from foamcouple.linear.porous.ports import PorousPorts
 from foamcouple.linear.regular import solution_of
 from foamcouple.linear.response import System
 from foamcouple.model import Case
@@ -197,7 +198,8 @@ class Search(SearchSpace):
 
     @cached_property
     def _system(self) -> System:
-        return System.of(self._free.device, self._hydro)
+        device = self._free.device
+        return System.of(device, PorousPorts(device, self._hydro).typical() if device.porous else self._hydro)
 
     @cached_property
     def _hydro(self) -> Coefficients:

@@ -1,0 +1,1 @@
+"""Screens and rubble in linear theory."""
