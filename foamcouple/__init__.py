@@ -9,14 +9,14 @@ from foamcouple.errors import FoamcoupleError, InputError, MissingToolError, Run
 if TYPE_CHECKING:
     # fmt: off
     from foamcouple.api import (  # noqa: I001
-        calibrate, converge, dataset, energy, gauges, gci, open_results, optimise, run, sea_state, show,
-        solve_linear, write_report,
+        calibrate, converge, dataset, energy, extreme, gauges, gci, open_results, optimise, run, sea_state,
+        show, solve_linear, write_report,
     )
     from foamcouple.model import Case, load_case
     from foamcouple.model.tables import (
         Air, Body, Box, Chamber, Circle, Coefficients, Controller, Cylinder, Focus, Gauges, Linear, Mbdyn,
         Mesh, Moordyn, Mooring, Outline, Probe, Record, Run, Sea, Slurm, Solid, Sphere, Stops, Tank, Variant,
-        Waves, Wedge,
+        Waves, Wedge, Drain, Segment,
     )
     # fmt: on
 
@@ -25,7 +25,8 @@ __all__ = [
     "Air", "Body", "Box", "Case", "Chamber", "Circle", "Coefficients", "Controller", "Cylinder", "Focus",
     "Gauges", "Linear", "Mbdyn", "Mesh", "Moordyn", "Mooring", "Outline", "Probe", "Record", "Run", "Sea",
     "Slurm", "Solid", "Sphere", "Stops", "Tank", "Variant", "Waves", "Wedge", "FoamcoupleError", "InputError",
-    "MissingToolError", "RunError", "__version__", "calibrate", "converge", "dataset", "energy", "gauges",
+    "MissingToolError", "RunError", "__version__", "calibrate", "converge", "dataset", "energy", "extreme",
+    "Drain", "Segment", "gauges",
     "gci", "load_case", "open_results", "optimise", "run", "sea_state", "show", "solve_linear",
     "write_report",
 ]  # fmt: skip

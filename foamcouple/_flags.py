@@ -19,7 +19,7 @@ _ALIKE = (
     "band calibration cells check columns depth dimensions end exceed factor formal-order image jobs lee "
     "lee-positions max-runs measured method out period positions pto ranks rate ratio runtime scale sheet "
     "site sizes start tolerance unit values variables vary select date-format height-column height-unit "
-    "period-column time-column weight-column"
+    "storm period-column time-column weight-column"
 )
 ARGUMENTS = {
     **{flag: flag.replace("-", "_") for flag in _ALIKE.split()},
@@ -27,6 +27,7 @@ ARGUMENTS = {
     "allow-python": "allow_python=True",
     "csv": "solve_linear",
     "limit": "limits",
+    "linear": "linear=True",
     "netcdf": "dataset",
     "set": "with_values",
     "slurm": "slurm=True",

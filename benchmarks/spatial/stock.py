@@ -37,11 +37,11 @@ class Settings(NamedTuple):
 SEARCH = [
     Settings(0.03, 0.008, 2),
     Settings(0.03, 0.004, 1, "CrankNicolson 0.9"),
-    Settings(0.02, 0.008, 2),
-    Settings(0.013, 0.008, 2),
+    Settings(0.02, 0.004, 2),
+    Settings(0.014, 0.003, 2),
 ]
 """Its error is the mesh's. Half the step, a third corrector and Crank and Nicolson's scheme with more than
-one were no better, or diverged."""
+one were no better, or diverged. So did twice the step on the finer meshes."""
 
 
 def _block(cell: float) -> str:

@@ -13,6 +13,7 @@ from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow
 from foamcouple.model import Wave
 from foamcouple.model.kinematics.dofs import DOFS
+from foamcouple.model.shelter import shoaling
 
 COMPARED = 3
 """The last this many periods are compared."""
@@ -181,7 +182,12 @@ def _mean(
     history = _history(record, count, criteria)
     row: ResultRow = mean_of(history) | {"averaged_periods": len(history)}
     if "loss" in row and not record.device.is_in_basin:
-        row["loss"] = 1 - row["Kt"] ** 2 - row["Kr"] ** 2 - row["eta"]
+        row["loss"] = (
+            1
+            - (row["Kt"] / float(shoaling(record.device, record.wave.omega))) ** 2
+            - row["Kr"] ** 2
+            - row["eta"]
+        )
     errors = _errors(history, periods, criteria)
     tensions = [name for name in errors if name.endswith("tension")]
     if tensions and (longer := min(_swing(record), 2 * periods // 3)) > count:

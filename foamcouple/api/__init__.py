@@ -14,6 +14,7 @@ from foamcouple.api._common import Runtime as Runtime
 from foamcouple.api._design import calibrate as calibrate
 from foamcouple.api._design import dataset as dataset
 from foamcouple.api._design import energy as energy
+from foamcouple.api._design import extreme as extreme
 from foamcouple.api._results import open_results as open_results
 from foamcouple.errors import InputError
 from foamcouple.model import Case

@@ -65,12 +65,13 @@ def resources_of(
 
 
 def table_of(results: "Results") -> pd.DataFrame:
+    from foamcouple.studies.results import study_of
     from foamcouple.studies.study import findings, study_warnings
 
     keep_as_written(results["case"])
-    rows = results["rows"] or findings(results).get(
-        "rows", []
-    )  # A study with no runs may have linear theory's.
+    # A study with no runs may have linear theory's. One that leads has rows of its own.
+    own = findings(results).get("rows", [])
+    rows = own if study_of(results).leads else results["rows"] or own
     frame = frame_of([row | {"error": row.get("error", "")} for row in rows])
     frame.attrs |= {"versions": results["versions"], "case": results["case"]}
     frame.attrs |= for_caller({key: value for key, value in results.items() if key == results.get("study")})

@@ -1,4 +1,4 @@
-"""The calls that lead from a few CFD runs to a year's energy."""
+"""The calls that lead from a few CFD runs to a year's energy, and to a storm's loads."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 import pandas as pd
 
 from foamcouple._flags import for_caller, python_call
+from foamcouple._json import plain
 from foamcouple.api._common import Runtime, carry_out, case_of, frame_of, resources_of, warn
 from foamcouple.errors import InputError
 from foamcouple.model import Case
@@ -132,6 +133,52 @@ def energy(
         carry_out(Energy(at_site, found, check), out, resources)
     else:
         warn(frame.attrs["warnings"])
+    return frame
+
+
+@python_call
+def extreme(
+    case: Case | str | Path,
+    out: str | Path | None = None,
+    *,
+    storm: str | float = "3h",
+    tolerance: float = 0.15,
+    max_runs: int = 24,
+    linear: bool = False,
+    ranks: int | None = None,
+    jobs: int | None = None,
+    runtime: Runtime = "local",
+    slurm: bool = False,
+    image: str | None = None,
+) -> pd.DataFrame:
+    """Give the largest tensions, loads and motions in a storm, from seeds of the case's sea.
+
+    Args:
+        case: A `Case`, or the path of a case file.
+        out: As for `run`, and so are `ranks`, `jobs`, `runtime`, `slurm` and `image`. Linear theory needs
+        none. storm: How long it lasts: seconds, or text such as "3h".
+        tolerance: Seeds are added until the 90 % largest tensions are known to this part.
+        max_runs: The most seeds, for each point of a sweep.
+        linear: Whether to use linear theory, which has no drift, in place of the CFD.
+
+    Returns:
+        A row for each `quantity`, with its `most_probable` and `percentile_90` and their intervals.
+        `attrs["extreme"]["points"]` says whether they converged, and whether a slow drift had cycles enough.
+
+    Example:
+        >>> loads = foamcouple.extreme("sea.toml", storm="30min", linear=True).set_index("quantity")
+    """
+    from foamcouple.studies.extremes.study import Extremes
+
+    if out is None and not linear:
+        raise InputError("The CFD's runs need a folder. Give one as out, or linear=True.")
+    study = Extremes(case_of(case), plain(storm), tolerance, max_runs, linear)
+    if out is None:
+        warn(study.found["warnings"])
+    else:
+        carry_out(study, out, resources_of(ranks, jobs, runtime, slurm, image))
+    frame = frame_of(study.found["rows"])
+    frame.attrs |= for_caller({"extreme": study.found})
     return frame
 
 

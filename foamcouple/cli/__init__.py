@@ -21,7 +21,16 @@ app = typer.Typer(
 )
 for _commands in (
     (setup.init, setup.doctor, setup.setup, show.show, linear.linear, linear.papers),
-    (run.build, run.run, run.report, studies.converge, studies.optimise, design.calibrate, design.energy),
+    (
+        run.build,
+        run.run,
+        run.report,
+        studies.converge,
+        studies.optimise,
+        design.calibrate,
+        design.energy,
+        design.extreme,
+    ),
     (export.export, status.status, status.cancel, image.image, gauges.gauges, gci.gci),
 ):
     for _command in _commands:

@@ -1,4 +1,5 @@
-"""The commands that lead from a few CFD runs to a year's energy: calibrate and energy."""
+"""The commands that lead from a few CFD runs to a year's energy and a storm's loads: calibrate, energy,
+extreme."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -13,6 +14,7 @@ from foamcouple.cli.common import (
     JsonOption,
     PythonOption,
     SetOption,
+    SweepOption,
     option,
     print_json,
     read_case,
@@ -120,3 +122,40 @@ def energy(
     else:
         print_blocks(report.energy(found))
     warn(found["warnings"])
+
+
+@run.with_shared_options
+def extreme(
+    path: CaseArgument,
+    resources: "Resources",
+    storm: Annotated[str, option("TIME", "How long it lasts, as in 3h, 30min or 1800s.")] = "3h",
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", metavar="DIR", help="The folder.  [default: CASE-extreme]")
+    ] = None,
+    tolerance: Annotated[
+        float, typer.Option(help="Add seeds until the 90 % largest tensions are known to this part.")
+    ] = 0.15,
+    max_runs: Annotated[int, option("N", "The most seeds, for each point of a sweep.")] = 24,
+    linear: Annotated[bool, typer.Option("--linear", help="Use linear theory, which has no drift.")] = False,
+    sets: SetOption = None,
+    sweeps: SweepOption = None,
+    allow_python: PythonOption = False,
+    quality: run.QualityOption = None,
+    structure: run.StructureOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Give the largest tensions, loads and motions in a storm, from seeds of the case's sea."""
+    from foamcouple.cli.summary import print_blocks
+    from foamcouple.studies.extremes.report import blocks
+    from foamcouple.studies.extremes.study import Extremes
+
+    case = read_case(path, sets, sweeps, run.run_keys(quality, structure, None), allow_python)
+    study = Extremes(case, storm, tolerance, max_runs, linear)
+    if out is not None or not linear:
+        run.carry_out(study, out or Path(f"{path.stem}-extreme"), resources, as_json)
+        return
+    if as_json:
+        print_json({"extreme": study.found})
+    else:
+        print_blocks(blocks(study.found))
+    warn(study.found["warnings"])

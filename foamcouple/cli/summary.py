@@ -6,21 +6,23 @@ from foamcouple.experiments import experiment_of
 from foamcouple.presentation.bars import ESTIMATE
 from foamcouple.presentation.blocks import Block, Table
 from foamcouple.presentation.instruments import differences
+from foamcouple.presentation.purpose import Purpose
 from foamcouple.report.tables import headline
 from foamcouple.studies.results import study_of
 from foamcouple.studies.study import Results
 
 
 def print_results(results: Results) -> None:
-    rows = results["rows"]
+    rows = [] if study_of(results).leads else results["rows"]
     experiments = {*map(experiment_of, rows)}
-    if brief := len(experiments) == 1 and experiments.pop().brief(rows):
+    purpose = Purpose.of(rows, results["case"])
+    if brief := len(experiments) == 1 and experiments.pop().brief(rows, purpose):
         print_table(
             brief[0],
             [[_spelt(cell) if isinstance(cell, str) else cell for cell in line] for line in brief[1]],
         )
     elif rows:
-        _print(headline(rows, ()))
+        _print(headline(rows, (), purpose))
     if any(map(is_estimated, rows)):
         print(ESTIMATE)
     if any("measured" in row for row in rows):

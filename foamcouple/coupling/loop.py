@@ -20,8 +20,17 @@ from foamcouple.errors import StepTooLongError
 
 class Coupler:
     def __init__(
-        self, fluid: Fluid, structure: Structure, added_mass: Array, dt: float, margin: Array | None = None
+        self,
+        fluid: Fluid,
+        structure: Structure,
+        added_mass: Array,
+        dt: float,
+        margin: Array | None = None,
+        damping: Array | None = None,
     ) -> None:
+        """`damping` cancels the like for a part of the added mass with which that cancelling would be
+        unstable."""
+        self._damping = damping / dt if damping is not None and damping.any() else None
         self._fluid, self._structure, self._layout = fluid, structure, structure.layout
         self._added_mass, self._added_stiffness, self._dt = added_mass, added_mass / dt**2, dt
         self.step = 0
@@ -53,6 +62,8 @@ class Coupler:
             load = reading.load + self._added_stiffness.dot(bend.ravel()).reshape(bend.shape)
             if self._margin is not None:
                 load += self._margin.dot((bend - self._bends[0]).ravel()).reshape(bend.shape)
+            if self._damping is not None:
+                load -= self._damping.dot(self._layout.step(now, ahead).ravel()).reshape(bend.shape)
             self._bends = [self._bends[1], bend]
             motion = self._structure.advance(load, reading.signals)
             before, now, ahead = now, ahead, self._predict(motion)

@@ -1,5 +1,6 @@
 """What is done in the flume. Sweeps, convergence studies, resuming, containers and Slurm serve them all."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -26,5 +27,11 @@ def experiment_of(source: Case | Mapping[str, Any]) -> Experiment:
     return EXPERIMENTS[name]
 
 
-def run_name(row: Mapping[str, Any]) -> str:
-    return ", ".join(filter(None, [settings(row.get("sweep", {})), experiment_of(row).describe(row)]))
+def run_name(row: Mapping[str, Any], by_period: bool = False) -> str:
+    experiment = experiment_of(row)
+    own = (
+        f"T = {math.tau / row['omega']:.4g} s"
+        if by_period and experiment.has_frequency
+        else experiment.describe(row)
+    )
+    return ", ".join(filter(None, [settings(row.get("sweep", {})), own]))

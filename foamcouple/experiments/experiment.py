@@ -18,6 +18,7 @@ from foamcouple.openfoam.flume import Flume
 from foamcouple.openfoam.meshing.layout import SizingEstimates
 from foamcouple.presentation.blocks import Block
 from foamcouple.presentation.panels import Panel, against
+from foamcouple.presentation.purpose import Purpose
 from foamcouple.presentation.wording import number
 
 
@@ -140,9 +141,13 @@ class Experiment(ABC):
         from foamcouple.presentation import instruments, series
 
         averaged, exponent = row.get("averaged_periods", record.periods), run_case.spec.run.fatigue_exponent
-        return [instruments.loads(row), instruments.probes(row)], series.histories(record, averaged, exponent)
+        return [instruments.loads(row), instruments.crests(row), instruments.probes(row)], series.histories(
+            record, averaged, exponent
+        )
 
-    def brief(self, rows: Sequence[ResultRow]) -> tuple[list[str], list[list[object]]] | None:
+    def brief(
+        self, rows: Sequence[ResultRow], purpose: Purpose
+    ) -> tuple[list[str], list[list[object]]] | None:
         """The header and the lines of a table for the terminal, if the report's is too wide."""
         return None
 

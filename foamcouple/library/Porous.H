@@ -143,7 +143,7 @@ public:
 
 private:
     // The part of the step at which a drag is taken. A half would be of second order, but a tight one would ring.
-    static constexpr double implicitness = 0.6;
+    static constexpr double implicitness = 0.75;
 
     struct Screen { Vec start, end, startSpeed, endSpeed; };
     struct Medium { double inertia = 0, linear = 0, quadratic = 0; }; // the first is beyond open water's

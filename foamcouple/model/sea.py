@@ -95,7 +95,9 @@ def components_of(sea: SeaSpec, depth: float) -> WaveComponents:
         )
     if sea.focus and time:
         return components.focused(shape, band, depth, sea.focus.crest, sea.x, time, lasts)
-    return components.sample(shape, band, depth, period * round(lasts / period), sea.seed)
+    return components.sample(
+        shape, band, depth, period * round(lasts / period), sea.seed, sea.amplitudes == "random"
+    )
 
 
 def take_in_sea(data: dict[str, Any], folder: Path) -> None:

@@ -27,7 +27,7 @@ from foamcouple.openfoam.meshing.mesh import QuadMesh
 from foamcouple.openfoam.motion.deformation import Deformation
 from foamcouple.openfoam.motion.mapping import map_fields
 from foamcouple.openfoam.motion.remeshing import has_drifted, is_outgrown, next_mesh
-from foamcouple.openfoam.porous import PorousExchange
+from foamcouple.openfoam.porous import LEAD, PorousExchange
 from foamcouple.openfoam.solver import Solver
 from foamcouple.openfoam.surface import WaveGauges
 from foamcouple.runtime.openfoam import OpenFoam
@@ -101,8 +101,10 @@ class InterFoam:
         exchange.write_points(coefficients - self._segment_origin)
         before, self._step, self._pose = self._pose, self._step + 1, pose
         self._velocities = [*self._velocities[-1:], flume.device.layout.step(before, pose) / flume.dt]
-        if self._porous.is_needed:  # A screen's velocity is wanted at the step's end.
-            self._porous.write(exchange.case, pose, 1.5 * self._velocities[-1] - 0.5 * self._velocities[0])
+        if self._porous.is_needed:
+            self._porous.write(
+                exchange.case, pose, (1 + LEAD) * self._velocities[-1] - LEAD * self._velocities[0]
+            )
         self._solver.step(self._step, waiting)
 
         fields = {

@@ -12,6 +12,9 @@ from foamcouple.model import Device, geometry
 from foamcouple.model.device import RigidBody
 from foamcouple.model.porosity import Rubble, Screen
 
+LEAD = 0.75
+"""The part of a step by which a screen's velocity is foreseen: the `implicitness` of library/Porous.H."""
+
 
 def screens_of(device: Device) -> dict[int, float]:
     """K, by the body's number."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from foamcouple._json import flat
-from foamcouple.analysis.instruments import LOADS, OF_PROBES
+from foamcouple.analysis.instruments import LOADS
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow, applies
 from foamcouple.model import Device
@@ -31,6 +31,7 @@ _OF_PARTS = (
     "damping",
     "turbine",
 )
+_RESTS = tuple(f"rest_{dof.columns[0]}" for dof in DOFS.values())
 _POWERS = ("friction_power", "input_power", "bearing_power", "stop_power")
 _LOADS = ("pto_force", "reaction_x", "reaction_z", "reaction_moment")
 _OF_BODIES = (
@@ -40,6 +41,9 @@ _OF_BODIES = (
     "mean_force_y",
     "run_up",
     "overtopping",
+    "drained",
+    "reservoir_level",
+    "hydraulic_power",
 )
 MOST_PANELS = 8
 MOST_LINES = 300
@@ -58,7 +62,13 @@ def parts(row: ResultRow, device: Device) -> Table | None:
         key
         for key in (*_OF_SEAS, *_OF_PARTS, *by_motion, *_POWERS, *_LOADS)
         if any(key in part for part in entries.values())
+        and (
+            key not in ("power", "eta", "damping")
+            or abs(row["eta"]) > 1e-3
+            or any(part.get("damping") or part.get("turbine") for part in entries.values())
+        )
     ]
+    keys += [key for key in _RESTS if any(part.get(key) for part in entries.values())]
     lines: list[Line] = [
         [
             owner.partition(".")[2],
@@ -86,9 +96,22 @@ def loads(row: ResultRow) -> Table | None:
     return _table(row, "bodies", "body", _OF_BODIES, caption)
 
 
+def crests(row: ResultRow) -> Table | None:
+    keys = ("x", "freeboard", "overtopping")
+    lines: list[Line] = [
+        [f"{name} {n}", *(Cell(number(crest[key])) for key in keys)]
+        for name, body in row["bodies"].items()
+        for n, crest in body.get("crests", {}).items()
+    ]
+    header: Line = ["crest", *(Cell(key, unit(key) or "m") for key in keys)]
+    return Table(header, lines, "The mean discharge over each crest, towards the lee.") if lines else None
+
+
 def probes(row: ResultRow) -> Table | None:
-    caption = "Of the surface (m) or the pressure (Pa). Linear theory is in brackets."
-    return _table(row, "probes", "probe", OF_PROBES, caption)
+    caption = (
+        "Of the surface (m) or the pressure (Pa). Kd is the wave's height there over the incident one's. "
+        "Linear theory is in brackets."
+    )
 
 
 def _table(row: Mapping[str, Any], kind: str, title: str, keys: Sequence[str], caption: str) -> Table | None:

@@ -30,7 +30,8 @@ _UNITS = {
     "heading": "°",
     "drift": "m a period",
     **{f"{kind}power": "W" for kind in ("", "friction_", "input_", "bearing_", "stop_", "wasted_")},
-    **{f"{kind}tension": "N" for kind in ("", "mean_", "peak_", "least_")},
+    **{f"{kind}tension": "N" for kind in ("", "mean_", "rms_", "peak_", "least_")},
+    **{f"rest_{dof.columns[0]}": dof.unit for dof in DOFS.values()},
     "pressure": "Pa",
     "pressure_rao": "Pa/m",
     "flux": "m³/s",
@@ -39,7 +40,9 @@ _UNITS = {
     **dict.fromkeys(("mean_force_x", "mean_force_y"), "N"),
     **dict.fromkeys(("velocity_x", "velocity_y", "velocity_z"), "m/s"),
     **dict.fromkeys(("run_up", "elevation", "crest"), "m"),
-    "overtopping": "m³/s per m",
+    **dict.fromkeys(("overtopping", "drained"), "m³/s per m"),
+    **dict.fromkeys(("reservoir_level", "freeboard"), "m"),
+    "hydraulic_power": "W",
 }
 _JOINT_UNITS = {
     "rao": ("m/m", "rad/m"),
@@ -60,7 +63,10 @@ def label(name: str) -> str:
     *owner, last = re.sub(r"harmonics\.(\d)$", lambda n: f"harmonic {int(n[1]) + 1}", name).split(".")
     return " ".join(
         [
-            *("mooring" if n > 0 and word == "moorings" else word for n, word in enumerate(owner[1:])),
+            *(
+                word[:-1] if n > 0 and word in ("moorings", "crests") else word
+                for n, word in enumerate(owner[1:])
+            ),
             _SYMBOLS.get(last, last.replace("_", " ")),
         ]
     )

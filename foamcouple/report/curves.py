@@ -13,16 +13,19 @@ from foamcouple.experiments import experiment_of
 from foamcouple.model import Device
 from foamcouple.model.limits import FREQUENCIES
 from foamcouple.presentation.canvas import COLOURS, Picture, as_svg, logarithmic, panels
+from foamcouple.presentation.purpose import Purpose
 from foamcouple.presentation.wording import settings, short, with_unit
 from foamcouple.runs.identity import pto_settings
 from foamcouple.studies.comparison import MOST_PANELS, Comparison, Curve, is_logarithmic
 
 
-def curves_picture(comparison: Comparison, devices: Sequence[Device]) -> Picture:
+def curves_picture(comparison: Comparison, devices: Sequence[Device], purpose: Purpose) -> Picture:
     curves, axis = comparison.curves, comparison.axis
     rows = [row for curve in curves for _, row in curve.points]
     measured = [name for curve in curves for _, values in curve.measured for name in values]
-    names = list(dict.fromkeys([*measured, *(name for row in rows for name in _shown(row))]))[:MOST_PANELS]
+    names = list(dict.fromkeys([*measured, *(name for row in rows for name in _shown(row, purpose))]))[
+        :MOST_PANELS
+    ]
     names = [name for name in names if any(applies(name, row) for row in rows)]
     named = [short(settings(curve.labels), 64) for curve in curves]
     top = 0.22 * math.ceil(len(curves) / 2) + 0.1 if any(named) else 0.0
@@ -53,9 +56,13 @@ def curves_picture(comparison: Comparison, devices: Sequence[Device]) -> Picture
     return as_svg(figure, "CFD and linear theory", caption)
 
 
-def _shown(row: ResultRow) -> list[str]:
+def _shown(row: ResultRow, purpose: Purpose) -> list[str]:
     experiment = experiment_of(row)
-    return [name for name in experiment.quantities(row) if name in experiment.columns(row)]
+    return [
+        name
+        for name in purpose.columns(experiment.columns(row))
+        if name in (*experiment.quantities(row), *purpose.leading)
+    ]
 
 
 def _draw(axes: Axes, name: str, curve: Curve, colour: str) -> None:

@@ -12,6 +12,7 @@ from foamcouple._types import Array
 from foamcouple.model import Device, RigidBody, Wave
 from foamcouple.model.cavities import cavity
 from foamcouple.model.moorings import shape
+from foamcouple.model.outlines.checks import ground
 from foamcouple.presentation.canvas import AIR, COLOURS, FIXED, GROUND, INK, MOVING, SURFACE, WATER, View
 
 _HALF_ARROW = np.array([(0, 10), (3.2, 5.5), (0.7, 5.5), (0.7, -5.5), (3.2, -5.5)])
@@ -39,6 +40,9 @@ def device_view(device: Device, wave: Wave, aspect: float) -> View:
     points += [outline for body in device.bodies for outline in body.shape.drawing] or [
         np.array([(0.0, -wave.depth)])
     ]
+    points += (
+        [np.column_stack([device.tank.slope, np.negative(device.tank.depths)])] if device.tank.slope else []
+    )
     (left, bottom), (right, top) = np.vstack(points).min(axis=0), np.vstack(points).max(axis=0)
     if device.tank.back_wall is not None:
         right = device.tank.back_wall
@@ -52,15 +56,20 @@ def device_view(device: Device, wave: Wave, aspect: float) -> View:
     return View(x - aspect * height / 2, x + aspect * height / 2, z - height / 2, z + height / 2)
 
 
+_RUBBLE: dict[str, Any] = {"hatch": "oo", "alpha": 0.5}
+
+
 def draw_device(axes: Axes, device: Device, wave: Wave, view: View, marks: bool = True) -> None:
     """With the incident wave alone. A chamber's roof is dashed where it is assumed."""
     axes.set(xlim=(view.left, view.right), ylim=(view.bottom, view.top))
-    depth, wall = device.tank.depth, device.tank.back_wall
+    depth, wall = max(device.tank.depths), device.tank.back_wall
     x = np.linspace(view.left, view.right, 600)
     surface = wave.amplitude * np.cos(wave.wavenumber * x)
     axes.fill_between(x, -depth, surface, color=WATER, lw=0)
     axes.plot(x, surface, color=SURFACE, lw=0.9)
     axes.axhspan(min(view.bottom, -depth), -depth, color=GROUND, lw=0, zorder=2.5)
+    if device.tank.slope:
+        axes.fill(*ground(device.tank).exterior.xy, color=GROUND, lw=0, zorder=2.5)
     if wall is not None:
         axes.axvspan(wall, max(view.right, wall), color=GROUND, lw=0, zorder=2.5)
     for chamber in () if device.is_spatial else device.chambers:
@@ -73,10 +82,17 @@ def draw_device(axes: Axes, device: Device, wave: Wave, view: View, marks: bool 
         face = MOVING if body.moves else FIXED
         for outline in body.shape.drawing:
             if len(outline) == 2:
-                axes.plot(*outline.T, color=INK, lw=3.2, zorder=3)
-                axes.plot(*outline.T, color=face, lw=1.6, zorder=3)
+                axes.plot(*outline.T, color=INK, lw=3.2, zorder=3, ls=(0, (1, 0.7)) if body.medium else "-")
+                axes.plot(*outline.T, color=face, lw=1.6, zorder=3, ls=(0, (2, 1.4)) if body.medium else "-")
             else:
-                axes.fill(*outline.T, facecolor=face, edgecolor=INK, lw=0.8, zorder=3)
+                axes.fill(
+                    *outline.T,
+                    facecolor=face,
+                    edgecolor=INK,
+                    lw=0.8,
+                    zorder=3,
+                    **_RUBBLE if body.medium else {},
+                )
         for line in body.moorings:
             axes.plot(
                 *_from_side(shape(line, device.bed_under(line))).T, zorder=4, markevery=[0, -1], **MOORING

@@ -192,7 +192,8 @@ def _paint(axes: Axes, frame: Frame, view: View, values: Array, scale: ScalarMap
     axes.tricontour(whole, water, [0.5], colors=SURFACE, linewidths=0.9, zorder=2.5)
     for body, outline, pose in zip(frame.device.bodies, frame.outlines, frame.pose, strict=True):
         face, width = MOVING if body.moves else FIXED, 2.2 if body.is_plate else 0.8
-        axes.fill(*outline.T, facecolor=face, edgecolor=INK, lw=width, zorder=3)
+        style: dict[str, Any] = {"fill": False, "ls": "--", "lw": 0.9} if body.medium else {"lw": width}
+        axes.fill(*outline.T, facecolor=face, edgecolor=INK, zorder=3, **style)
         if body.joint == "hinge":
             axes.plot(*body.place(body.pivot, pose), "o", color=INK, mfc="white", ms=4, zorder=4)
     if (wall := frame.device.tank.back_wall) is not None:

@@ -11,6 +11,7 @@ from foamcouple.model import Device
 from foamcouple.presentation.blocks import Block, Picture, Section
 from foamcouple.presentation.canvas import styled
 from foamcouple.presentation.instruments import differences
+from foamcouple.presentation.purpose import Purpose
 from foamcouple.presentation.wording import as_toml
 from foamcouple.report import basin, flow, tables
 from foamcouple.report.curves import curves_picture
@@ -41,11 +42,13 @@ NO_MATCH = (
 def render_page(campaign: Campaign, results: Results) -> str:
     rows = results["rows"]
     done = [row for row in rows if "error" not in row]
-    devices = campaign.devices()
+    devices, purpose, is_led = campaign.devices(), Purpose.of(rows, results["case"]), study_of(results).leads
     with styled():
         overview = _overview(campaign, results, devices)
         details = [
-            Section(f"Run {index}: {run_name(row)}", _details(campaign.run_of(row), row))
+            Section(
+                f"Run {index}: {run_name(row, purpose.uses_periods)}", _details(campaign.run_of(row), row)
+            )
             for index in detailed(rows)
             for row in [rows[index - 1]]
         ]
@@ -67,10 +70,11 @@ def render_page(campaign: Campaign, results: Results) -> str:
         count=len(rows),
         failed=len(rows) - len(done),
         unsettled=sum(not row["settled"] for row in done),
-        headline=tables.headline(rows, devices),
+        lead=overview[:1] if is_led else [],
+        headline=tables.headline(rows, devices, purpose),
         errors=tables.gathered([[row["error"]] if "error" in row else [] for row in rows]),
         warnings=warnings,
-        overview=overview,
+        overview=overview[is_led:],
         details=details,
         undrawn=len(done) - len(details),
         versions=results["versions"],
@@ -104,7 +108,13 @@ def _overview(campaign: Campaign, results: Results, devices: list[Device]) -> li
         pictures: list[Block] = []
         for experiment in dict.fromkeys(map(experiment_of, on_curves)):
             alike = [row for row in on_curves if experiment_of(row) is experiment]
-            pictures.append(curves_picture(compare(campaign.path, results["case"], alike), devices))
+            pictures.append(
+                curves_picture(
+                    compare(campaign.path, results["case"], alike),
+                    devices,
+                    Purpose.of(alike, results["case"]),
+                )
+            )
         sections.append(Section("Comparison", pictures))
     if (campaign.path / STORED).exists():
         matched = any("measured" in row for row in rows)

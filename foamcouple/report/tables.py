@@ -1,8 +1,10 @@
 """The page's tables and its list of warnings."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from foamcouple._json import flat
 from foamcouple.analysis.results import (
     ResultRow,
     applies,
@@ -13,14 +15,17 @@ from foamcouple.experiments import experiment_of
 from foamcouple.model import Device
 from foamcouple.presentation.bars import ESTIMATE, error_bar
 from foamcouple.presentation.blocks import Cell, Line, Table
+from foamcouple.presentation.purpose import Purpose
 from foamcouple.presentation.wording import label, number, result, result_name, setting, unit
 from foamcouple.runs.rows import kind_of
 
 
-def headline(rows: Sequence[ResultRow], devices: Sequence[Device]) -> Table:
+def headline(rows: Sequence[ResultRow], devices: Sequence[Device], purpose: Purpose) -> Table:
     swept = list(dict.fromkeys(key for row in rows for key in row.get("sweep", ())))
     tuned = [result_name(key) for row in rows for key in row.get("optimisation", {}).get("best", ())]
-    names = list(dict.fromkeys(name for row in rows for name in experiment_of(row).columns(row)))
+    names = purpose.columns(
+        list(dict.fromkeys(name for row in rows for name in experiment_of(row).columns(row)))
+    )
     names[1:1] = dict.fromkeys(tuned)
     header: list[Cell | str] = [Cell("run"), Cell("state"), *swept]
     header += [Cell(label(name), unit(name, *devices)) for name in names]
@@ -34,6 +39,7 @@ def headline(rows: Sequence[ResultRow], devices: Sequence[Device]) -> Table:
         for index, row in enumerate(rows, start=1)
     ]
     caption = " ".join(dict.fromkeys(experiment_of(row).caption for row in rows))
+    caption += " η is absorbed over incident power." * ("eta" in names)
     if any("width" in row for row in rows):
         caption += (
             " Among solids, loss is what comes in through a surface round the device and is not absorbed. In "
@@ -54,10 +60,13 @@ def headline(rows: Sequence[ResultRow], devices: Sequence[Device]) -> Table:
 
 def _results(row: ResultRow, names: list[str]) -> list[Cell]:
     if "error" in row:
-        return [Cell(number(row["omega"], 4) if name == "omega" else "–") for name in names]
+        known = {"omega": row["omega"], "period": math.tau / row["omega"]}
+        return [Cell(number(known.get(name), 4)) for name in names]
     experiment = experiment_of(row)
-    values: dict[str, Any] = {**row, **experiment.quantities(row)}
+    values: dict[str, Any] = {**flat(row), **experiment.quantities(row)}
     linear, scatter = experiment.expected(row), experiment.scatter(row)
+    of_parts = flat({kind: row["linear"].get(kind, {}) for kind in ("bodies", "probes")})
+    linear = {name: of_parts[name] for name in names if name in of_parts} | linear
     if optimum := row.get("optimisation"):
         values |= {result_name(key): value for key, value in optimum["best"].items()}
         linear |= {result_name(key): value for key, value in optimum["linear_optimum"].items()}

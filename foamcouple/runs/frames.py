@@ -35,7 +35,7 @@ class Frame:
 
     @cached_property
     def vorticity(self) -> Array:
-        plates = [outline for outline in self.outlines if len(outline) == 2]
+        plates = [self.outlines[n] for n, body in self.device.impermeable.items() if body.is_plate]
         return vorticity(self.points, self.quads, self.velocity, self.water > 0.5, plates)
 
 

@@ -5,6 +5,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import cast
 
+import numpy as np
+
 from foamcouple._types import Array
 from foamcouple.basin.basin import Basin
 from foamcouple.basin.checks import check_keys, check_size
@@ -25,7 +27,7 @@ from foamcouple.openfoam.meshing.mesher import Mesher
 from foamcouple.openfoam.method import check_surface
 from foamcouple.openfoam.motion.deformation import check_contacts
 from foamcouple.openfoam.porous import reservoir_entries
-from foamcouple.runs.added_mass import coupling_added_mass
+from foamcouple.runs.added_mass import coupling_added_mass, screens_added_mass
 from foamcouple.runs.air_response import air_response
 from foamcouple.runs.documents import read_document, write_document
 from foamcouple.runs.duration import Duration
@@ -47,8 +49,24 @@ class Plan(Setup):
     def impulse_response(self) -> Array:
         return impulse_matrix(self.flume.device, ROUGH)
 
-    @cached_property
+    @property
     def added_mass(self) -> Array:
+        return self._of_walls + self._of_screens
+
+    @cached_property
+    def _of_screens(self) -> Array:
+        flume, size = self.flume, self.flume.device.layout.size
+        if self.path:
+            return np.zeros((size, size))
+        return screens_added_mass(flume.device, self.impulse_response[:size, :size], flume.wave, flume.dt)
+
+    @property
+    def screens_damping(self) -> Array:
+        """That which cancels what the screens' added mass feeds in, at the wave's frequency."""
+        return self._of_screens * self.flume.wave.omega**2 * self.flume.dt
+
+    @cached_property
+    def _of_walls(self) -> Array:
         device, sizing = self.flume.device, self.sizing
         size = device.layout.size
         if self.path or sizing is None:
@@ -59,8 +77,8 @@ class Plan(Setup):
     @property
     def added_mass_margin(self) -> Array:
         """What `added_mass` has beyond the water's own at rest, for stability."""
-        size = len(self.added_mass)
-        return self.added_mass - self.impulse_response[:size, :size]
+        size = len(self._of_walls)
+        return self._of_walls - self.impulse_response[:size, :size]
 
     @property
     def air(self) -> AirResponse | None:

@@ -119,7 +119,14 @@ class Simulation:
             structure = self._structure()
             stack.callback(structure.close)
             plan = self._plan
-            coupler = Coupler(fluid, structure, plan.added_mass, self._flume.dt, plan.added_mass_margin)
+            coupler = Coupler(
+                fluid,
+                structure,
+                plan.added_mass,
+                self._flume.dt,
+                plan.added_mass_margin,
+                plan.screens_damping,
+            )
             instants = self._begin(coupler)
             self._started = time.monotonic(), coupler.step
             while not all(one.end(self._metadata, self._answers) for one in self._durations):

@@ -12,6 +12,7 @@ from foamcouple.runs.provenance import versions_of
 from foamcouple.studies.campaign import Campaign
 from foamcouple.studies.convergence.report import CONVERGENCE
 from foamcouple.studies.design.report import CALIBRATION, DESIGN, ENERGY
+from foamcouple.studies.extremes.report import EXTREME
 from foamcouple.studies.measured import compared, stored
 from foamcouple.studies.optimisation.report import OPTIMISATION
 from foamcouple.studies.study import Results, Study
@@ -23,6 +24,7 @@ STUDIES = {
     "calibration": CALIBRATION,
     "energy": ENERGY,
     "design": DESIGN,
+    "extreme": EXTREME,
 }
 """By the `kind` in a folder's manifest."""
 

@@ -44,6 +44,8 @@ class Study:
     """Further CSV files, by name."""
     is_compared: bool = False
     """Whether its rows are drawn on the curves of linear theory."""
+    leads: bool = False
+    """Whether its sections are its answer, and its rows only the means to that."""
 
 
 def study_warnings(results: Results) -> list[str]:

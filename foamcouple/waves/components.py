@@ -89,12 +89,20 @@ def band_of(spectrum: Spectrum) -> tuple[float, float]:
 
 
 def sample(
-    spectrum: Spectrum, band: tuple[float, float], depth: float, cycle: float, seed: int
+    spectrum: Spectrum,
+    band: tuple[float, float],
+    depth: float,
+    cycle: float,
+    seed: int,
+    is_gaussian: bool = False,
 ) -> WaveComponents:
-    """Only the phases are random, so that each cycle has exactly the spectrum's significant height."""
+    """Only the phases are random, so that each cycle has exactly the spectrum's significant height. But that
+    has too few high groups, so a sea that `is_gaussian` has Rayleigh's amplitudes (Tucker et al. 1984)."""
     orders, variances = _variances(spectrum, band, cycle)
     variances *= spectrum.significant_height**2 / 16 / variances.sum()
     phases = np.random.RandomState(seed).random_sample(orders[-1] + 1)[orders]  # Its numbers never change.
+    if is_gaussian:
+        variances *= np.random.RandomState([seed, 1]).standard_exponential(orders[-1] + 1)[orders]
     return WaveComponents(orders, np.sqrt(2 * variances) * np.exp(1j * math.tau * phases), depth, cycle)
 
 

@@ -37,14 +37,15 @@ from foamcouple.openfoam.flume import Flume, Numerics
 from foamcouple.openfoam.meshing.layout import PRESETS, lay_out
 from foamcouple.presentation.blocks import Block
 from foamcouple.presentation.panels import Panel, against
+from foamcouple.presentation.purpose import Purpose
 
 
 class Regular(Experiment):
     has_incident_waves = has_frequency = True
     caption = (
         "Linear theory is in brackets, and so is the target height. All results refer to the measured "
-        "incident height Hi. η is absorbed over incident power, and loss is 1 − Kt² − Kr² − η. Motions and "
-        "pressure RAOs are per unit wave amplitude."
+        "incident height Hi. The loss is the share of the power that is not reflected, passed or absorbed. "
+        "Motions and pressure RAOs are per unit wave amplitude."
     )
 
     def check(self, run_case: Case) -> None:
@@ -125,8 +126,8 @@ class Regular(Experiment):
         before, after = super().report(run_case, row, record)
         return [parts(row, record.device), energy(row), momentum(row), *before], after
 
-    def brief(self, rows: Sequence[ResultRow]) -> tuple[list[str], list[list[object]]]:
-        return brief(rows)
+    def brief(self, rows: Sequence[ResultRow], purpose: Purpose) -> tuple[list[str], list[list[object]]]:
+        return brief(rows, purpose)
 
     def linear_panels(self, case: Case, rows: Sequence[Row]) -> list[Panel]:
         absorbed = "eta" if case.spec.tank.channel_width is None else "capture_factor"

@@ -1,13 +1,16 @@
 """A regular wave's own tables and curves."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from foamcouple._json import flat
 from foamcouple.analysis.results import ResultRow, applies
 from foamcouple.analysis.settling import RATIOS, jointed
 from foamcouple.presentation.bars import error_bar
 from foamcouple.presentation.blocks import Cell, Line, Table
-from foamcouple.presentation.wording import label, number, result, unit
+from foamcouple.presentation.purpose import Purpose
+from foamcouple.presentation.wording import label, number, result, unit, with_unit
 
 _OF_ENERGY = ("Kt_energy", "Kr_energy", "dissipation", "Kt2", "Kt3", "Kr2", "Kr3")
 _OF_MOMENTUM = {
@@ -46,7 +49,8 @@ def momentum(row: Mapping[str, Any]) -> Table | str | None:
     """Where the drift force comes from."""
     if "momentum" not in row:
         return (
-            "There is no budget of momentum, as a back wall's load is not measured."
+            "There is no budget of momentum, as the load on a back wall, on rubble or on a step in the bed "
+            "is not measured."
             if row["bodies"] and "width" not in row
             else None
         )
@@ -65,22 +69,30 @@ def momentum(row: Mapping[str, Any]) -> Table | str | None:
     return Table(["momentum", Cell("mean"), Cell("unit")], lines, caption)
 
 
-def brief(rows: Sequence[ResultRow]) -> tuple[list[str], list[list[object]]]:
+def brief(rows: Sequence[ResultRow], purpose: Purpose) -> tuple[list[str], list[list[object]]]:
     """The header and the lines of a table that fits a terminal."""
     swept = list(dict.fromkeys(key for row in rows for key in row.get("sweep", ())))
     bodies = list(dict.fromkeys(name for row in rows for name in jointed(row)))
     shares = [
         name for name in (*RATIOS, "capture_width") if any(name in row and "error" not in row for row in rows)
     ]
-    shares = shares or list(RATIOS)
-    header = [*swept, "omega", "Hi", *(f"{name} (linear)" for name in shares), "loss"]
-    header += [f"RAO {name} (linear)" for name in bodies] + ["settled"]
-    return header, [[*map(row.get("sweep", {}).get, swept), *_cells(row, shares, bodies)] for row in rows]
+    shares, leading = purpose.columns(shares or RATIOS), purpose.leading[:2]
+    header = [*swept, *purpose.columns(["omega"]), "Hi", *(f"{name} (linear)" for name in shares), "loss"]
+    header += [*map(with_unit, leading), *(f"RAO {name} (linear)" for name in bodies), "settled"]
+    lines = []
+    for row in rows:
+        frequency = math.tau / row["omega"] if purpose.uses_periods else row["omega"]
+        lines.append(
+            [*map(row.get("sweep", {}).get, swept), frequency, *_cells(row, shares, leading, bodies)]
+        )
+    return header, lines
 
 
-def _cells(row: Mapping[str, Any], names: list[str], bodies: list[str]) -> list[object]:
+def _cells(
+    row: Mapping[str, Any], names: list[str], leading: Sequence[str], bodies: list[str]
+) -> list[object]:
     if "error" in row:
-        return [row["omega"], *[None] * (2 + len(names) + len(bodies)), "failed"]
+        return [*[None] * (2 + len(names) + len(leading) + len(bodies)), "failed"]
     linear = row["linear"]
 
     def beside(name: str, value: float, theory: float) -> str:
@@ -96,4 +108,5 @@ def _cells(row: Mapping[str, Any], names: list[str], bodies: list[str]) -> list[
         beside(name, row[name], linear[name]) if name in row and applies(name, row) else "n/a"
         for name in names
     ]
-    return [row["omega"], row["Hi"], *shares, f"{row['loss']:.3f}", *raos, row["settled"]]
+    others = [number(flat(row).get(name), 4) + error_bar(row, name) for name in leading]
+    return [row["Hi"], *shares, f"{row['loss']:.3f}", *others, *raos, row["settled"]]

@@ -44,8 +44,9 @@ SETTLING = 4
 class Irregular(Experiment):
     row_type, has_incident_waves, unused = SeaRow, True, ()
     caption = (
-        "Linear theory is in brackets, and so is the target Hm0. ω is the peak's. Kt and Kr are ratios of "
-        "significant heights, and loss is the share of the power that is not reflected, passed or absorbed."
+        "Linear theory is in brackets, and so is the target Hm0. The period is the peak's. Kt and Kr are "
+        "ratios of significant heights, and loss is the share of the power that is not reflected, passed or "
+        "absorbed."
     )
     scatter_caption = "After ± stands the standard error from the choice of phases."
 

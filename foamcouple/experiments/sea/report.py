@@ -13,7 +13,7 @@ from foamcouple.analysis.sea.sample import Sample
 from foamcouple.analysis.sea.transfer import Transfer
 from foamcouple.presentation.blocks import Block, Cell, Line, Picture, Table
 from foamcouple.presentation.canvas import COLOURS, GREY, as_svg, legend, logarithmic, panels
-from foamcouple.presentation.instruments import loads, parts, probes
+from foamcouple.presentation.instruments import crests, loads, parts, probes
 from foamcouple.presentation.series import histories
 from foamcouple.presentation.wording import label, result, short, unit, with_unit
 from foamcouple.waves.components import WaveComponents
@@ -37,6 +37,7 @@ def section(
         _series(sample, transfer),
         _exceedance(row, analysed),
         loads(row),
+        crests(row),
         "A sea has no budget of momentum. To judge a drift force, run a regular wave at the peak period.",
         probes(row),
     ], histories(record, row["averaged_periods"], exponent, SHOWN)

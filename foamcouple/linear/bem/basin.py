@@ -3,7 +3,6 @@
 Its free surface is diagonalised once, so that eliminating it costs little at each frequency.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -39,8 +38,7 @@ class Basin:
         return values, vectors, vectors.T @ self.coupling
 
     def condensed(self, omega: Array) -> Array:
-        """The matrix at each frequency, with the free surface eliminated. In pores that frequency is
-        complex."""
+        """The matrix at each frequency, with the free surface eliminated."""
         values, _, coupling = self._spectrum
         gain = 1 / (values - GRAVITY / omega[:, None] ** 2)
         return self.matrix - (coupling.T * gain[:, None]) @ coupling
@@ -52,25 +50,12 @@ class Basin:
         coupling = self.coupling[kept]
         return np.block([[self.matrix, coupling.T], [coupling, self.surface[np.ix_(kept, kept)]]])
 
-    def velocities(self, omega: complex, state: Array) -> tuple[Array, Array]:
+    def velocities(self, omega: float, state: Array) -> tuple[Array, Array]:
         """Normal and tangential, at the nodes, given a value for each row of `matrix`, or columns of them."""
         values, vectors, coupling = self._spectrum
         surface = vectors @ ((coupling @ state).T / (GRAVITY / omega**2 - values)).T
         state = np.concatenate([state[: self.outflow.shape[1] - len(surface)], surface])
         return self.outflow @ state, self.slip @ state
-
-    def readings(self, of_outflow: Array, of_slip: Array) -> Callable[[Array, Array], Array]:
-        """For quantities that have these weights on the nodes' velocities: what gives them, from frequencies
-        and a state for each."""
-        (values, vectors, coupling), weights = self._spectrum, of_outflow @ self.outflow + of_slip @ self.slip
-        direct, of_surface = np.hsplit(weights, [weights.shape[1] - len(values)])
-        of_surface = of_surface @ vectors
-
-        def read(omega: Array, states: Array) -> Array:
-            surface = states @ coupling.T / (GRAVITY / omega[:, None] ** 2 - values)
-            return states[:, : direct.shape[1]] @ direct.T + surface @ of_surface.T
-
-        return read
 
 
 def is_pore(device: Device, pool: Pool) -> bool:

@@ -12,7 +12,6 @@ from foamcouple.linear.bem.ends import overlap
 from foamcouple.linear.bem.solver import Discretisation
 from foamcouple.linear.boundary import SURFACE
 from foamcouple.linear.coefficients import port_map, potential_inputs
-from foamcouple.linear.porous.pores import rubble_of
 from foamcouple.linear.porous.ports import Seepage
 
 BLOCK = 60_000
@@ -32,7 +31,7 @@ class Field:
     ) -> None:
         frequency, ports = np.array([omega]), port_map(grid.device) @ unknowns
         self.grid, self.omega, self.unknowns = grid, omega, unknowns
-        flows, pores = seepage.in_pools(ports, incident) if seepage else ([], [])
+        flows, pores, self._heaps = seepage.in_pools(ports, incident) if seepage else (np.zeros(0), [], [])
         drive = np.append(
             potential_inputs(grid.device, frequency, grid.left)[0] * np.r_[ports, flows, incident], 0
         )
@@ -52,14 +51,16 @@ class Field:
         rise = np.zeros(len(x), dtype=complex)
         for mesh, outflow, _ in self.velocities:
             series = outflow.reshape(-1, mesh.order) @ to_legendre(mesh.order).T
-            series /= rubble_of(self.grid.device, mesh.pool).porosity
             for element in np.flatnonzero(mesh.pool.owner[mesh.edge] == SURFACE):
                 local = (x - mesh.centre[element].real) / mesh.half[element].real
                 on = np.abs(local) <= 1 + 1e-9
                 rise[on] = legendre.legval(local[on], series[element])
         outside = self._outside(x)
         rise[outside] = self.velocity(np.column_stack([x, np.zeros(len(x))])[outside])[:, 1]
-        return 1j * rise / self.omega
+        rise *= 1j / self.omega
+        for elevation, _ in self._heaps:
+            rise = np.where(own := elevation(x), own, rise)
+        return rise
 
     def velocity(self, points: Array) -> Array:
         result = np.zeros((len(points), 2), dtype=complex)
@@ -75,6 +76,8 @@ class Field:
             for first in range(0, len(indices), step):
                 block = indices[first : first + step]
                 result[block] = evaluate(points[block])
+        for _, velocity in self._heaps:
+            result = np.where(own := velocity(points), own, result)
         return result
 
     def _outside(self, x: Array) -> Array:

@@ -39,19 +39,29 @@ def fluid_loads(device: Device, hydro: Coefficients, unknowns: Array) -> Array:
 def body_loads(
     device: Device, response: FrequencyResponse, amplitude: float, solved: Coefficients | None = None
 ) -> dict[str, Row]:
-    """The amplitudes of those by frequency. A fixed body gets ports that no joint drives, and a second
+    """The amplitudes of `complex_loads`."""
+    each = complex_loads(device, response, solved).items()
+    return {name: {key: amplitude * np.abs(load) for key, load in loads.items()} for name, loads in each}
+
+
+def complex_loads(
+    device: Device, response: FrequencyResponse, solved: Coefficients | None = None
+) -> dict[str, Row]:
+    """The `fluid_loads` by body and by name. A fixed body gets ports that no joint drives, and a second
     solution. It goes without if that cannot be solved, or would know nothing of a calibration's losses.
     Solids are `solved` with those ports already."""
     hydro, unknowns = response.hydro, response.unknowns
     knows = given(device).knows if device.coefficients else np.ones(device.layout.shape, dtype=bool)
     if solved is not None:
         device, hydro = _all_moving(device), solved
-    elif len(device.moving) < len(device.bodies) <= MOST_BODIES and not (device.losses or in_channel(device)):
+    elif len(device.moving) < len(device.bodies) <= MOST_BODIES and not (
+        device.losses or in_channel(device) or device.is_spatial
+    ):
         whole = _all_moving(device)
         with suppress(InputError):
             device, hydro = whole, converge(whole, hydro.omega, "auto", TOLERANCE).hydro
             hydro = response.seepage.among(whole, hydro) if response.seepage else hydro
-    sizes, found = amplitude * np.abs(fluid_loads(device, hydro, unknowns)), {}
+    sizes, found = fluid_loads(device, hydro, unknowns), {}
     for index in device.moving:
         body = device.bodies[index]
         found[body.name] = {

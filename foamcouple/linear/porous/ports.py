@@ -7,12 +7,11 @@ face of rubble the pressure is continuous, so what the water returns at its port
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from foamcouple._types import Array
-from foamcouple.linear.bem.mesh import BoundaryMesh
 from foamcouple.linear.coefficients import Coefficients, port_count
 from foamcouple.linear.laws.waves import IncidentWaves
 from foamcouple.linear.porous.pieces import WEIGHTS, open_pieces
@@ -37,41 +36,39 @@ class Seepage:
     resistances: Array
     """R / ρ at each port of the flow (m/s)."""
     drags: Array
-    """D in each pool of pores (1/s)."""
+    """D in each triangle of rubble (1/s)."""
 
     def only(self, index: int) -> "Seepage":
         own = slice(index, index + 1) if len(self.drags) > 1 else slice(1)
-        ports = PorousPorts(self.ports.device, self.ports.hydro[index : index + 1], self.ports.top)
+        ports = PorousPorts(self.ports.device, self.ports.hydro[index : index + 1])
         return Seepage(ports, self.resistances[own], self.drags[own])
 
     def among(self, device: Device, hydro: Coefficients) -> Coefficients:
         """Other coefficients of the same shapes, folded with these drags."""
         return PorousPorts(device, hydro).folded(self.resistances, self.drags)[0]
 
-    def in_pools(
-        self, inputs: Array, incident: float
-    ) -> tuple[Array, list[tuple[BoundaryMesh, Array, Array]]]:
-        """At one frequency: the flows, and each pool's mesh with its normal and its tangential velocities."""
-        ports, found = self.ports, []
-        inner = ports.folded(self.resistances, self.drags)[1] @ np.append(inputs, incident)
-        for pore, drag, state in zip(
-            ports.pores, self.drags.T, ports.states(inputs[None], inner), strict=True
-        ):
-            frequency = complex(pore.frequency(ports.hydro.omega, drag)[0])
-            found.append((pore.basin.mesh, *pore.basin.velocities(frequency, state[0])))
-        return inner[0, : len(self.resistances[0])], found
+    def in_pools(self, inputs: Array, incident: float) -> tuple[Array, list[Any], list[Any]]:
+        """At one frequency: the flows; each pocket's mesh, with its normal and its tangential velocities; and
+        each heap's `flow`."""
+        ports, omega = self.ports, float(self.ports.hydro.omega[0])
+        _, response, potentials = ports.folded(self.resistances, self.drags)
+        inner = response @ np.append(inputs, incident)
+        states = [state[0] for state in ports.states(inputs[None], inner)]
+        each = zip(ports.heaps, ports.by_heap(self.drags), potentials, states, strict=False)
+        heaps = [heap.flow(omega, drags[0], own[0] @ state) for heap, drags, own, state in each]
+        pockets = [
+            (one.mesh, *one.velocities(omega, state))
+            for one, state in zip(ports.pockets, states[len(heaps) :], strict=True)
+        ]
+        return inner[0, : len(self.resistances[0])], pockets, heaps
 
 
 class PorousPorts:
     """`hydro` still has the ports of the flow."""
 
-    def __init__(self, device: Device, hydro: Coefficients, top: float | None = None) -> None:
-        """The pores are meshed for ω²/g = `top`. By default that is past the shortest wave's, as they shorten
-        it."""
+    def __init__(self, device: Device, hydro: Coefficients) -> None:
         self.device, self.hydro, self._own = device, hydro, port_count(device)
-        least = max(hydro.omega.max() ** 2 / GRAVITY, 1 / device.tank.depth)
-        self.top = top or min(2.0 ** math.ceil(math.log2(2 * least)), 40 / device.tank.depth)
-        self.pores = pores_of(device, self.top)
+        self.heaps, self.pockets = pores_of(device)
         bodies, starts, ends = open_pieces(device)
         media = [device.bodies[body].medium for body in bodies]
         self._losses = np.repeat(
@@ -79,7 +76,7 @@ class PorousPorts:
         )
         self._lengths = np.outer(np.abs(ends - starts) / 2, WEIGHTS).ravel()
         self._screens = np.flatnonzero(self._losses)
-        self.count = len(self._screens) + len(self.pores)
+        self.count = len(self._screens) + sum(heap.count for heap in self.heaps)
         """How many sizes its laws are taken at."""
 
     def typical(self) -> Coefficients:
@@ -92,18 +89,16 @@ class PorousPorts:
         omega, (through, within) = self.hydro.omega, np.hsplit(rates * waves.moment(3), [len(self._screens)])
         resistances = np.zeros((len(rates), len(self._losses)))
         resistances[:, self._screens] = self._losses[self._screens] / 2 * through
-        linear, quadratic = np.reshape([(p.rubble.linear, p.rubble.quadratic) for p in self.pores], (-1, 2)).T
+        laws = np.reshape([(heap.rubble.linear, heap.rubble.quadratic) for heap in self.heaps], (-1, 2))
+        linear, quadratic = laws.repeat([heap.count for heap in self.heaps], axis=0).T
         drags = linear + quadratic * within
-        hydro, response = self.folded(resistances, drags)
+        hydro, response, potentials = self.folded(resistances, drags)
 
         def sizes(inputs: Array) -> Array:
             inner = np.matvec(response[..., :-1], inputs) + incident * response[..., -1]
-            found = [waves.size(inner[:, self._screens])]
-            for pore, drag, state in zip(self.pores, drags.T, self.states(inputs, inner), strict=True):
-                speeds = waves.size(pore.speeds(omega, drag, state))
-                found.append(
-                    (speeds**3).sum(axis=1, keepdims=True) / ((speeds**2).sum(axis=1, keepdims=True) + 1e-200)
-                )
+            each = zip(self.heaps, self.by_heap(drags), potentials, self.states(inputs, inner), strict=False)
+            speeds = [heap.speeds(omega, own, np.matvec(psi, state)) for heap, own, psi, state in each]
+            found = [waves.size(one) for one in (inner[:, self._screens], *speeds)]
             return np.array([np.hstack(found)] * 2)
 
         return Folded(hydro, sizes, Seepage(self, resistances, drags))
@@ -123,24 +118,34 @@ class PorousPorts:
         assert folded.seepage is not None
         return folded.seepage
 
+    def by_heap(self, drags: Array) -> list[Array]:
+        return np.hsplit(drags, np.cumsum([heap.count for heap in self.heaps], dtype=int))[:-1]
+
     def states(self, inputs: Array, inner: Array) -> list[Array]:
-        """That of each pool of pores."""
+        """That of each heap, and then of each pocket."""
         flows, constants = np.hsplit(inner, [len(self._losses)])
         return [np.column_stack([inputs, flows, constant]) for constant in constants.T]
 
-    def folded(self, resistances: Array, drags: Array) -> tuple[Coefficients, Array]:
+    def folded(self, resistances: Array, drags: Array) -> tuple[Coefficients, Array, list[Array]]:
         """The coefficients of the device's own ports. And the matrix that gives the flows and the pores'
-        constants from the inputs there and the incident amplitude."""
-        hydro, tank, own, more = self.hydro, self.device.tank, self._own, len(self.pores)
+        constants from the inputs there and the incident amplitude. And each heap's ψ for a unit of each entry
+        of its state."""
+        hydro, tank, own, more = self.hydro, self.device.tank, self._own, len(self.heaps) + len(self.pockets)
         omega, size, mass = hydro.omega, hydro.excitation.shape[1], tank.density * tank.span
         impedance = np.pad(hydro.impedance, ((0, 0), (0, more), (0, more)))
         flows = np.arange(own, size)
         impedance[:, flows, flows] += mass * self._lengths * resistances
-        for n, (pore, drag) in enumerate(zip(self.pores, drags.T, strict=True)):
-            rows, scale = np.append(np.arange(size), size + n), -1j * mass * omega * pore.density(omega, drag)
-            impedance[:, rows[:, None], rows] += scale[:, None, None] * pore.basin.condensed(
-                pore.frequency(omega, drag)
-            )
+        matrices, potentials = [], []
+        for heap, each in zip(self.heaps, self.by_heap(drags), strict=True):
+            solved = [
+                heap.solved(*pair)
+                for pair in zip(omega, np.broadcast_to(each, (len(omega), heap.count)), strict=True)
+            ]
+            matrices.append(np.array([matrix for matrix, _ in solved]))
+            potentials.append(np.array([psi for _, psi in solved]))
+        for n, matrix in enumerate([*matrices, *(pocket.matrix for pocket in self.pockets)]):
+            rows = np.append(np.arange(size), size + n)
+            impedance[:, rows[:, None], rows] -= 1j * mass * omega[:, None, None] * matrix
         excitation = np.pad(hydro.excitation, ((0, 0), (0, more)))
         forcing = np.concatenate([-impedance[:, own:, :own], excitation[:, own:, None]], axis=2)
         response = np.linalg.solve(impedance[:, own:, own:], forcing)
@@ -153,4 +158,4 @@ class PorousPorts:
             scattered=hydro.scattered + waves[..., -1],
             radiated=hydro.radiated[..., :own] + waves[..., :-1],
         )
-        return folded, response
+        return folded, response, potentials

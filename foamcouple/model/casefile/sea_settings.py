@@ -85,6 +85,8 @@ class SeaSpec(SpectrumFile):
     """The ends [low, high] of a flat spectrum (rad/s), or those of the waves that the CFD makes."""
     seed: Annotated[int, Field(strict=True, ge=0, lt=2**32)] = 1
     """It picks the components' phases."""
+    amplitudes: Literal["spectrum", "random"] = "spectrum"
+    """With "random" they scatter about the spectrum's, as in a real sea. Extremes need that."""
     duration: Positive | None = None
     """The time after which the sea repeats, and that is analysed (s). By default it is 40 peak periods."""
     scale: Positive = 1.0

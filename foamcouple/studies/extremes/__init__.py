@@ -1,0 +1,1 @@
+"""Design loads: the largest tensions, loads and motions in a storm."""
