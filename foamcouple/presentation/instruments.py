@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from foamcouple._json import flat
-from foamcouple.analysis.instruments import LOADS
+from foamcouple.analysis.instruments import LOADS, OF_PROBES
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow, applies
 from foamcouple.model import Device
@@ -112,6 +112,7 @@ def probes(row: ResultRow) -> Table | None:
         "Of the surface (m) or the pressure (Pa). Kd is the wave's height there over the incident one's. "
         "Linear theory is in brackets."
     )
+    return _table(row, "probes", "probe", OF_PROBES, caption)
 
 
 def _table(row: Mapping[str, Any], kind: str, title: str, keys: Sequence[str], caption: str) -> Table | None:

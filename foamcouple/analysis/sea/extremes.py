@@ -48,7 +48,7 @@ def largest(records: Sequence[Array], dt: float, gap: float, storm: float) -> di
         np.concatenate([_tops(one, find_peaks(one, distance=max(gap / dt, 1))[0]) for one in records])
     )
     mean, lasts = np.concatenate(records).mean(), dt * sum(map(len, records))
-    count = min(round(SHARE * len(peaks)), np.count_nonzero(peaks > mean) - 1)
+    count = min(round(SHARE * len(peaks)), int(np.count_nonzero(peaks > mean)) - 1)
     if count < FEWEST:
         return None
     threshold = peaks[-count - 1] - mean

@@ -161,7 +161,7 @@ def _triangulated(pool: Pool) -> tuple[Array, Array, Array, Array]:
     # Points far off keep the rim from being the hull, along which Qhull leaves flat triangles.
     inner = np.append(inner, complex(left + right, bottom + top) / 2 + 2 * region.length * 1j ** np.arange(4))
     for _ in range(12):
-        cuts = [np.linspace(*pair, count + 1) for pair, count in zip(ends, counts, strict=True)]
+        cuts = [np.linspace(pair[0], pair[1], count + 1) for pair, count in zip(ends, counts, strict=True)]
         rim = np.vstack([np.column_stack([one[:-1], one[1:]]) for one in cuts])
         points, numbers = np.unique(np.append(rim.ravel(), inner), return_inverse=True)
         rim, edge = numbers[: rim.size].reshape(-1, 2), np.repeat(np.arange(len(ends)), counts)

@@ -1,5 +1,6 @@
 """From a layout and the bodies' outlines to the flume's mesh."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -40,7 +41,9 @@ class Mesher:
     """The air of each."""
     headroom: float
     porous: Sequence[Array] = ()
-    """Outlines that the cells are fine at, but do not follow."""
+    """Outlines that the cells are fine at, and that are no walls."""
+    followed: Sequence[Array] = ()
+    """Those of them that stay still. The cells follow these, as steps would rub on the flow along them."""
     bed: shapely.Polygon | None = None
     """The ground, if it has a step."""
 
@@ -54,6 +57,7 @@ class Mesher:
             [air.shape for air in chambers],
             room,
             [body.outline for body in device.porous.values()],
+            [body.outline for body in device.porous.values() if not body.moves],
             ground(device.tank) if device.tank.slope else None,
         )
 
@@ -89,6 +93,27 @@ class Mesher:
         return [shapely.get_coordinates(ring) for ring in rings] + self.plates
 
     @cached_property
+    def _guides(self) -> list[Array]:
+        """The parts of the `followed` outlines that have cells on both sides."""
+        hair, tank = 10.0 ** -(self._digits - 2), shapely.box(*self._bounds)
+        taken = shapely.union_all([self.solid, tank.exterior, *map(shapely.LineString, self.plates)]).buffer(
+            hair
+        )
+        rims = [
+            shapely.LineString(np.vstack([line, line[:1]]) if len(line) > 2 else line)
+            for line in self.followed
+        ]
+        net = shapely.union_all(rims, grid_size=hair / 100) & tank
+        sides = [
+            side
+            for part in shapely.get_parts(net)
+            for side in itertools.pairwise(shapely.get_coordinates(part))
+        ]
+        kept = [side for side in map(shapely.LineString, sides) if not taken.contains(side.centroid)]
+        merged = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(kept)))
+        return [shapely.get_coordinates(line).round(self._digits) for line in merged]
+
+    @cached_property
     def axes(self) -> tuple[Axis, Axis]:
         layout, (left, bed, right, top) = self.layout, self._bounds
         deep = min(layout.depth / 8, 2.5 * layout.far_size)
@@ -108,6 +133,7 @@ class Mesher:
             size = self._size_at(point, shedding)
             for axis in (0, 1):
                 zones[axis].append((point[axis], point[axis], size))
+        points += [point for line in self._guides for point in line[corners(line)] if bed < point[1] < top]
         for tip in (
             tip for line in self.porous if len(line) == 2 for tip in line if bed < tip[1] < layout.band
         ):
@@ -216,7 +242,7 @@ class Mesher:
 
     def _cut(self) -> QuadMesh:
         x, z = self._grid
-        points, quads = cut_grid(x, z, self.solid, self._lines)
+        points, quads = cut_grid(x, z, self.solid, self._lines + self._guides)
         quads = self._in_columns(points, quads)
         return QuadMesh.connect(points, _drained(points, quads, self._label, self._bounds[3]), self._label)
 

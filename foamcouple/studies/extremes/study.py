@@ -77,7 +77,7 @@ class Storm:
             [one.dt for one in seeds],
             sum(one.dt * len(next(iter(one.values.values()))) for one in seeds),
         )
-        rows, cycles = [], lasts / self.slow if self.slow and has_drift else None
+        rows, cycles = list[Row](), lasts / self.slow if self.slow and has_drift else None
         for name in seeds[0].values if seeds else ():
             # Seeds have their own steps, so each is brought to the shortest.
             records = [
