@@ -156,7 +156,8 @@ def extreme(
     Args:
         case: A `Case`, or the path of a case file.
         out: As for `run`, and so are `ranks`, `jobs`, `runtime`, `slurm` and `image`. Linear theory needs
-        none. storm: How long it lasts: seconds, or text such as "3h".
+            none.
+        storm: How long it lasts: seconds, or text such as "3h".
         tolerance: Seeds are added until the 90 % largest tensions are known to this part.
         max_runs: The most seeds, for each point of a sweep.
         linear: Whether to use linear theory, which has no drift, in place of the CFD.

@@ -1,9 +1,10 @@
-// Screens and rubble, which the mesh does not follow. Each adds to the fall of pressure along a link,
+// Screens and rubble. Each adds to the fall of pressure along a link,
 //     fall = fixed + stiffness (u - u_old)   (Pa),
 // where u is the new velocity across its face. So they go into the pressure equation, and are stable however tight.
 //
-// A screen is a line that links cross, with the fall rho K w|w|/2 for the normal velocity w relative to it. Rubble
-// has, for the flux u through a unit of the whole area (van Gent 1995; Jensen, Jacobsen & Christensen 2014),
+// A screen is a line that links cross, with the fall rho K w|w|/2 for the normal velocity w relative to it, and
+// rho L dw/dt more if it has slats, and so is fixed and upright. Rubble has, for the flux u through a unit of the
+// whole area (van Gent 1995; Jensen, Jacobsen & Christensen 2014),
 //     inertia du/dt + (u.grad u)/n^2 = -grad p/rho - (linear + quadratic |u|) u,
 // and only the part n of a cell holds water. The mesh does not move in rubble.
 
@@ -26,8 +27,8 @@ public:
     // Each entry of `rubble` is n, inertia, linear and quadratic, and then its corners' x and z.
     Porous(Grid& grid, const Foam::dictionary& settings, double density)
     :
-        grid_(grid), density_(density), losses_(settings.get<Foam::scalarList>("screens")), screens_(losses_.size()),
-        media_(grid.nodes), path_(grid.mesh.time().globalPath()/"screens")
+        grid_(grid), density_(density), laws_(settings.get<Foam::List<Foam::scalarList>>("screens")),
+        screens_(laws_.size()), media_(grid.nodes), path_(grid.mesh.time().globalPath()/"screens")
     {
         for (const auto& entry : settings.get<Foam::List<Foam::scalarList>>("rubble"))
         {
@@ -113,9 +114,9 @@ public:
                 const double middle = std::clamp((low + high)/2, 0.0, span);
                 const Vec own = screen.startSpeed + (screen.endSpeed - screen.startSpeed)*(middle/span);
                 const double w = way*dot(normal, atFace(i) - own), facing = std::abs(dot(normal, f.area))/f.size;
-                const double loss = density_*losses_[n]*std::min(covered/(high - low + 2*slack), 1.0);
+                const double mass = density_*std::min(covered/(high - low + 2*slack), 1.0), loss = mass*laws_[n][0];
                 const double speed = std::abs(w) + std::abs(dot(normal, f.between(increment)))/4;
-                const double stiffness = loss*implicitness*speed/std::max(facing, 0.5);
+                const double stiffness = (loss*implicitness*speed + mass*laws_[n][1]/dt)/std::max(facing, 0.5);
                 const double area = way*facing*f.size/(f.patch < 0 ? 1 : 2); // Two ranks hold a link between them.
                 const Vec place = screen.start + along*middle;
                 resistances.push_back({i, loss/2*w*std::abs(w), stiffness, flux[i]/f.size, int(n), area, place});
@@ -150,7 +151,7 @@ private:
 
     const Grid& grid_;
     const double density_;
-    const Foam::scalarList losses_;
+    const Foam::List<Foam::scalarList> laws_; // of each screen: K and L
     std::vector<Screen> screens_;
     std::vector<Vecs> outlines_;
     std::vector<Medium> media_;

@@ -11,14 +11,15 @@ from foamcouple._types import Array
 from foamcouple.errors import InputError
 from foamcouple.model import geometry, moorings
 from foamcouple.model.casefile.fields import MOTIONS
-from foamcouple.model.casefile.schema import LAWS, AirSpec, BodySpec, ChamberSpec, TankSpec
+from foamcouple.model.casefile.in_water import ChamberSpec
+from foamcouple.model.casefile.schema import LAWS, AirSpec, BodySpec, TankSpec
 from foamcouple.model.cavities import enclosed_water, water_area
 from foamcouple.model.device import Device, Joint, RigidBody
 from foamcouple.model.kinematics.dofs import DOFS
 from foamcouple.model.limits import MOST_CORNERS_IN_ALL
 from foamcouple.model.outlines.checks import clean
 from foamcouple.model.outlines.snapping import tolerance_of
-from foamcouple.model.porosity import Rubble, medium_of
+from foamcouple.model.porosity import Rubble, Screen, medium_of
 from foamcouple.model.shapes import Shape
 from foamcouple.model.shapes.section import CrossSection
 from foamcouple.model.shapes.solid import Solid
@@ -96,6 +97,12 @@ def assemble(
 
 def _check_porous(device: Device) -> None:
     for body in device.bodies:
+        is_slotted = isinstance(body.medium, Screen) and body.medium.inertia
+        if is_slotted and (body.moves or np.ptp(body.outline[:, 0]) > device.geometric_tolerance):
+            raise InputError(
+                f"body.{body.name}.slats are those of an upright screen that stays where it is. Remove them, "
+                "or draw each slat as a body."
+            )
         if not isinstance(body.medium, Rubble):
             continue
         if body.moves or body.is_plate:

@@ -18,11 +18,12 @@ from foamcouple.model import plausibility
 from foamcouple.model.assembly import assemble, check_inertia
 from foamcouple.model.casefile.cfd_settings import GaugeSettings, MeshSettings, RunSettings
 from foamcouple.model.casefile.fields import CaseTable, expand_values
+from foamcouple.model.casefile.in_water import ChamberSpec, ProbeSpec
 from foamcouple.model.casefile.keys import NAMED_LISTS, as_written, check_nesting, flatten, set_key
 from foamcouple.model.casefile.linear_settings import OF_SOLIDS, LinearSettings
 from foamcouple.model.casefile.mbdyn_settings import MbdynSettings
 from foamcouple.model.casefile.messages import explain
-from foamcouple.model.casefile.schema import AirSpec, BodySpec, ChamberSpec, ProbeSpec, TankSpec, WavesSpec
+from foamcouple.model.casefile.schema import AirSpec, BodySpec, TankSpec, WavesSpec
 from foamcouple.model.casefile.sea_settings import SeaSpec
 from foamcouple.model.casefile.slurm_settings import SlurmSettings
 from foamcouple.model.controller import are_the_scripts_own, take_in_controllers

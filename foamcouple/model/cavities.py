@@ -13,7 +13,7 @@ import shapely
 
 from foamcouple._types import Array
 from foamcouple.model import geometry
-from foamcouple.model.casefile.schema import ChamberSpec
+from foamcouple.model.casefile.in_water import ChamberSpec
 from foamcouple.model.device import Device
 from foamcouple.model.solids.pools import pool_of
 

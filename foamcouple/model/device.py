@@ -15,8 +15,9 @@ import shapely
 from foamcouple._types import Array
 from foamcouple.errors import InputError
 from foamcouple.model.casefile.elements import MooringSpec
+from foamcouple.model.casefile.in_water import ChamberSpec
 from foamcouple.model.casefile.linear_settings import CoefficientsFile
-from foamcouple.model.casefile.schema import AirSpec, ChamberSpec, TankSpec
+from foamcouple.model.casefile.schema import AirSpec, TankSpec
 from foamcouple.model.kinematics.dofs import DofLayout
 from foamcouple.model.kinematics.linkage import Mount, PlanarLinkage
 from foamcouple.model.kinematics.spatial import SpatialLinkage

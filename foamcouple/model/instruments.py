@@ -3,7 +3,7 @@
 import numpy as np
 
 from foamcouple.errors import InputError
-from foamcouple.model.casefile.schema import ProbeSpec
+from foamcouple.model.casefile.in_water import ProbeSpec
 from foamcouple.model.device import Device, Sensor
 
 ON_A_FACE = 2e-3

@@ -16,9 +16,9 @@ LEAD = 0.75
 """The part of a step by which a screen's velocity is foreseen: the `implicitness` of library/Porous.H."""
 
 
-def screens_of(device: Device) -> dict[int, float]:
-    """K, by the body's number."""
-    return {n: body.medium.loss for n, body in device.porous.items() if isinstance(body.medium, Screen)}
+def screens_of(device: Device) -> dict[int, Screen]:
+    """By the body's number."""
+    return {n: body.medium for n, body in device.porous.items() if isinstance(body.medium, Screen)}
 
 
 def rubble_entries(device: Device) -> list[list[float]]:

@@ -71,9 +71,8 @@ class PorousPorts:
         self.heaps, self.pockets = pores_of(device)
         bodies, starts, ends = open_pieces(device)
         media = [device.bodies[body].medium for body in bodies]
-        self._losses = np.repeat(
-            [one.loss if isinstance(one, Screen) else 0.0 for one in media], len(WEIGHTS)
-        )
+        laws = [(one.loss, one.inertia) if isinstance(one, Screen) else (0.0, 0.0) for one in media]
+        self._losses, self._inertias = np.reshape(laws, (-1, 2)).repeat(len(WEIGHTS), axis=0).T
         self._lengths = np.outer(np.abs(ends - starts) / 2, WEIGHTS).ravel()
         self._screens = np.flatnonzero(self._losses)
         self.count = len(self._screens) + sum(heap.count for heap in self.heaps)
@@ -134,7 +133,9 @@ class PorousPorts:
         omega, size, mass = hydro.omega, hydro.excitation.shape[1], tank.density * tank.span
         impedance = np.pad(hydro.impedance, ((0, 0), (0, more), (0, more)))
         flows = np.arange(own, size)
-        impedance[:, flows, flows] += mass * self._lengths * resistances
+        impedance[:, flows, flows] += (
+            mass * self._lengths * (resistances - 1j * omega[:, None] * self._inertias)
+        )
         matrices, potentials = [], []
         for heap, each in zip(self.heaps, self.by_heap(drags), strict=True):
             solved = [

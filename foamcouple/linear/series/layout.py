@@ -119,7 +119,8 @@ def _cells(
 ) -> list[FluidCell]:
     """The cells between level faces (from x, to x, z, owner), which have water on their left."""
     cells: list[FluidCell] = []
-    for left, right in itertools.pairwise(sorted({x for face in levels for x in face[:2]})):
+    places = {x for face in levels for x in face[:2]} | {upright[0] for upright in uprights}
+    for left, right in itertools.pairwise(sorted(places)):
         floors = sorted((z, owner) for a, b, z, owner in levels if a <= left and right <= b)
         ceilings = sorted((z, owner) for a, b, z, owner in levels if b <= left and right <= a)
         for (low, floor), (high, ceiling) in zip(floors, ceilings, strict=True):

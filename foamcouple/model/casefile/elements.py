@@ -182,6 +182,15 @@ def _segment(length: float, weight: float, stiffness: float | None, curve: Any) 
     return SegmentSpec(length=length, weight=weight, axial_stiffness=stiffness, tension_curve=curve)
 
 
+class SlatsSpec(CaseTable):
+    """The level slats of an upright screen that stays where it is."""
+
+    spacing: Positive
+    """From the middle of one to that of the next (m)."""
+    thickness: NotNegative = 0.0
+    """Along the flow (m)."""
+
+
 class DrainSpec(CaseTable):
     """An outlet that passes `area` √(2 g h), for the level h of the reservoir over still water."""
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from foamcouple.model.casefile.elements import DrainSpec, MooringSpec
+from foamcouple.model.casefile.elements import DrainSpec, MooringSpec, SlatsSpec
 from foamcouple.model.casefile.fields import (
     MOTIONS,
     CaseTable,
@@ -24,7 +24,6 @@ from foamcouple.model.casefile.motions import (
     ControllerByMotion,
     LimitByMotion,
     NumberByMotion,
-    PtoSetting,
     SettingByMotion,
     SizeByMotion,
     SteadyForce,
@@ -192,6 +191,8 @@ class BodySpec(CaseTable):
     """The open part of a plate, which makes it a screen; or of a polygon, which makes it rubble."""
     loss_coefficient: Annotated[NotNegative, Field(le=1e8)] | None = None
     """A screen's K in the pressure's drop ½ ρ K u|u|. By default it follows from `porosity`."""
+    slats: SlatsSpec | None = None
+    """The size of a slotted wall's slats, which gives the flow between them its inertia."""
     grain_size: Positive | None = None
     """The median diameter of rubble's stones (m)."""
     forchheimer: tuple[NotNegative, NotNegative] = (500.0, 2.0)
@@ -346,67 +347,12 @@ class BodySpec(CaseTable):
             raise ValueError(
                 "a plate with porosity is a screen, and has no grain_size or forchheimer; remove that"
             )
+        if self.slats and not (is_plate and self.porosity):
+            raise ValueError("slats are a screen's; draw a plate of two points, and give its porosity")
         if not is_plate and self.loss_coefficient is not None:
             raise ValueError("loss_coefficient is a screen's; draw a plate, as an outline of two points")
         if not is_plate and (self.porosity or of_rubble) and not (self.porosity and self.grain_size):
             raise ValueError(
                 "rubble needs both porosity and grain_size (m); for a screen, draw a plate of two points"
             )
-        return self
-
-
-class ChamberSpec(CaseTable):
-    """An oscillating water column. Its flux q leaves through a turbine, q = turbine p, or an
-    orifice, p = orifice q|q|. A "locked" turbine is shut."""
-
-    name: Name
-    """The name in results and in dotted keys."""
-    x: Point
-    """The ends [left, right] (m) of the water between two walls that pierce the surface."""
-    y: Number = 0.0
-    """Among solids, the y (m) of that stretch. The chamber is the whole pool that it crosses."""
-    air_volume: NotNegative = 0.0
-    """The volume of compressible air (m³); 0 makes it incompressible."""
-    turbine: PtoSetting | None = None
-    """The flux for each unit of pressure (m³/s per Pa), "optimal" or "locked"."""
-    orifice: Positive | None = None
-    """K in p = K q|q| (Pa s²/m⁶), in place of `turbine`."""
-    opening_ratio: Annotated[Positive, Field(lt=1)] | None = None
-    """An orifice's area over that of the chamber's water, in place of `turbine`."""
-    discharge_coefficient: Annotated[Positive, Field(le=1)] | None = None
-    """That orifice's. By default it is 0.62, as for a sharp edge."""
-
-    @model_validator(mode="after")
-    def _keys_fit_together(self) -> Self:
-        if self.x[0] >= self.x[1]:
-            raise ValueError("x must run from the weather wall to the lee wall; swap its two numbers")
-        if sum(key is not None for key in (self.turbine, self.orifice, self.opening_ratio)) != 1:
-            raise ValueError(
-                'give exactly one of turbine (m³/s per Pa, or "optimal") and orifice, or an opening_ratio'
-            )
-        if self.discharge_coefficient and not self.opening_ratio:
-            raise ValueError("discharge_coefficient belongs to an opening_ratio; add that, or remove it")
-        return self
-
-
-class ProbeSpec(CaseTable):
-    """An instrument in the water."""
-
-    name: Name
-    """The name in results and in dotted keys."""
-    x: Number | None = None
-    """The x (m) at which it reads the surface: in open water, over a body or inside a chamber."""
-    y: Number = 0.0
-    """Among solids, its y (m)."""
-    at: Place | None = None
-    """The point [x, z] or [x, y, z] (m) of its pressure and velocity. On a face it moves with the body."""
-
-    @model_validator(mode="after")
-    def _has_one_place(self) -> Self:
-        if (self.x is None) == (self.at is None):
-            raise ValueError(
-                "give exactly one of x (for the surface) and at = [x, z] (for pressure and velocity)"
-            )
-        if self.y and self.at and len(self.at) == 3:
-            raise ValueError("y is given twice, since at is [x, y, z]; remove y")
         return self

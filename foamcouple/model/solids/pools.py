@@ -14,7 +14,7 @@ import shapely
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.model.casefile.schema import ChamberSpec
+from foamcouple.model.casefile.in_water import ChamberSpec
 from foamcouple.model.device import Device
 from foamcouple.model.outlines.arcs import SIDES
 from foamcouple.model.shapes import Shape, triangles

@@ -6,12 +6,11 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
+from foamcouple.model.casefile.in_water import ChamberSpec, ProbeSpec
 from foamcouple.model.casefile.schema import (
     LAWS,
     SOLIDS,
     BodySpec,
-    ChamberSpec,
-    ProbeSpec,
     TankSpec,
     WavesSpec,
 )

@@ -11,7 +11,8 @@ from foamcouple._types import Array
 from foamcouple.errors import InputError
 from foamcouple.model import geometry
 from foamcouple.model.casefile.elements import MooringSpec
-from foamcouple.model.casefile.schema import BodySpec, ChamberSpec
+from foamcouple.model.casefile.in_water import ChamberSpec
+from foamcouple.model.casefile.schema import BodySpec
 from foamcouple.model.cavities import enclosed_water, water_area
 from foamcouple.model.device import Device, Joint, RigidBody
 from foamcouple.model.kinematics import rotations
