@@ -20,7 +20,7 @@ import numpy as np
 from foamcouple._types import Array
 
 SHAPES = np.geomspace(0.25, 12, 240)
-SHARE, FEWEST = 0.3, 20
+SHARE, FEWEST = 0.5, 20
 """The part of the peaks that is fitted, and the fewest that will do."""
 INDEPENDENT = 2 / 3
 """The part of them that counts towards the intervals, as high peaks come in groups that outlast the gap."""
