@@ -159,11 +159,11 @@ def gallery_sheet(across: int = 6, shape: float = 1.2) -> Image.Image:
         return canvas.pixels(figure)
 
 
-def tutorial_commands(folder: Path) -> list[list[str]]:
-    """Write the tutorial's files into `folder`, and give the arguments of each of its commands."""
-    page = (DOCS / "tutorial.md").read_text("utf-8")
-    (folder / "buoy.toml").write_text("".join(re.findall(r"```toml\n(.*?)```", page, re.S)), "utf-8")
-    (folder / "site.csv").write_text("".join(re.findall(r"```text\n(.*?)```", page, re.S)), "utf-8")
+def tutorial_commands(folder: Path, name: str = "tutorial") -> list[list[str]]:
+    """Write a tutorial's files into `folder`, and give the arguments of each of its commands."""
+    page = (DOCS / f"{name}.md").read_text("utf-8")
+    for file, text in re.findall(r" as\s+`([\w.]+)`.*?```\w+\n(.*?)```", page, re.S):
+        (folder / file).write_text(text, "utf-8")
     lines = "".join(re.findall(r"```sh\n(.*?)```", page, re.S)).splitlines()
     return [shlex.split(line.removeprefix("foamcouple ")) for line in lines]
 

@@ -2,6 +2,7 @@
 
 import json
 
+import pandas as pd
 import pytest
 
 COARSE = ["--quality", "draft", "--set", "mesh.refinement=0.5"]
@@ -50,3 +51,28 @@ def test_the_design_on_a_coarse_mesh(generate, foamcouple, openfoam, tmp_path):
     assert (tmp_path / "year/power_matrix.csv").exists()
     foamcouple(*optimise, *short, "--max-runs", "2", cwd=tmp_path)
     assert "sweep" in rows_in(tmp_path / "best")[0]
+
+
+def test_the_marinas_drawing_and_screening(generate, foamcouple, tmp_path):
+    show, curves, storm, *_ = generate.tutorial_commands(tmp_path, "marina")
+    assert "warning" not in foamcouple(*show, cwd=tmp_path).stderr
+    rows = foamcouple(*curves, "--json", cwd=tmp_path).json["rows"]
+    rests = {row["sweep"]["tank.tide"]: row["bodies"]["pontoon"]["rest_z"] for row in rows}
+    assert rests == pytest.approx({-1.5: -1.5, 0: 0, 1.5: 1.5}, abs=0.03)
+    assert "no design loads" in foamcouple(*storm, "--max-runs", "4", cwd=tmp_path).stderr
+
+
+@pytest.mark.cfd
+@pytest.mark.slow
+def test_the_marinas_runs_on_a_coarse_mesh(generate, foamcouple, openfoam, tmp_path):
+    run, storm = generate.tutorial_commands(tmp_path, "marina")[3:]
+    foamcouple(*run, *COARSE, "--set", "run.periods=2", cwd=tmp_path)
+    assert [row["sweep"]["tank.tide"] for row in rows_in(tmp_path / "waves")] == [-1.5, 0, 1.5]
+    page = (tmp_path / "waves/report.html").read_text("utf-8")
+    results = page[page.index(">Results</h") :].partition("</table>")[0]
+    assert "peak tension" in results and ">eta" not in results and "omega" not in results
+    short = [*COARSE, "--set", "sea.duration=100", "--sweep", "tank.tide=1.5", "--max-runs", "4"]
+    foamcouple(*storm, *short, cwd=tmp_path)
+    table = pd.read_csv(tmp_path / "storm/extremes.csv").set_index("quantity")
+    assert table.loc["bodies.pontoon.moorings.1.tension", "largest_seen"] > 5000
+    assert "to do" not in foamcouple(*storm, *short, cwd=tmp_path).stderr

@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
-from harbour.pontoon import HULL, PONTOON, chains, harbour
+from harbour.pontoon import HULL, PONTOON, chains, harbour, line
 from scipy.integrate import trapezoid
 
 import foamcouple
 from foamcouple.analysis.sea.extremes import CHANCES, largest
 from foamcouple.errors import InputError
+from foamcouple.studies.extremes.signals import stored_energies
 
 DT, STORM = 1 / 16, 3000.0
 SEA = {"significant_height": 0.5, "peak_period": 3.5}
@@ -74,3 +75,12 @@ def test_linear_theorys_storm_is_rices():
 def test_refusals(tables, options, words):
     with pytest.raises(InputError, match=words):
         foamcouple.extreme(harbour(PONTOON | {"mooring": chains()}, **tables), linear=True, **options)
+
+
+def test_a_lines_energy_is_the_work_of_stretching_it():
+    rope = line(-1, length=29.5, axial_stiffness=2e6)
+    device = harbour({"name": "p", "box": HULL, "joint": "heave", "mooring": [rope]}).device
+    tensions, roots = stored_energies(device)["bodies.p.moorings.1.tension"]
+    assert np.interp([2e4, 3e5], tensions, roots) ** 2 == pytest.approx(
+        np.array([2e4, 3e5]) ** 2 * 29.5 / (2 * 2e6), rel=0.01
+    )

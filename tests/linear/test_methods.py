@@ -265,7 +265,9 @@ def test_results_scale_with_the_tank():
     assert column(large, "added_mass") == approx(3e4 * column(small, "added_mass"), rel=1e-4)
 
 
-@pytest.mark.parametrize("others", [[], [{"name": "box", "box": {"breadth": 0.2, "draft": 0.05, "freeboard": 0.1}}]])
+@pytest.mark.parametrize(
+    "others", [[], [{"name": "box", "box": {"breadth": 0.2, "draft": 0.05, "freeboard": 0.1}}]]
+)
 def test_a_series_sees_a_plate_that_touches_nothing(others):
     plate = {"name": "plate", "outline": [[0.4, -0.3], [0.4, -0.05]]}
     case = make([plate, *others], {"period": 1.2, "height": 0.05}, tank={"depth": 0.5})

@@ -119,3 +119,27 @@ def slow_period(device: Device, added_mass: Array) -> float:
     squares = squares[np.isfinite(squares)]
     squares = squares[squares > 1e-7 * squares.max(initial=0)]
     return math.tau / math.sqrt(squares.min()) if len(squares) else 0.0
+
+
+def stored_energies(device: Device) -> dict[str, tuple[Array, Array]]:
+    """By the name of each line's tension: rising tensions, and the roots of the energy that it then holds.
+
+    A line that snaps taut takes up the body's kinetic energy. So that root has as plain a tail as a velocity,
+    where the tension's own bends sharply upwards.
+    """
+    from scipy.integrate import cumulative_trapezoid
+
+    found = {}
+    for number, ((*_, line), key) in enumerate(zip(device.lines, line_keys(device), strict=True)):
+        if line.parts:
+            ends, chord = (
+                device.line_ends(number, device.layout.zeros()),
+                math.dist(line.fairlead, line.anchor),
+            )
+            taut, steps = line.whole_length - chord, np.geomspace(1e-5, 0.5, 150) * chord
+            shifts = np.unique(np.concatenate([taut - steps, taut + steps, -steps, steps]).clip(-0.5 * chord))
+            pulls = np.maximum.accumulate([abs(ends.pulls(shift)[0]) for shift in shifts.tolist()])
+            pulls, kept = np.unique(pulls[::-1], return_index=True)
+            energies = cumulative_trapezoid(pulls - pulls[0], shifts[::-1][kept], initial=0)
+            found[f"{key}.tension"] = pulls, np.sqrt(energies)
+    return found

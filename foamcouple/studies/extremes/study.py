@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from foamcouple._types import Labels, Row
-from foamcouple.analysis.sea.extremes import largest, slow_share
+from foamcouple._types import Array, Labels, Row
+from foamcouple.analysis.sea.extremes import Estimate, largest, slow_share
 from foamcouple.dispatch.observer import Observer
 from foamcouple.errors import InputError
 from foamcouple.linear.flow import impulse_matrix
@@ -21,7 +21,14 @@ from foamcouple.presentation.wording import label, settings, unit
 from foamcouple.runs.outcome import load_record, result_row
 from foamcouple.studies.adaptive import AdaptiveStudy, check_uncut
 from foamcouple.studies.campaign import Campaign, Entry, single_runs
-from foamcouple.studies.extremes.signals import LinearStorm, Signals, names, recorded, slow_period
+from foamcouple.studies.extremes.signals import (
+    LinearStorm,
+    Signals,
+    names,
+    recorded,
+    slow_period,
+    stored_energies,
+)
 
 FIRST_SEEDS, PERIODS, LONGEST = 4, 150, 400
 """A seed lasts so many peak periods, or up to the last to hold five cycles of a slow drift."""
@@ -70,9 +77,22 @@ class Storm:
         own = {"sea.seed": (sea.seed + number) % 2**32, "sea.duration": sea.duration or periods * self.period}
         return self.case.with_values(own | {"sea.amplitudes": "random", "run.experiment": "sea"})
 
+    @cached_property
+    def _energies(self) -> dict[str, tuple[Array, Array]]:
+        return stored_energies(self.case.device)
+
+    def _largest(self, name: str, records: list[Array], dt: float, gap: float) -> dict[str, Estimate] | None:
+        if name not in self._energies:
+            return largest(records, dt, gap, self.seconds)
+        tensions, roots = self._energies[name]
+        found = largest([np.interp(one, tensions, roots) for one in records], dt, gap, self.seconds)
+        return found and {
+            kind: Estimate(*np.interp(own, roots, tensions).tolist()) for kind, own in found.items()
+        }
+
     def judged(self, seeds: Sequence[Signals], tolerance: float, has_drift: bool = True) -> Row:
-        """The tensions decide whether it is known well enough, or all the results where there are no
-        lines."""
+        """The tensions' intervals, over the largest tension, decide whether it is known well enough. Where
+        there are no lines, each result's own does."""
         dt, lasts = (
             [one.dt for one in seeds],
             sum(one.dt * len(next(iter(one.values.values()))) for one in seeds),
@@ -90,13 +110,15 @@ class Storm:
             if seen <= 1e-9 * max(float(one.max()) for one in seeds[0].values.values()):
                 continue
             is_slow = bool(cycles) and slow_share(records, min(dt), self.period) > 0.5
-            found = largest(records, min(dt), self.slow / 2 if is_slow else 2 * self.period, self.seconds)
+            found = self._largest(name, records, min(dt), self.slow / 2 if is_slow else 2 * self.period)
             row: Row = {"quantity": name, "unit": unit(name, self.case.device), "largest_seen": seen}
             for kind, estimate in (found or {}).items():
                 row |= {kind: estimate.value, f"{kind}_low": estimate.low, f"{kind}_high": estimate.high}
             rows.append(row | {"width": found["percentile_90"].width if found else math.inf})
-        deciding = [row for row in rows if row["quantity"].endswith("tension")] or rows
-        width = max((row["width"] for row in deciding), default=math.inf)
+        lines = [row for row in rows if row["quantity"].endswith("tension")]
+        worst = max((row.get("percentile_90", 0.0) for row in lines), default=0.0)
+        widths = [row["width"] * row.get("percentile_90", 1.0) / (worst or 1.0) for row in lines]
+        width = max(widths or [row["width"] for row in rows], default=math.inf)
         point = {"sweep": self.labels, "seeds": len(seeds), "simulated": lasts, "width": width}
         point |= {"converged": width <= tolerance, "slow_period": self.slow or None, "drift_cycles": cycles}
         return point | {"drift_resolved": cycles >= CYCLES if cycles else None, "quantities": rows}
