@@ -48,10 +48,9 @@ def test_a_step_balances_energy(tmp_path):
 def test_a_reservoir_drains_what_comes_over_its_crest(tmp_path):
     outline = [[0, -0.5], [1.6, -0.5], [1.6, 0.25], [1.5, 0.25], [1.5, 0.01], [0.85, 0.01], [0.8, 0.04]]
     ramp = {"name": "d", "outline": outline, "drain": {"x": [0.8, 1.5], "area": 0.002}}
-    (row,) = rows_of(flume(ramp, waves={"height": 0.08}, run=DRAFT | {"periods": 14}), tmp_path)
+    (row,) = rows_of(flume(ramp, waves={"height": 0.08}, run=DRAFT | {"periods": 30}), tmp_path)
     own = row["bodies"]["d"]
-    print(own)
-    assert own["drained"] == pytest.approx(own["crests"]["1"]["overtopping"], rel=0.15)
+    assert own["drained"] == pytest.approx(own["crests"]["1"]["overtopping"], rel=0.05)
     assert own["drained"] == pytest.approx(0.002 * (2 * GRAVITY * own["reservoir_level"]) ** 0.5, rel=0.05)
     assert own["hydraulic_power"] == pytest.approx(
         1000 * GRAVITY * own["drained"] * own["reservoir_level"], rel=0.05
