@@ -14,17 +14,18 @@ if TYPE_CHECKING:
     )
     from foamcouple.model import Case, load_case
     from foamcouple.model.tables import (
-        Air, Body, Box, Chamber, Circle, Coefficients, Controller, Cylinder, Drain, Focus, Gauges, Linear,
-        Mbdyn, Mesh, Moordyn, Mooring, Outline, Probe, Record, Run, Sea, Segment, Slats, Slurm, Solid, Sphere,
-        Stops, Tank, Variant, Waves, Wedge,
+        Air, Body, Box, Chamber, Circle, Coefficients, Controller, Cylinder, Drain, Focus, Gauges, Generator,
+        Hydraulic, Linear, Mbdyn, Mesh, Moordyn, Mooring, Outline, Probe, Record, Run, Sea, Segment, Slats,
+        Slurm, Solid, Sphere, Stops, Tank, Variant, Waves, Wedge,
     )
     # fmt: on
 
 # No name here may be a submodule's too: importing the submodule would replace it.
 __all__ = [
     "Air", "Body", "Box", "Case", "Chamber", "Circle", "Coefficients", "Controller", "Cylinder", "Drain",
-    "Focus", "Gauges", "Linear", "Mbdyn", "Mesh", "Moordyn", "Mooring", "Outline", "Probe", "Record", "Run",
-    "Sea", "Segment", "Slats", "Slurm", "Solid", "Sphere", "Stops", "Tank", "Variant", "Waves", "Wedge",
+    "Focus", "Gauges", "Generator", "Hydraulic", "Linear", "Mbdyn", "Mesh", "Moordyn", "Mooring", "Outline",
+    "Probe", "Record", "Run", "Sea", "Segment", "Slats", "Slurm", "Solid", "Sphere", "Stops", "Tank",
+    "Variant", "Waves", "Wedge",
     "FoamcoupleError", "InputError", "MissingToolError", "RunError", "__version__", "calibrate", "converge",
     "dataset", "energy", "extreme", "gauges", "gci", "load_case", "open_results", "optimise", "run",
     "sea_state", "show", "solve_linear", "write_report",

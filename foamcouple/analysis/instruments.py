@@ -24,7 +24,7 @@ def body_readings(record: Record) -> dict[str, Row]:
         if isinstance(body.medium, Rubble):
             continue
         names = [dof.columns[1] for dof in body.dofs]
-        loads = np.column_stack([record[f"{key}.{name}"] for name in names]) - at_rest[index]
+        loads = np.column_stack([record[f"{key}.{name}"] for name in names]) - at_rest[index, : len(names)]
         mean, first = harmonics(record["time"], loads, _met(record, index))[:2]
         entry = dict(zip(names, np.abs(first).tolist(), strict=True))
         entry |= {

@@ -9,6 +9,8 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.analysis.doppler import drift_speed, encounter_frequency, reflection_detuning
 from foamcouple.analysis.energy import energy_budget, leaving
+from foamcouple.analysis.forces.bending import add_bending
+from foamcouple.analysis.forces.drives import add_electrical
 from foamcouple.analysis.forces.momentum import momentum_budget
 from foamcouple.analysis.forces.readings import add_force_readings, tether_powers, useful_power
 from foamcouple.analysis.harmonics import Separation, harmonics, separate
@@ -16,7 +18,7 @@ from foamcouple.analysis.instruments import body_readings, probe_readings
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import BodyResult, ChamberResult, ResultRow
 from foamcouple.analysis.solids import incident_on_rings, inflow
-from foamcouple.coupling.channels import joint_keys
+from foamcouple.coupling.channels import keyed_joints
 from foamcouple.model import Wave
 from foamcouple.model.cavities import walls_of
 from foamcouple.model.device import NO_JOINT
@@ -39,7 +41,7 @@ def performance(record: Record) -> ResultRow:
     transmission, reflection = abs(lee.forward) / amplitude if lee else 0.0, abs(weather.backward) / amplitude
     back, on = leaving(record, "weather", weather), leaving(record, "lee", lee) if lee else None
     second = tank.span * sum(float(side.powers[1]) for side in (back, on) if side)
-    return {
+    row: ResultRow = {
         "omega": wave.omega,
         "period": wave.period,
         "kh": wave.kh,
@@ -62,6 +64,8 @@ def performance(record: Record) -> ResultRow:
         **({"probes": probe_readings(record, amplitude)} if record.device.probes else {}),
         **_wei(record, amplitude),
     }
+    add_electrical(row, record, incident)
+    return row
 
 
 def _of_solids(record: Record) -> ResultRow:
@@ -88,6 +92,7 @@ def _of_solids(record: Record) -> ResultRow:
     if device.bodies:
         row |= {"capture_width": efficiency * width, "width": width}
     row |= {"bodies": bodies, "chambers": chambers}
+    add_electrical(row, record, per_metre * width)
     return row | ({"probes": probe_readings(record, amplitude)} if device.probes else {})
 
 
@@ -102,6 +107,7 @@ def _parts(
     for name, readings in body_readings(record).items():
         bodies.setdefault(name, cast(BodyResult, dict(NO_JOINT))).update(cast(BodyResult, readings))
     add_force_readings(bodies, record)
+    add_bending(bodies, record, amplitude)
     return bodies, chambers, sum((part["eta"] for part in parts), 0.0)
 
 
@@ -126,14 +132,14 @@ def _separate(record: Record, group: str) -> Separation:
 def _bodies(record: Record, amplitude: float) -> dict[str, BodyResult]:
     device = record.device
     bodies: dict[str, BodyResult] = {}
-    for j, (joint, key) in enumerate(zip(device.joints, joint_keys(device), strict=True)):
+    for j, (joint, key) in enumerate(keyed_joints(device)):
         body, rate = device.bodies[joint.body], record[f"{key}.rate"]
         entry = bodies.setdefault(body.name, {"power": 0.0})
         speed = drift_speed(record, joint.body)
         encounter = encounter_frequency(record.wave, speed)
         rao = abs(harmonics(record["time"], rate, encounter)[1]) / encounter / amplitude
         if body.joint == "free":
-            entry[joint.kind] = rao
+            entry[joint.motion] = rao
             if joint.kind == "surge":
                 entry["drift"] = speed * record.wave.period
         if body.joint != "free" or joint.kind == "heave":

@@ -142,6 +142,11 @@ class BodyResult(TypedDict, total=False):
     drained: float
     reservoir_level: float
     hydraulic_power: float
+    electrical_power: float
+    drive_loss: float
+    deflection: list[float]
+    bending_moment: list[float]
+    stress: list[float]
     friction_power: float
     input_power: float
     bearing_power: float
@@ -210,6 +215,8 @@ class ResultRow(TypedDict, total=False):
     Kt_applies: bool
     Kr: float
     eta: float
+    eta_electrical: float
+    electrical_power: float
     capture_width: float
     capture_factor: float
     width: float

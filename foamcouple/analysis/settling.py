@@ -29,7 +29,7 @@ OF_PEAK_TENSION = 0.05
 """A line is chosen by its peak tension, so that never gets more than this part of itself."""
 
 
-RATIOS = ("Kt", "Kr", "eta")
+RATIOS = ("Kt", "Kr", "eta", "eta_electrical")
 """Tolerances are absolute in these, and relative in all else."""
 
 

@@ -10,8 +10,11 @@ from types import SimpleNamespace
 import numpy as np
 
 from foamcouple._types import Array
+from foamcouple.coupling.bending import deflections, moments
 from foamcouple.coupling.interfaces import Instant, Signals
-from foamcouple.model import Device
+from foamcouple.model import Device, Joint
+from foamcouple.model.beams.beam import STATIONS
+from foamcouple.model.kinematics.dofs import DOFS
 from foamcouple.model.shelter import further_crests
 
 Source = Callable[[Instant], Array]
@@ -40,7 +43,7 @@ class Channel:
 def channels(device: Device, gauges: Mapping[str, Sized]) -> list[Channel]:
     """All that a run of this device records. `gauges` are the wave gauges' positions, by group."""
     time = Channel("time", "s", lambda instant: np.array(instant.time))
-    of_device = (_chambers, _joints, _bodies, _probes, _laws, _shore)
+    of_device = (_chambers, _joints, _bodies, _probes, _laws, _shore, _beams)
     own = [channel for part in of_device for channel in part(device)]
     own += _budget() if has_budget(device) else ()
     own += [Channel(INFLOW, "W", _signal("inflow"))] * device.is_in_basin
@@ -66,6 +69,11 @@ def tabulate(chosen: Sequence[Channel], instants: Sequence[Instant]) -> Array:
 def joint_keys(device: Device) -> list[str]:
     """`bodies.NAME` for each joint, with its motion, such as `.heave`, after it for a free body."""
     return [f"bodies.{device.pto_name(joint)}" for joint in device.joints]
+
+
+def keyed_joints(device: Device) -> list[tuple[Joint, str]]:
+    """Those that have results of their own, with their keys. The beams' modes have none."""
+    return list(zip(device.rigid_joints, joint_keys(device), strict=False))
 
 
 def line_keys(device: Device) -> list[str]:
@@ -119,7 +127,8 @@ def _bodies(device: Device) -> Iterator[Channel]:
     for part, source in enumerate(map(attrgetter, ("motion.pose", "fluid_load", "motion.reaction"))):
         for index, (body, dof) in enumerate(device.layout.entries):
             name = f"bodies.{device.bodies[body].name}.{dof.columns[part]}"
-            yield Channel(name, dof.load_unit if part else dof.unit, source, index)
+            if dof.name in DOFS:
+                yield Channel(name, dof.load_unit if part else dof.unit, source, index)
 
 
 def _probes(device: Device) -> Iterator[Channel]:
@@ -150,11 +159,27 @@ def _laws(device: Device) -> Iterator[Channel]:
     for index, (joint, key) in enumerate(zip(device.joints, joint_keys(device), strict=True)):
         for name in (name for name, laws in FORCES.items() if joint.has(*laws)):
             yield Channel(f"{key}.{name}", joint.dof.load_unit, _signal(name), index)
+        for law, name, unit in (
+            ("generator", "generator_force", joint.dof.load_unit),
+            ("hydraulic", "hydraulic_pressure", "Pa"),
+        ):
+            yield from [Channel(f"{key}.{name}", unit, _signal(name), index)] * joint.has(law)
     for index, key in enumerate(line_keys(device)):
         yield Channel(f"{key}.tension", "N", _signal("tension"), index)
         if device.line_dampings[index]:
             yield Channel(f"{key}.pto_force", "N", _signal("line_damping_force"), index)
             yield Channel(f"{key}.rate", "m/s", partial(_chord_rate, device, index))
+
+
+def _beams(device: Device) -> Iterator[Channel]:
+    slender = {index: body for index, body in enumerate(device.bodies) if body.beam or body.gauge}
+    source, count = partial(moments, device), len(STATIONS)
+    for place, (index, body) in enumerate(slender.items()):
+        for n in range(count):
+            yield Channel(f"bodies.{body.name}.bending_moment.{n}", "N m", source, count * place + n)
+        moved = partial(deflections, device, index)
+        for n in range(count * bool(body.beam)):
+            yield Channel(f"bodies.{body.name}.deflection.{n}", "m", moved, n)
 
 
 def _chord_rate(device: Device, number: int, instant: Instant) -> Array:

@@ -46,7 +46,7 @@ class Climate:
     @property
     def weights(self) -> Array:
         """Each wave's share in the merit: of the incident power for eta, of the variance for Kt²."""
-        weights = self.variance * (self.system.incident_power if self.objective == "power" else 1.0)
+        weights = self.variance * (self.system.incident_power if self.objective != "transmission" else 1.0)
         return weights / weights.sum()
 
     def best(self, settings: Array, chosen: Array, limits: Array, scan: bool = True) -> Array:

@@ -53,6 +53,8 @@ def _misfit(device: Device, omega: Array, method: str) -> str:
         return ""
     if device.porous or device.tank.slope:
         return "it takes no screen, rubble or tank.lee_depth"
+    if any(body.beam for body in device.bodies):
+        return "it takes no body that bends"
     tolerance = device.geometric_tolerance
     wet = [(body, np.ptp(panels, axis=1)) for body in device.bodies if len(panels := body.shape.panels())]
     if not wet:

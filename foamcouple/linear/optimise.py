@@ -13,13 +13,14 @@ from foamcouple._progress import report
 from foamcouple._types import Array
 from foamcouple.linear.response import System, absorbed
 
-Objective = Literal["power", "transmission"]
+Objective = Literal["power", "electrical", "transmission"]
+"""Here the first two are alike: `laws.equivalent` counts the losses of drive trains."""
 
 
 def merit(system: System, settings: Array, objective: Objective) -> Array:
     """What is maximised: eta, or -Kt²."""
     unknowns = system.respond(settings)
-    if objective == "power":
+    if objective != "transmission":
         return absorbed(settings, unknowns).sum(axis=1) / system.incident_power
     return -(system.heights(unknowns)[:, 1] ** 2)
 
@@ -92,7 +93,7 @@ def _best_alone(
     d = influence[:, index]
     b = matched * d[:, None] - influence * matched[:, index, None]
     a, c = matched - b, 1 - d
-    if objective == "power":
+    if objective != "transmission":
         weights = np.where(np.isfinite(settings), settings, 0.0)
         weights[:, index] = 0.0
         top = (weights * _squared(a, b)).sum(axis=2)

@@ -30,7 +30,7 @@ class System:
         ports, joints, omega = port_map(device), len(device.joints), hydro.omega[:, None, None]
         impedance = ports.T @ hydro.impedance @ ports
         impedance[:, :joints, :joints] += 1j * (device.stiffness_matrix / omega - omega * device.mass_matrix)
-        impedance[:, :joints, :joints] += device.line_damping_matrix
+        impedance[:, :joints, :joints] += device.damping_matrix
         areas = dry_areas(device)[0]
         dry = ports[: len(areas), :joints].T @ areas
         impedance[:, :joints, joints:] -= dry

@@ -9,6 +9,7 @@ import numpy as np
 from foamcouple._types import Array, Row
 from foamcouple.linear.coefficients import port_map
 from foamcouple.linear.given import given
+from foamcouple.linear.instruments.bending import add_in_waves
 from foamcouple.linear.instruments.loads import (
     body_loads,
     drift_force,
@@ -74,12 +75,12 @@ def make_rows(
         return {"power": power[:, index] * amplitude**2, "eta": power[:, index] / hydro.incident_power}
 
     motion, reactions = np.abs(response.motion(device)), np.abs(joint_reactions(device, hydro, unknowns))
-    for j, joint in enumerate(device.joints):
+    for j, joint in enumerate(device.rigid_joints):
         powers = share(j) | {key: value * amplitude**2 for key, value in response.parts(device, j).items()}
         entry = add_joint(bodies, device, j, (joint.kind, "rao"), motion[:, j], settings[:, j], powers)
         if (body := device.bodies[joint.body]).joint != "free":
             is_known = not device.coefficients or given(device).knows[device.moving].all()
-            for dof, reaction in zip(body.dofs, reactions[:, joint.body].T, strict=True):
+            for dof, reaction in zip(body.dofs, reactions[:, joint.body].T, strict=False):
                 if is_known and not (solution.method == "flap" and dof.name == "heave"):
                     entry[dof.columns[2]] = amplitude * reaction
     for name, loads in body_loads(device, response, amplitude, solution.whole).items():
@@ -111,6 +112,9 @@ def make_rows(
             "susceptance": -own.imag,
             "eta_max": 2 * own.real / np.maximum(whole + own.real, 1e-300),
         }
+    add_electrical(
+        columns, device, response.power("drive").T * amplitude**2, hydro.incident_power * amplitude**2
+    )
     rows, losses = _split(columns, len(omega)), loss_of(device, response)
     assumed = [*device.warnings, *misfits(device, system, settings, options), *assumptions(device)]
     for n, (row, beyond) in enumerate(zip(rows, range_warnings(device, response), strict=True)):
@@ -120,12 +124,13 @@ def make_rows(
         row["warnings"] = (
             assumed + shortfall(device, row["truncation_error"], options.tolerance) + _breaking(wave)
         )
-        if device.losses or device.porous:
+        if device.is_lossy:
             row["loss"] = float(losses[n])
         if device.losses:
             row["warnings"] += device.losses.outside(wave.omega, height)
         row["warnings"] += beyond + pushing_warnings(device, least[n])
         row["warnings"] += _of_stepping(device) if n in response.sensitive else []
+    add_in_waves(rows, device, response, amplitude)
     return rows
 
 
@@ -186,6 +191,20 @@ def add_lines(bodies: Row, device: Device, tensions: Row, share: Callable[[int],
         if share and line.damping:
             entry |= {name: entry.get(name, 0.0) + value for name, value in share(n).items()}
             own["power"] = share(n)["power"]
+
+
+def add_electrical(row: Row, device: Device, losses: Any, incident: Any) -> None:
+    """`losses` are those of each unknown's drive train. A PTO that has none counts whole."""
+    if not device.has_drive:
+        return
+    for chamber, loss in zip(device.chambers, losses[len(device.joints) :], strict=True):
+        if chamber.efficiency is not None:
+            row["chambers"][chamber.name]["drive_loss"] = loss
+    for part in (*row["bodies"].values(), *row["chambers"].values()):
+        if "drive_loss" in part:
+            part["electrical_power"] = part["power"] - part["drive_loss"]
+    row["electrical_power"] = row["power"] - sum(losses)
+    row["eta_electrical"] = row["electrical_power"] / incident
 
 
 def loss_of(device: Device, response: FrequencyResponse) -> Array:

@@ -10,6 +10,7 @@ from foamcouple.linear import methods, pto
 from foamcouple.linear.climate import GAUSSIAN, Climate
 from foamcouple.linear.coefficients import Coefficients, incident_power
 from foamcouple.linear.depth_modes import DepthModes
+from foamcouple.linear.instruments.bending import add_in_a_sea
 from foamcouple.linear.instruments.loads import sea_tensions
 from foamcouple.linear.instruments.probes import in_a_sea
 from foamcouple.linear.laws.equivalent import Equivalent, FrequencyResponse
@@ -17,7 +18,7 @@ from foamcouple.linear.laws.waves import IncidentWaves
 from foamcouple.linear.optimise import natural_scale
 from foamcouple.linear.points import over_points
 from foamcouple.linear.refinement import over_band
-from foamcouple.linear.rows import add_joint, add_lines, loss_of, method_name, shortfall
+from foamcouple.linear.rows import add_electrical, add_joint, add_lines, loss_of, method_name, shortfall
 from foamcouple.linear.solids.arrays import add_interaction
 from foamcouple.linear.solids.rows import of_capture
 from foamcouple.linear.solids.spreading import directions
@@ -66,6 +67,7 @@ def solve_sea(case: Case, method: str = "auto") -> SeaSolution:
     if sea is None:
         raise InputError("sea: the case has none. Add [sea] with significant_height and peak_period.")
     found = _integrated(device, options, sea, method)
+    add_in_a_sea(found.row, device, found.response, case.spec.run.fatigue_exponent)
     add_interaction(
         [found.row], device, options, lambda unit, own: [_integrated(unit, own, sea, method).row["power"]]
     )
@@ -130,7 +132,7 @@ def _integrated(device: Device, options: LinearSettings, sea: SeaSpec, method: s
     add_rest(row["bodies"], device)
     if device.probes and not (device.is_spatial or device.losses or methods.in_channel(device)):
         row["probes"] = in_a_sea(device, response, row["significant_height"])
-    if device.losses or device.porous:
+    if device.is_lossy:
         row["loss"] = float(
             np.average(loss_of(device, response), weights=variance * response.system.incident_power)
         )
@@ -218,7 +220,7 @@ def totals(device: Device, variance: Array, response: FrequencyResponse) -> Row:
     pressure = np.sqrt(variance @ np.abs(unknowns) ** 2).tolist()
     shares = [{"power": value, "eta": value / float(incident.sum())} for value in power.tolist()]
     bodies: Row = {}
-    for j, joint in enumerate(device.joints):
+    for j, joint in enumerate(device.rigid_joints):
         parts = {key: float(2 * variance @ value) for key, value in response.parts(device, j).items()}
         keys = f"rms_{joint.kind}", "rms_motion"
         add_joint(bodies, device, j, keys, motion[j], float(settings[j]), shares[j] | parts)
@@ -237,6 +239,7 @@ def totals(device: Device, variance: Array, response: FrequencyResponse) -> Row:
             for i, chamber in enumerate(device.chambers, start=joints)
         },
     }
+    add_electrical(found, device, (2 * variance @ response.power("drive")).tolist(), float(incident.sum()))
     if device.is_spatial:
         found |= of_capture(device, found["eta"], float(response.hydro.heading[0]))
     absent = () if has_ratios(device) else ("Kt", "Kr", "reflected", "transmitted")

@@ -259,7 +259,7 @@ class Radiation:
         held = device.with_ptos([math.inf] * joints, [c.turbine for c in device.chambers])  # type: ignore[misc]
         settings = pto.resolve(held, replace(system, excitation=forcing), 1.0, case.spec.linear)
         following = -system.solve(settings, system.impedance[:, :, :joints])[0, joints:]
-        dry = 1j * (device.stiffness_matrix / omega - omega * device.mass_matrix) + device.line_damping_matrix
+        dry = 1j * (device.stiffness_matrix / omega - omega * device.mass_matrix) + device.damping_matrix
         unknowns = np.append(rates, following @ rates)
         waves = system.radiated[0] @ unknowns
         power = float(hydro.incident_power[0] * (np.abs(waves) ** 2).sum())

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -72,7 +72,7 @@ def assemble(
             RigidBody(
                 name=spec.name,
                 shape=shape,
-                joint=spec.joint,
+                joint=spec.mounting,
                 parent=lineage[1] if len(lineage) > 1 else None,
                 pivot=centre if spec.pivot is None else pivot[0],
                 mass=mass,
@@ -139,7 +139,8 @@ def _joints(spec: BodySpec, index: int, shape: Shape) -> Iterator[Joint]:
     for kind in (kind for kind in allowed if DOFS[kind] in shape.dofs):
         damping, *rest = (spec.of_motion(key, kind) for key in _OF_A_JOINT)
         is_locked = damping == "locked" or kind not in spec.motions
-        yield Joint(index, kind, math.inf if is_locked else damping, *rest, axis=spec.axis)
+        own: Any = {"axis": spec.joint_axis, "pto_mass": spec.of_motion("pto_mass", kind)}
+        yield Joint(index, kind, math.inf if is_locked else damping, *rest, **own)
 
 
 def _lineage(specs: Sequence[BodySpec], index: int) -> list[int]:

@@ -14,11 +14,12 @@ import shapely
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
+from foamcouple.model.beams.linkage import BendingLinkage
 from foamcouple.model.casefile.elements import MooringSpec
 from foamcouple.model.casefile.in_water import ChamberSpec
 from foamcouple.model.casefile.linear_settings import CoefficientsFile
 from foamcouple.model.casefile.schema import AirSpec, TankSpec
-from foamcouple.model.kinematics.dofs import DofLayout
+from foamcouple.model.kinematics.dofs import DofLayout, bend
 from foamcouple.model.kinematics.linkage import Mount, PlanarLinkage
 from foamcouple.model.kinematics.spatial import SpatialLinkage
 from foamcouple.model.losses import Losses, digest
@@ -81,7 +82,9 @@ class Device:
 
     @cached_property
     def layout(self) -> DofLayout:
-        return DofLayout({index: body.dofs for index, body in enumerate(self.bodies)})
+        return DofLayout(
+            {n: (*body.dofs, *map(bend, range(body.bends))) for n, body in enumerate(self.bodies)}
+        )
 
     @cached_property
     def moving(self) -> list[int]:
@@ -92,16 +95,28 @@ class Device:
         return self.layout.only(self.moving)
 
     @cached_property
-    def linkage(self) -> PlanarLinkage | SpatialLinkage:
+    def linkage(self) -> PlanarLinkage | SpatialLinkage | BendingLinkage:
         mounts = []
         for b, body in sorted(enumerate(self.bodies), key=lambda entry: len(self.lineage(entry[0]))):
             own = {j: joint.dof for j, joint in self.joints_of(b).items()}
             mounts.append(Mount(b, body.parent, own, body.pivot, body.centre, self.loose))
+        if beams := {index: body.beam for index, body in enumerate(self.bodies) if body.beam}:
+            return BendingLinkage(
+                self.layout, mounts, beams, {index: self.modes_of(index) for index in beams}
+            )
         return (SpatialLinkage if self.is_spatial else PlanarLinkage)(self.layout, mounts)
 
     def joints_of(self, body: int) -> dict[int, Joint]:
         """Its own, by their numbers."""
-        return {j: joint for j, joint in enumerate(self.joints) if joint.body == body}
+        return {j: joint for j, joint in enumerate(self.rigid_joints) if joint.body == body}
+
+    @cached_property
+    def rigid_joints(self) -> tuple[Joint, ...]:
+        """All but the beams' modes, which come last."""
+        return tuple(joint for joint in self.joints if joint.kind != "bend")
+
+    def modes_of(self, body: int) -> list[int]:
+        return [j for j, joint in enumerate(self.joints) if joint.body == body and joint.kind == "bend"]
 
     def lineage(self, body: int | None) -> list[int]:
         """The bodies from the ground to this one."""
@@ -114,7 +129,7 @@ class Device:
         return tuple(tuple(j for b in self.lineage(body) for j in own[b]) for body in range(len(own)))
 
     def moved_by(self, j: int) -> list[RigidBody]:
-        return [body for body, chain in zip(self.bodies, self.chains, strict=True) if j in chain]
+        return [body for n, body in enumerate(self.bodies) if self.joints[j].body in self.lineage(n)]
 
     def extent(self, bodies: list[RigidBody] | None = None) -> Extent:
         """Of these bodies together, or of all."""
@@ -137,11 +152,22 @@ class Device:
     def pto_name(self, joint: Joint) -> str:
         """Its body's name, with the motion after it if the body has several."""
         body = self.bodies[joint.body]
-        return f"{body.name}.{joint.kind}" if body.joint == "free" else body.name
+        return f"{body.name}.{joint.dof.name}" if body.joint == "free" or joint.kind == "bend" else body.name
 
     def key_of(self, joint: Joint, law: str = "damping") -> str:
         name, dot, motion = self.pto_name(joint).partition(".")
         return f"body.{name}.{law}{dot}{motion}"
+
+    @property
+    def has_drive(self) -> bool:
+        """Whether any PTO says how much of its power reaches the wire."""
+        joints = any(joint.generator or joint.hydraulic for joint in self.joints)
+        return joints or any(chamber.efficiency is not None for chamber in self.chambers)
+
+    @property
+    def is_lossy(self) -> bool:
+        """Whether linear theory has a `loss` to report, beside what the joints waste."""
+        return bool(self.losses or self.porous or any(joint.own_damping for joint in self.joints))
 
     def check_python(self) -> None:
         controlled = [joint for joint in self.joints if joint.has("controller")]
@@ -183,7 +209,7 @@ class Device:
             return float(shapely.multipoints(points[:, 1:]).convex_hull.area)
         if joint.dof.is_rotation:
             return self.tank.span * float(np.hypot(*(wet - self.bodies[joint.body].pivot).T).max()) ** 4 / 4
-        return self.tank.span * float(np.ptp(wet[:, int(joint.kind == "surge")]))
+        return self.tank.span * float(np.ptp(wet @ (joint.dof.axis[2], -joint.dof.axis[0])))
 
     @cached_property
     def lines(self) -> list[tuple[int, int, MooringSpec]]:
@@ -252,6 +278,11 @@ class Device:
         for index, body in enumerate(self.bodies):
             turns = [self.layout.index(index, dof.name) for dof in body.dofs if dof.is_rotation]
             matrix[np.ix_(turns, turns)] = body.inertia
+            bends = self.layout.rows(index)[len(body.dofs) :]
+            matrix[bends, bends] = 0.0
+            if beam := body.beam:
+                own = np.ix_(bends[: beam.count], bends[: beam.count])
+                matrix[own] = beam.integral(beam.shape(beam.quadrature[0]), body.mass / beam.length)
         return matrix
 
     @cached_property
@@ -261,24 +292,24 @@ class Device:
 
     @cached_property
     def weights(self) -> Array:
-        each = [-GRAVITY * body.mass * (dof.name == "heave") for body in self.bodies for dof in body.dofs]
+        each = [-GRAVITY * self.bodies[n].mass * (dof.name == "heave") for n, dof in self.layout.entries]
         return np.reshape(each, self.layout.shape)
 
     @cached_property
     def mass_matrix(self) -> Array:
-        return self.in_joints(self.body_mass_matrix)
+        return self.in_joints(self.body_mass_matrix) + np.diag([joint.pto_mass for joint in self.joints])
 
     def buoyancy(self, poses: Array) -> Array:
         """Archimedes' load on each body in still water, as if it were wetted all round."""
         weight, loads = self.tank.density * GRAVITY, []
         for body, pose in zip(self.bodies, poses.tolist(), strict=True):
-            loads += [weight * part for part in body.shape.buoyancy(body.centre, pose)]
+            loads += [weight * part for part in body.buoyancy(pose)]
         return np.array(loads).reshape(poses.shape)
 
     @cached_property
     def constant_loads(self) -> Array:
         """The weights, with the wind's and the current's loads."""
-        steady = [body.steady_load or (0.0,) * len(body.dofs) for body in self.bodies]
+        steady = [(body.steady_load or (0.0,) * len(body.dofs)) + (0.0,) * body.bends for body in self.bodies]
         return self.weights + np.reshape(steady, self.layout.shape)
 
     def index_of(self, name: str) -> int:
@@ -316,11 +347,14 @@ class Device:
         return np.array([line.damping for *_, line in self.lines])
 
     @cached_property
-    def line_damping_matrix(self) -> Array:
-        """That of joint space, for small motions."""
-        if not self.line_dampings.any():
-            return np.zeros((len(self.joints),) * 2)
-        return self.chord_rows.T * self.line_dampings @ self.chord_rows
+    def damping_matrix(self) -> Array:
+        """That of the lines and the beams in joint space, for small motions."""
+        own = np.diag([joint.own_damping for joint in self.joints])
+        return (
+            own + self.chord_rows.T * self.line_dampings @ self.chord_rows
+            if self.line_dampings.any()
+            else own
+        )
 
     def static_loads(self, poses: Array) -> Array:
         """All that acts on the bodies in still water, but for the joints."""
@@ -334,7 +368,7 @@ class Device:
     @cached_property
     def hydrostatic_stiffness(self) -> Array:
         """Minus the change of each body's buoyancy with its own pose: (bodies, dofs, dofs)."""
-        blocks = [body.shape.hydrostatic_stiffness(body.centre) for body in self.bodies]
+        blocks = [body.hydrostatic_stiffness() for body in self.bodies]
         return self.tank.density * GRAVITY * np.reshape(blocks, (*self.layout.shape, self.layout.shape[1]))
 
     @cached_property
@@ -344,7 +378,7 @@ class Device:
         It is symmetric, unless a preload holds a solid with a moment, which keeps to the ground's axes.
         """
         steady, count = self.constant_loads + self.buoyancy(self.layout.zeros()), len(self.joints)
-        roots = np.array([self.chains[joint.body][0] for joint in self.joints], dtype=int)
+        roots = np.array([self.lineage(joint.body)[0] for joint in self.joints], dtype=int)
         if any(line.to for *_, line in self.lines):
             roots[:] = 0
         shared, step, turning = roots[:, None] == roots, 1e-5, np.zeros((count, count))

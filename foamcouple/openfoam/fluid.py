@@ -18,7 +18,7 @@ from foamcouple.openfoam.divergence import CAPSIZED, other_cause, turned_over
 from foamcouple.openfoam.flume import FRAMES, Flume
 from foamcouple.openfoam.health import Health
 from foamcouple.openfoam.initial import end_velocities, initial_fields
-from foamcouple.openfoam.instruments.bench import Instruments, fields_read, patches_read
+from foamcouple.openfoam.instruments.bench import OF_PRESSURE, Instruments, fields_read, patches_read
 from foamcouple.openfoam.instruments.momentum import Budget, section_places
 from foamcouple.openfoam.instruments.overtopping import WATER_FLUX
 from foamcouple.openfoam.io.casefiles import cell_fields, state_fields
@@ -125,8 +125,8 @@ class InterFoam:
         reading = self._reading(fields, coefficients)
         if remeshed:
             reading.signals.update(self._at_points)
-        elif "points" in reading.signals:
-            self._at_points = {"points": reading.signals["points"]}
+        else:
+            self._at_points = {name: reading.signals[name] for name in OF_PRESSURE if name in reading.signals}
         if self._step >= self._first_sampled_step:
             count = len(self._elevations)
             reading.signals["gauges"][:count] = self._solver.gauge_readings(self._step, count)
@@ -155,9 +155,9 @@ class InterFoam:
 
     def follow(self, motion: Motion) -> Signals:
         signals = self._chambers.follow(motion) if self._chambers else {}
-        if len(points := self._at_points.get("points", ())) and len(self._velocities) == 2:
+        if self._at_points and len(self._velocities) == 2:
             lag = motion.acceleration - (self._velocities[1] - self._velocities[0]) / self._flume.dt
-            return signals | {"points": self._instruments.caught_up(np.asarray(points), lag)}
+            return signals | self._instruments.caught_up(self._at_points, lag)
         return signals
 
     def _read_gauges(self, water: Array, coefficients: Array) -> None:

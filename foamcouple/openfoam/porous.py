@@ -76,5 +76,5 @@ class PorousExchange:
         of_screens, of_drains = np.split(np.fromfile(case / "porousReadings"), [3 * len(self._screens)])
         for index, own in zip(self._screens, of_screens.reshape(-1, 3), strict=True):
             centre = device.bodies[index].centre + pose[index, :2]
-            loads[index] = *own[:2], own[2] - geometry.moment(centre, own[:2])
+            loads[index, :3] = *own[:2], own[2] - geometry.moment(centre, own[:2])
         return loads * device.tank.span / self._thickness, of_drains.reshape(-1, 2) * (device.tank.span, 1)

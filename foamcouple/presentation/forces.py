@@ -4,7 +4,7 @@ import numpy as np
 
 from foamcouple.analysis.forces.fatigue import equivalent_load, fatigued
 from foamcouple.analysis.record import Record
-from foamcouple.coupling.channels import joint_keys, line_keys
+from foamcouple.coupling.channels import keyed_joints, line_keys
 from foamcouple.presentation.blocks import Cell, Line, Table
 from foamcouple.presentation.canvas import COLOURS, GREY, Picture, as_svg, legend, panels
 from foamcouple.presentation.wording import label, number, short, unit
@@ -32,7 +32,7 @@ def strokes(record: Record) -> Picture | None:
     device = record.device
     shown = [
         (joint, key)
-        for joint, key in zip(device.joints, joint_keys(device), strict=True)
+        for joint, key in keyed_joints(device)
         if (record[f"{key}.pto_force"].any() or joint.stops) and np.isfinite(joint.damping)
     ][:MOST_PANELS]
     if not shown:

@@ -32,7 +32,7 @@ _OF_PARTS = (
     "turbine",
 )
 _RESTS = tuple(f"rest_{dof.columns[0]}" for dof in DOFS.values())
-_POWERS = ("friction_power", "input_power", "bearing_power", "stop_power")
+_POWERS = ("electrical_power", "drive_loss", "friction_power", "input_power", "bearing_power", "stop_power")
 _LOADS = ("pto_force", "reaction_x", "reaction_z", "reaction_moment")
 _OF_BODIES = (
     *(f"{kind}{name}" for kind in ("", "rms_", "peak_") for name in LOADS),
@@ -100,7 +100,7 @@ def crests(row: ResultRow) -> Table | None:
     keys = ("x", "freeboard", "overtopping")
     lines: list[Line] = [
         [f"{name} {n}", *(Cell(number(crest[key])) for key in keys)]
-        for name, body in row["bodies"].items()
+        for name, body in row.get("bodies", {}).items()
         for n, crest in body.get("crests", {}).items()
     ]
     header: Line = ["crest", *(Cell(key, unit(key) or "m") for key in keys)]

@@ -7,7 +7,7 @@ from typing import Any
 from foamcouple._json import flat
 from foamcouple.model.limits import tables_of
 
-_OF_PTOS = ("damping", "friction", "quadratic_damping", "controller")
+_OF_PTOS = ("damping", "friction", "quadratic_damping", "controller", "hydraulic")
 MOST_LEADING = 6
 
 
@@ -17,7 +17,7 @@ class Purpose:
     """Whether any power is taken off. If not, it is a breakwater, and has no efficiency to show."""
     uses_periods: bool = False
     leading: tuple[str, ...] = ()
-    """The results that a breakwater is judged by, beside Kt and Kr."""
+    """The results that it is judged by, beside Kt, Kr and eta."""
 
     @classmethod
     def of(cls, rows: Sequence[Mapping[str, Any]], case: Mapping[str, Any]) -> "Purpose":
@@ -45,7 +45,8 @@ class Purpose:
             or "waves.period" in swept
             or any("peak_period" in row for row in rows)
         )
-        return cls(absorbs, uses_periods, () if absorbs else tuple(dict.fromkeys(names))[:MOST_LEADING])
+        made = ("electrical_power",) * any("electrical_power" in row for row in done)
+        return cls(absorbs, uses_periods, made if absorbs else tuple(dict.fromkeys(names))[:MOST_LEADING])
 
     def columns(self, names: Sequence[str]) -> list[str]:
         """From an experiment's own."""

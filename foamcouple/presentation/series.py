@@ -9,7 +9,7 @@ from foamcouple._types import Array
 from foamcouple.analysis.harmonics import harmonics
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.settling import AVERAGED
-from foamcouple.coupling.channels import joint_keys
+from foamcouple.coupling.channels import keyed_joints
 from foamcouple.model import RigidBody
 from foamcouple.presentation import forces, instruments
 from foamcouple.presentation.blocks import Block
@@ -44,7 +44,7 @@ def time_series(record: Record, averaged: int) -> Picture:
             middle = len(record.gauges[side]) // 2
             name = f"{side}, {place} = {record.gauges[side][middle]:.3g} m"
             plots["Surface elevation (m)"][name] = record.group(side)[:, middle]
-    for joint, key in zip(device.joints, joint_keys(device), strict=True):
+    for joint, key in keyed_joints(device):
         if device.is_spatial and not record[f"{key}.position"].any():
             continue
         title = "Rotation (rad)" if joint.dof.is_rotation else "Displacement (m)"
@@ -68,7 +68,7 @@ def time_series(record: Record, averaged: int) -> Picture:
 
 def pto_loads(record: Record) -> Picture | None:
     device, last, loads = record.device, _analysed(record), {}
-    for key in joint_keys(device):
+    for _, key in keyed_joints(device):
         if last[f"{key}.pto_force"].any():
             loads[with_unit(f"{key}.pto_force", device)] = last[f"{key}.pto_force"]
     for chamber in device.chambers:

@@ -42,7 +42,10 @@ _UNITS = {
     **dict.fromkeys(("run_up", "elevation", "crest"), "m"),
     **dict.fromkeys(("overtopping", "drained"), "m³/s per m"),
     **dict.fromkeys(("reservoir_level", "freeboard"), "m"),
-    "hydraulic_power": "W",
+    **dict.fromkeys(("hydraulic_power", "electrical_power", "drive_loss"), "W"),
+    "peak_current": "A",
+    "peak_voltage": "V",
+    "peak_hydraulic_pressure": "Pa",
 }
 _JOINT_UNITS = {
     "rao": ("m/m", "rad/m"),
@@ -127,7 +130,7 @@ def result(name: str, value: float | None) -> str:
     """Ratios have three decimals, so that their columns line up."""
     if value == math.inf and name.endswith(("damping", ".turbine")):
         return "locked"
-    ratio = name.rpartition(".")[2] in ("Kt", "Kr", "eta", "loss", "beach_reflection")
+    ratio = name.rpartition(".")[2] in ("Kt", "Kr", "eta", "eta_electrical", "loss", "beach_reflection")
     if value is None or not math.isfinite(value):
         return number(value)
     if ratio or (name.endswith((".rao", ".surge", ".pitch")) and value >= 0.1):

@@ -126,6 +126,8 @@ def symbols(device: Device) -> dict[str, Any]:
     """A legend's handles for what the device has, by their names."""
     bodies, joints = device.bodies, {body.joint for body in device.bodies}
 
+    is_inclined = any(joint.axis and joint.kind == "heave" for joint in device.joints)
+
     def handle(kind: str) -> Line2D:
         return Line2D([], [], color=INK, ls="", **_MARKS[kind])
 
@@ -133,7 +135,7 @@ def symbols(device: Device) -> dict[str, Any]:
         ("moves", any(body.moves for body in bodies), Patch(fc=MOVING, ec=INK)),
         ("fixed", not all(body.moves for body in bodies), Patch(fc=FIXED, ec=INK)),
         ("chamber's air", device.chambers, Patch(fc=AIR)),
-        ("heaves", "heave" in joints, handle("heave")),
+        ("slides" if is_inclined else "heaves", "heave" in joints, handle("heave")),
         ("hinge", "hinge" in joints, handle("hinge")),
         ("free", "free" in joints, (handle("heave"), handle("free"))),
         ("centre of mass", device.joints, handle("centre of mass")),

@@ -17,6 +17,7 @@ from foamcouple._files import write_whole
 from foamcouple._json import flat
 from foamcouple._types import Array
 from foamcouple._version import __version__
+from foamcouple.errors import InputError
 from foamcouple.experiments import experiment_of
 from foamcouple.linear import solve
 from foamcouple.linear.coefficients import port_map
@@ -112,6 +113,8 @@ def _coefficients(case: Case, method: str) -> "Dataset":
         response.hydro if device.porous else solution.hydro,
         math.radians(case.spec.waves.heading),
     )
+    if bent := [body.name for body in device.bodies if body.beam]:
+        raise InputError(f"body.{bent[0]}.bending_stiffness: the NetCDF holds rigid bodies alone. Remove it.")
     joints, omega = len(device.joints), hydro.omega
     ports = port_map(device)[:, :joints]
     impedance = (ports.T @ hydro.impedance @ ports).mT

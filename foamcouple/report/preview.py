@@ -197,7 +197,12 @@ def _side(body: RigidBody) -> tuple[float, float]:
 
 
 def _of_body(body: RigidBody, device: Device) -> Iterator[str]:
-    yield body.joint + ("" if body.parent is None else f" on {short(device.bodies[body.parent].name, 20)}")
+    slides = body.joint == "heave" and any(
+        one.axis for one in device.joints_of(device.bodies.index(body)).values()
+    )
+    yield ("slide" if slides else body.joint) + (
+        "" if body.parent is None else f" on {short(device.bodies[body.parent].name, 20)}"
+    )
     if body.moves:
         yield f"{number(body.mass)} kg"
     if body.joint in ("hinge", "free"):
@@ -208,7 +213,9 @@ def _of_body(body: RigidBody, device: Device) -> Iterator[str]:
     if body.is_spatial and body.joint == "free":
         least = metacentric_heights(device.moved_by(max(device.joints_of(device.bodies.index(body)))))[0]
         yield f"metacentric height {number(round(least, 9) + 0)} m"
-    for joint in (joint for joint in device.joints if device.bodies[joint.body] is body):
+    if beam := body.beam:
+        yield f"EI {number(beam.bending_stiffness)} N m² in {beam.count} modes"
+    for joint in (joint for joint in device.rigid_joints if device.bodies[joint.body] is body):
         name, dof = joint.kind * (body.joint == "free"), joint.dof
         if joint.damping or not name:
             yield f"{name or 'damping'} {_setting(joint.damping, f'{dof.load_unit} s/{dof.unit}')}"

@@ -31,7 +31,7 @@ class Frame:
     def outlines(self) -> list[Array]:
         """Of each body, where it is at this time."""
         placed = zip(self.device.bodies, self.pose, strict=True)
-        return [body.place(body.shape.drawing[0], pose) for body, pose in placed]
+        return [body.place(body.drawing, pose) for body, pose in placed]
 
     @cached_property
     def vorticity(self) -> Array:

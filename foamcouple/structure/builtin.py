@@ -16,7 +16,7 @@ from foamcouple.coupling.interfaces import Motion, Signals, Structure
 from foamcouple.errors import InputError, RunError, StepTooLongError
 from foamcouple.model import Device
 from foamcouple.structure.forces import force_elements
-from foamcouple.structure.forces.element import Equations
+from foamcouple.structure.forces.element import OF_PTO, Equations
 from foamcouple.structure.forces.laws import record, settle
 from foamcouple.structure.inertia import AngularMomenta, inertia_at
 
@@ -97,7 +97,7 @@ class BuiltinStructure(Structure):
         mobility[self._block] = np.linalg.inv(matrix[self._block])
         self._forces = forces = settle(struts, free, mobility, np.resize(self._forces, len(struts)))
         record(equations, struts, forces)
-        equations.pto += signals["generator_force"] + signals["friction_force"]
+        equations.pto += sum(signals[name] for name in OF_PTO)
         for strut, force in zip(struts, forces, strict=True):
             if strut.body_row is not None:
                 equations.applied += force * strut.body_row

@@ -7,6 +7,7 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.coupling.interfaces import Motion, Signals, Structure
 from foamcouple.model import Device
+from foamcouple.structure.forces.element import blank_signals
 from foamcouple.structure.inertia import inertia_at
 
 Path = Callable[[float], Array]
@@ -38,8 +39,8 @@ class DrivenStructure(Structure):
         dry, gyroscopic = inertia_at(device, pose, velocity)
         needed = (dry + self._added_mass) @ bodies + gyroscopic - applied.ravel()
         along, reaction = device.linkage.transmit(pose, needed)
-        force, signals = along - device.preloads, {"tension": device.tensions(pose)}
-        signals["line_damping_force"] = np.zeros(len(device.lines))
+        force = along - device.preloads
+        signals = blank_signals(device) | {"tension": device.tensions(pose)}
         return Motion(pose, velocity, bodies.reshape(pose.shape), position, rate, force, reaction, signals)
 
     def state(self) -> dict[str, Array]:

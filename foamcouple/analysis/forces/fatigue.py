@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from foamcouple._types import Array
+from foamcouple.analysis.forces.bending import at_stations
 from foamcouple.analysis.record import Record
-from foamcouple.coupling.channels import joint_keys, line_keys
+from foamcouple.coupling.channels import keyed_joints, line_keys
 
 
 def equivalent_load(load: Array, periods: float, exponent: float) -> float:
@@ -29,7 +30,7 @@ def equivalent_load(load: Array, periods: float, exponent: float) -> float:
 def fatigued(record: Record) -> Iterator[str]:
     """The channels of each PTO, stop, hinge and mooring."""
     device = record.device
-    names = [f"{key}.{name}" for key in joint_keys(device) for name in ("pto_force", "stop_force")]
+    names = [f"{key}.{name}" for _, key in keyed_joints(device) for name in ("pto_force", "stop_force")]
     names += [
         f"bodies.{b.name}.reaction_{axis}" for b in device.bodies if b.joint == "hinge" for axis in "xz"
     ]
@@ -47,3 +48,8 @@ def add_fatigue(row: Any, record: Record, exponent: float, stretch: float = 1.0)
         if rest[0] == "moorings":
             entry, rest = entry["moorings"][rest[1]], rest[2:]
         entry["_".join(["del", *rest])] = equivalent_load(record[name], periods, exponent)
+    for one in record.device.bodies:
+        beam, moments = one.beam or one.gauge, at_stations(record, one.name, "bending_moment")
+        if beam and beam.section_modulus and moments is not None:
+            worst = max(equivalent_load(station, periods, exponent) for station in moments.T)
+            row["bodies"][one.name]["del_stress"] = worst / beam.section_modulus

@@ -6,7 +6,7 @@ import numpy as np
 
 from foamcouple._types import Array, Row
 from foamcouple.analysis.record import Record
-from foamcouple.coupling.channels import FORCES, joint_keys, line_keys
+from foamcouple.coupling.channels import FORCES, joint_keys, keyed_joints, line_keys
 
 FEWEST_STEPS = 5
 """In which an impact is resolved, counted above a third of its peak."""
@@ -31,7 +31,7 @@ def add_force_readings(bodies: Row, record: Record, factors: Sequence[float] = (
     """A free body has the sum of its joints' powers, and the other entries by motion. In a sea, each joint's
     powers take the one of `factors` that its useful power does."""
     device = record.device
-    for j, (joint, key) in enumerate(zip(device.joints, joint_keys(device), strict=True)):
+    for j, (joint, key) in enumerate(keyed_joints(device)):
         body, rate = device.bodies[joint.body], record[f"{key}.rate"]
         entry, prefix = bodies[body.name], f"_{joint.kind}" * (body.joint == "free")
         forces = {name: record[f"{key}.{name}"] for name in FORCES if f"{key}.{name}" in record.names}

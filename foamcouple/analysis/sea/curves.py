@@ -8,7 +8,7 @@ from foamcouple._types import Array, Row
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.sea.sample import Sample
 from foamcouple.analysis.sea.transfer import Transfer
-from foamcouple.coupling.channels import joint_keys
+from foamcouple.coupling.channels import keyed_joints
 from foamcouple.model import GRAVITY
 
 WEAKEST = 0.2
@@ -36,7 +36,7 @@ def transfer_curve(sample: Sample, transfer: Transfer) -> Row:
     def amplitudes(name: str) -> Array:
         return sample.amplitudes(record[name])[strong]
 
-    for n, (joint, key) in enumerate(zip(device.joints, joint_keys(device), strict=True), start=2):
+    for n, (joint, key) in enumerate(keyed_joints(device), start=2):
         rate, name = (
             amplitudes(f"{key}.rate"),
             key if device.bodies[joint.body].joint == "free" else f"{key}.rao",

@@ -15,6 +15,8 @@ from typing import Any, cast
 import numpy as np
 
 from foamcouple._types import Array, Row
+from foamcouple.analysis.forces.bending import add_bending
+from foamcouple.analysis.forces.drives import add_electrical
 from foamcouple.analysis.forces.readings import add_force_readings, tether_powers, useful_power
 from foamcouple.analysis.instruments import body_readings
 from foamcouple.analysis.record import Record
@@ -25,7 +27,7 @@ from foamcouple.analysis.sea.sampling import linear_part, standard_error
 from foamcouple.analysis.sea.transfer import Transfer
 from foamcouple.analysis.settling import jointed, motions, ratios
 from foamcouple.analysis.solids import inflow
-from foamcouple.coupling.channels import joint_keys, line_keys
+from foamcouple.coupling.channels import keyed_joints, line_keys
 from foamcouple.model import GRAVITY
 from foamcouple.model.device import NO_JOINT
 from foamcouple.model.kinematics.dofs import DOFS
@@ -57,9 +59,12 @@ def sea_results(record: Record, waves: WaveComponents, linear: Row, is_whole: bo
     row["sample"]["power"] *= (stretch := stretch_of(record, waves))
     row["unseparated"] = float(1 - np.average(sample.plane_waves[0] != 0, weights=np.abs(target) ** 2))
     _add_instruments(row, record, found.factors, stretch)
+    add_electrical(row, record, row["incident_power"], found.factors)
     row["curve"] = {"exceedance": exceedance(record)}
     if is_whole:
         row["sampling_error"] = found.errors | {"eta": found.errors["power"] / row["incident_power"]}
+        if "eta_electrical" in row:
+            row["sampling_error"]["eta_electrical"] = row["sampling_error"]["eta"]
         row["incoherence"] = max(found.incoherence)
         row["curve"]["transfer"] = transfer_curve(sample, transfer)
     row["unsettled"] = {name: row.get("sampling_error", {}).get(name, 0.0) for name in quantities(row)}
@@ -178,7 +183,7 @@ class _Estimates:
             return float(pair[0].mean())
 
         self.raw["power"], powers[""] = 0.0, np.zeros((2, len(record.values)))
-        for j, (joint, key) in enumerate(zip(device.joints, joint_keys(device), strict=True)):
+        for j, (joint, key) in enumerate(keyed_joints(device)):
             body = device.bodies[joint.body]
             entry, owner = bodies.setdefault(body.name, {}), f"bodies.{body.name}"
             factor, position = (
@@ -262,6 +267,7 @@ def _add_instruments(row: Row, record: Record, factors: list[float], stretch: fl
             sizes | {k: v for k, v in readings.items() if k not in loads}
         )
     add_force_readings(row["bodies"], record, factors)
+    add_bending(row["bodies"], record, None, stretch)
     for probe in record.device.probes:
         signal = record[f"probes.{probe.name}.{'elevation' if probe.z is None else 'pressure'}"]
         figures = {

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from foamcouple.analysis.doppler import MOST_TURN, drift_speed, reflection_detuning, turn
+from foamcouple.analysis.forces.bending import steepest_bends
 from foamcouple.analysis.forces.readings import FEWEST_STEPS, steps_in_contact
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow
@@ -11,6 +12,7 @@ from foamcouple.analysis.settling import is_a_mean, ratios
 from foamcouple.coupling.channels import joint_keys, line_keys
 from foamcouple.experiments.metadata import RunMetadata
 from foamcouple.model import Device, Wave
+from foamcouple.model.beams.results import STEEPEST, too_bent
 from foamcouple.model.restraint_checks import pushing
 from foamcouple.model.shelter import further_crests
 from foamcouple.openfoam.meshing.headroom import deck_limits
@@ -60,6 +62,7 @@ def drift_warnings(record: Record) -> Iterator[str]:
 
 def force_warnings(record: Record, metadata: RunMetadata) -> Iterator[str]:
     device = record.device
+    yield from (too_bent(name) for name, angle in steepest_bends(record).items() if angle > STEEPEST)
     contacts = [f"{key}.stop_force" for key in joint_keys(device)]
     for (body, number, line), key in zip(device.lines, line_keys(device), strict=True):
         name = f"{key}.tension"

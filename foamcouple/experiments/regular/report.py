@@ -76,7 +76,7 @@ def brief(rows: Sequence[ResultRow], purpose: Purpose) -> tuple[list[str], list[
     shares = [
         name for name in (*RATIOS, "capture_width") if any(name in row and "error" not in row for row in rows)
     ]
-    shares, leading = purpose.columns(shares or RATIOS), purpose.leading[:2]
+    shares, leading = purpose.columns(shares or RATIOS[:3]), purpose.leading[:2]
     header = [*swept, *purpose.columns(["omega"]), "Hi", *(f"{name} (linear)" for name in shares), "loss"]
     header += [*map(with_unit, leading), *(f"RAO {name} (linear)" for name in bodies), "settled"]
     lines = []

@@ -9,6 +9,7 @@ import shapely
 from foamcouple._types import Array
 from foamcouple.linear import LinearFlow
 from foamcouple.model import Device, Wave, geometry
+from foamcouple.model.beams.beam import STATIONS
 from foamcouple.model.shelter import in_the_lee
 from foamcouple.openfoam.meshing.layout import SizingEstimates
 
@@ -31,6 +32,9 @@ def estimate_sizes(device: Device, wave: Wave, flow: LinearFlow) -> SizingEstima
     for body, motion in zip(device.bodies, device.modes @ flow.motion, strict=True):
         arms = np.minimum(body.shape.vertices, (np.inf, wave.height)) - body.centre
         shift = motion[:2] + motion[2] * geometry.swing(arms)
+        if beam := body.beam:
+            places = complex(*body.centre) + beam.tangent * beam.length * STATIONS
+            shift = np.column_stack([body.load_at(places, way) @ motion for way in (1 + 0j, 1j)])
         travel = max(travel, float(np.linalg.norm(shift, axis=1).max()))
     if any(joint.controller for joint in device.joints):
         surface, travel = surface + CONTROL * travel, (1 + CONTROL) * travel

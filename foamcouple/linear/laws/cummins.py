@@ -41,12 +41,20 @@ class Memory:
 
 
 def memory_of(device: Device, omega: float) -> Memory | None:
-    """For motions up to that frequency. None for a device with a chamber, a controller, a channel, a damped
-    line or a porous body, and where the water rings for too long, as in a narrow gap."""
+    """For motions up to that frequency. None for a device with a chamber, a controller, a hydraulic PTO, a
+    beam, a channel, a damped line or a porous body, and where the water rings for too long, as in a narrow
+    gap."""
     from scipy.interpolate import CubicSpline
 
-    controlled = any(joint.has("controller") for joint in device.joints)
-    if device.chambers or controlled or in_channel(device) or device.line_dampings.any() or device.porous:
+    controlled = any(joint.has("controller", "hydraulic") for joint in device.joints)
+    if (
+        device.chambers
+        or controlled
+        or len(device.rigid_joints) < len(device.joints)
+        or in_channel(device)
+        or device.line_dampings.any()
+        or device.porous
+    ):
         return None
     loose = np.flatnonzero(device.loose)
     ports, pairs = port_map(device)[:, loose], np.ix_(loose, loose)
@@ -119,7 +127,7 @@ class Stepper:
             omega, resistance = omega[:, None, None], rest.real
             warp = np.tan(omega * step / 2) / (omega * step / 2)  # The rule's own factor on a frequency
             inertia = (mass - rest.imag / omega - self._stiffness / omega**2 * (1 - 1 / warp)) / warp
-        self._plain = damping * [not joint.force_limit for joint in self.joints]
+        self._plain = damping * [not joint.has("force_limit", "generator") for joint in self.joints]
         bearings = [joint.bearing_damping for joint in self.joints]
         dampers = (self._plain + bearings)[..., None] * np.eye(len(self.joints))
         self._momentum = 2 * inertia / step
@@ -172,7 +180,7 @@ class Stepper:
 
         def resisted(rate: Array) -> Array:
             force = stop_force(joint, self.position[:, n], rate, self._dt)
-            if joint.force_limit or joint.quadratic_damping:
+            if joint.has("force_limit", "quadratic_damping", "generator"):
                 force = force + generator_force(joint, self._damping[:, n], rate) - self._plain[:, n] * rate
             return mobility * force
 

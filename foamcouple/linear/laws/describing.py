@@ -9,11 +9,12 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.linear.laws.controllers import describing_function
+from foamcouple.linear.laws.drives import cylinder_damping, true_force
 from foamcouple.linear.laws.waves import IncidentWaves
 from foamcouple.model import Device
 from foamcouple.model.casefile.elements import StopsSpec
 
-USEFUL = ("generator", "friction")
+USEFUL = ("generator", "friction", "hydraulic")
 WASTED = ("bearing", "stop")
 REPORTED = {"friction": ("friction",), "bearing": ("bearing_friction", "bearing_damping"), "stop": ("stops",)}
 """The kinds of law whose power is a result, each with the keys that give it."""
@@ -44,15 +45,19 @@ def _of_joint(device: Device, j: int, waves: IncidentWaves) -> Iterator[tuple[st
 
     def generator(rate: Array, travel: Array, damping: Array) -> Array:
         """The limit cuts the force that the equivalent of all the rest would exert."""
+        if joint.generator and joint.generator.max_voltage and not control:
+            return waves.slope(true_force(joint, damping), rate) - damping
         whole = damping + joint.quadratic_damping * square * rate
         if control:
             whole = whole + control.impedance(travel, waves.is_sea)
-        if joint.force_limit:
-            whole = whole * (1 - waves.beyond(joint.force_limit / np.maximum(np.abs(whole) * rate, 1e-200)))
+        if joint.most_force < math.inf:
+            whole = whole * (1 - waves.beyond(joint.most_force / np.maximum(np.abs(whole) * rate, 1e-200)))
         return whole - damping
 
-    if joint.has("quadratic_damping", "force_limit", "controller"):
+    if joint.has("quadratic_damping", "force_limit", "controller", "generator"):
         yield "generator", generator
+    if (circuit := joint.hydraulic) and joint.has("hydraulic"):
+        yield "hydraulic", lambda *_: cylinder_damping(circuit, waves)
     if joint.has("friction"):
         yield "friction", lambda rate, *_: joint.friction * sign / rate
     if joint.has("bearing_friction", "bearing_damping"):

@@ -9,6 +9,7 @@ from foamcouple._types import Array, Row
 from foamcouple.linear import pto
 from foamcouple.linear.coefficients import Coefficients, port_map
 from foamcouple.linear.laws.describing import REPORTED, USEFUL, WASTED, laws_of
+from foamcouple.linear.laws.drives import lost_resistances
 from foamcouple.linear.laws.edges import EdgePorts, find_edges
 from foamcouple.linear.laws.waves import IncidentWaves
 from foamcouple.linear.optimise import Objective, natural_scale
@@ -82,6 +83,8 @@ class FrequencyResponse:
         joint, found = device.joints[j], {}
         for kind in (kind for kind, laws in REPORTED.items() if joint.has(*laws)):
             found[f"{kind}_power"] = self.power(kind)[:, j]
+        if joint.has("generator", "hydraulic"):
+            found["drive_loss"] = self.power("drive")[:, j]
         if any(f"{kind}_power" in found for kind in WASTED):
             found["wasted_power"] = self.power(*WASTED)[:, j]
         return found
@@ -108,7 +111,7 @@ class Equivalent:
 
     @property
     def is_needed(self) -> bool:
-        return bool(self.laws or self._further or self._device.line_dampings.any())
+        return bool(self.laws or self._further or self._device.line_dampings.any() or self._device.has_drive)
 
     def plain(self, settings: Array) -> FrequencyResponse:
         """Where it is not needed, and the `settings` have the orifices' turbines in them."""
@@ -147,11 +150,13 @@ class Equivalent:
             hydro, system = further.hydro, System.of(self._device, further.hydro)
         impedance = system.impedance.copy()
         resistances: dict[str, Array] = {}
+        added: dict[tuple[int, str], Array] = {}
         for n, law in enumerate(self.laws):
             damping = np.zeros(1) if law.joint is None else np.nan_to_num(settings[:, law.joint], posinf=0.0)
             own = law.impedance(rates[:, n], travels[:, n], damping)
             impedance += own[:, None, None] * np.outer(self._rows[n], self._rows[n])
             if law.joint is not None:
+                added[law.joint, law.kind] = own
                 resistances.setdefault(law.kind, np.zeros(system.excitation.shape))[:, law.joint] += own.real
         every, where = np.broadcast_to(settings, system.excitation.shape).copy(), self._orifices > 0
         pressures = rates[:, len(self.laws) : count]
@@ -160,6 +165,8 @@ class Equivalent:
         unknowns = system.respond(every)
         found = unknowns @ self._rows.T
         sizes = np.array([self._waves.size(found), self._waves.size(found / hydro.omega[:, None])])
+        if self._device.has_drive:
+            resistances["drive"] = lost_resistances(self._device, self._waves, every, unknowns, added)
         response = FrequencyResponse(hydro, system, every, unknowns, self._waves, resistances)
         if further:
             sizes = np.concatenate([sizes, further.sizes(unknowns @ self._ports.T)], axis=2)
@@ -170,10 +177,11 @@ class Equivalent:
         return response, np.log(np.maximum(sizes, STILL))
 
     def merit(self, response: FrequencyResponse, objective: Objective) -> Array:
-        """eta, or -Kt², for each row of the waves."""
+        """eta, its electrical part, or -Kt², for each row of the waves."""
         total, system = self._waves.total, response.system
-        if objective == "power":
-            return total(response.power()).sum(axis=1) / total(system.incident_power[:, None])[:, 0]
+        if objective != "transmission":
+            lost = total(response.power("drive")).sum(axis=1) * (objective == "electrical")
+            return (total(response.power()).sum(axis=1) - lost) / total(system.incident_power[:, None])[:, 0]
         squares = system.heights(response.unknowns)[:, 1:] ** 2
         return -(total(squares) / total(np.ones_like(squares)))[:, 0]
 
@@ -185,7 +193,7 @@ class Equivalent:
         settings = settings.copy()
         for index in [*chosen] * (1 if len(chosen) == 1 else 3):
             # Under a limit, a damper may be as firm as it likes, but is never locked.
-            is_limited = index < len(device.joints) and device.joints[index].force_limit
+            is_limited = index < len(device.joints) and device.joints[index].most_force < np.inf
             most = np.minimum(limits[index], scale[:, index] * (1e3 if is_limited else 1e6))
 
             def merit(angles: Array, index: int = index) -> Array:

@@ -9,7 +9,7 @@ from foamcouple._progress import report
 from foamcouple._types import Array
 from foamcouple.linear.coefficients import port_map
 from foamcouple.linear.laws.cummins import Stepper, memory_of, steps_for
-from foamcouple.linear.laws.describing import USEFUL, WASTED
+from foamcouple.linear.laws.describing import WASTED
 from foamcouple.linear.laws.equivalent import FrequencyResponse
 from foamcouple.linear.laws.true_laws import generator_force, stop_force
 from foamcouple.linear.validity.distortion import distorted
@@ -21,7 +21,7 @@ TOGETHER = 64
 """The most waves that are stepped at once."""
 KEPT = 32
 """The instants of each period that are kept for the extremes."""
-KINDS = USEFUL + WASTED
+KINDS = ("generator", "friction", *WASTED, "drive")
 
 
 def with_true_laws(device: Device, response: FrequencyResponse) -> FrequencyResponse:
@@ -57,8 +57,9 @@ def with_true_laws(device: Device, response: FrequencyResponse) -> FrequencyResp
                     joint.bearing_friction * np.sign(rate) + joint.bearing_damping * rate,
                     stop_force(joint, position, rate, dt) * bool(joint.stops and joint.stops.damping),
                 )
-                for kind, force in zip(KINDS, forces, strict=True):
-                    resistances[kind][rows, loose[n]] = (force * rate).mean(axis=(0, 1)) / squares[:, n]
+                heat = joint.generator.heat(forces[0]) if joint.generator else 0 * rate
+                for kind, power in zip(KINDS, [*(force * rate for force in forces), heat], strict=True):
+                    resistances[kind][rows, loose[n]] = power.mean(axis=(0, 1)) / squares[:, n]
             resistances["generator"][where] -= damping
             unknowns[where], unsettled[rows] = first / size, _drifts(rates)
             for n, row in enumerate(rows.tolist()):

@@ -7,10 +7,11 @@ from foamcouple.model import Joint
 
 
 def generator_force(joint: Joint, damping: Array, rate: Array) -> Array:
-    """c v + c₂ v|v|, within the limit."""
-    force = (damping + joint.quadratic_damping * np.abs(rate)) * rate
-    limit = joint.force_limit
-    return np.minimum(np.maximum(force, -limit), limit) if limit else force
+    """c v + c₂ v|v|, within the limits."""
+    force, limit = (damping + joint.quadratic_damping * np.abs(rate)) * rate, joint.most_force
+    if bounds := joint.generator and joint.generator.at_full_voltage:
+        force = np.clip(force, bounds[0] * rate - bounds[1], bounds[0] * rate + bounds[1])
+    return np.minimum(np.maximum(force, -limit), limit)
 
 
 def stop_force(joint: Joint, position: Array, rate: Array, dt: Array) -> Array:

@@ -61,9 +61,13 @@ class IncidentWaves:
 
     def slope(self, law: Callable[[Array], Array], size: Array) -> Array:
         """Of the straight line that fits any `law` best, for motions of each `size`."""
-        return law(size[:, None] * self._samples) @ self._samples / (size * len(self._samples))
+        return law(size[:, None] * self.samples) @ self.samples / (size * len(self.samples))
+
+    def mean_square(self, law: Callable[[Array], Array], size: Array) -> Array:
+        return (law(size[:, None] * self.samples) ** 2).mean(axis=1)
 
     @cached_property
-    def _samples(self) -> Array:
+    def samples(self) -> Array:
+        """Equally likely values of a motion of unit size."""
         samples = special.ndtri(_MIDDLES) if self.is_sea else np.cos(math.pi * _MIDDLES)
         return samples / samples.std()

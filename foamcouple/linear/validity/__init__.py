@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from foamcouple._types import Array
+from foamcouple.linear.instruments.bending import bends_too_far
 from foamcouple.linear.instruments.loads import line_tensions
 from foamcouple.linear.laws.controllers import left_out, unsteady
 from foamcouple.linear.laws.equivalent import FrequencyResponse
@@ -38,7 +39,7 @@ def range_warnings(device: Device, response: FrequencyResponse) -> list[list[str
     found += _of_lines(device, lambda *slopes: response.reach(device, *slopes) * (1.5 if waves.is_sea else 1))
     always = np.ones(len(strokes), dtype=bool)
     found += [(text, always) for text in left_out(device, waves.omega) + unsteady(device, waves.omega)]
-    found += _of_beaches(device, waves)
+    found += [*_of_beaches(device, waves), *bends_too_far(device, response)]
     for j, laws, rows in distorted(device, response):
         text = (
             f"The {laws} of {device.pto_name(device.joints[j])} cannot be linearised here: the motion is far "

@@ -20,7 +20,15 @@ from foamcouple.model import Device, Joint
 
 MOST = 0.05
 """Of the sine. The error in the power is of that order."""
-LAWS = ("stops", "friction", "bearing_friction", "force_limit", "quadratic_damping", "controller")
+LAWS = (
+    "stops",
+    "friction",
+    "bearing_friction",
+    "force_limit",
+    "quadratic_damping",
+    "controller",
+    "generator",
+)
 ORDERS = np.arange(2, 10)
 _PHASES = math.tau * (np.arange(128) + 0.5) / 128
 
@@ -69,7 +77,7 @@ def _left_out(device: Device, response: FrequencyResponse, j: int) -> Array:
     inertia = device.mass_matrix[j, j] + np.maximum(-water.imag / omega, 0)
     stiffness = max(device.stiffness_matrix[j, j], 0.0) + 1e-6 * inertia * omega**2 + 1e-100
     resistance = water.real + joint.bearing_damping
-    if not joint.force_limit:
+    if joint.most_force == math.inf:
         resistance += damping + joint.quadratic_damping * speed
     impedance = np.hypot(resistance, stiffness / (ORDERS * omega) - ORDERS * omega * inertia)
     shares = np.hstack([forces[:, ORDERS] / impedance / speed, forces[:, :1] / 2 / stiffness / travel])

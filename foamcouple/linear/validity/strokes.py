@@ -51,7 +51,7 @@ def _of_bodies(device: Device) -> Iterator[Limit]:
         body, along = device.bodies[index], partial(point_motion, device, index)
         name, points, centre = f"body.{body.name}", body.shape.vertices @ (1, 1j), complex(*body.centre)
         _, right, low, high = extent = body.shape.extent
-        for dof, row in zip(body.dofs, device.modes[index], strict=True):
+        for dof, row in zip(body.dofs, device.modes[index], strict=False):
             if dof.is_rotation and body.joint in ("hinge", "free"):
                 text = f"{name} pitches by more than {LARGEST_ANGLE}°"
                 yield from (Limit(text, math.radians(LARGEST_ANGLE), sign * row) for sign in (1, -1))

@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from foamcouple.model.casefile.drives import Efficiency, EfficiencyCurve
 from foamcouple.model.casefile.fields import CaseTable, Name, NotNegative, Number, Place, Point, Positive
 from foamcouple.model.casefile.motions import PtoSetting
 
@@ -28,6 +29,8 @@ class ChamberSpec(CaseTable):
     """An orifice's area over that of the chamber's water, in place of `turbine`."""
     discharge_coefficient: Annotated[Positive, Field(le=1)] | None = None
     """That orifice's. By default it is 0.62, as for a sharp edge."""
+    efficiency: Efficiency | EfficiencyCurve | None = None
+    """The part of the air's power that reaches the wire: a number, or pairs [pressure in Pa, that part]."""
 
     @model_validator(mode="after")
     def _keys_fit_together(self) -> Self:

@@ -45,8 +45,9 @@ class LinearSettings(CaseTable):
     """The error aimed at in Kt, Kr and eta; it sets every truncation and mesh. For solids it is 0.01."""
     coefficients: Annotated[CoefficientsFile, BeforeValidator(_as_table)] | None = None
     """Coefficients of solids from another program, in place of the panels': a file, or this table."""
-    objective: Literal["power", "transmission"] = "power"
-    """What an "optimal" PTO is best for: the greatest power or the least transmission."""
+    objective: Literal["power", "electrical", "transmission"] = "power"
+    """What an "optimal" PTO is best for: the most power, absorbed or electrical, or the least
+    transmission."""
     limit: dict[str, NotNegative] = {}
     """The most that "optimal" may choose (N s/m, N m s/rad or m³/s per Pa), by body or chamber."""
     levels: Annotated[Count, Field(le=100)] | None = None

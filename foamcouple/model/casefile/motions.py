@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Discriminator, Tag
 
+from foamcouple.model.casefile.drives import GeneratorSpec, HydraulicSpec
 from foamcouple.model.casefile.elements import ControllerSpec, StopsSpec
 from foamcouple.model.casefile.fields import MOTIONS, Kind
 
@@ -76,5 +77,13 @@ StopsByMotion = Annotated[
 ]
 ControllerByMotion = Annotated[
     Annotated[ControllerSpec, Tag("<one>")] | Annotated[dict[Kind, ControllerSpec], Tag("<each>")],
+    Discriminator(_one_or_each),
+]
+GeneratorByMotion = Annotated[
+    Annotated[GeneratorSpec, Tag("<one>")] | Annotated[dict[Kind, GeneratorSpec], Tag("<each>")],
+    Discriminator(_one_or_each),
+]
+HydraulicByMotion = Annotated[
+    Annotated[HydraulicSpec, Tag("<one>")] | Annotated[dict[Kind, HydraulicSpec], Tag("<each>")],
     Discriminator(_one_or_each),
 ]

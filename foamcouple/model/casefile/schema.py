@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from foamcouple.model.casefile.drives import check_drive
 from foamcouple.model.casefile.elements import DrainSpec, MooringSpec, SlatsSpec
 from foamcouple.model.casefile.fields import (
     MOTIONS,
@@ -22,6 +23,8 @@ from foamcouple.model.casefile.fields import (
 )
 from foamcouple.model.casefile.motions import (
     ControllerByMotion,
+    GeneratorByMotion,
+    HydraulicByMotion,
     LimitByMotion,
     NumberByMotion,
     SettingByMotion,
@@ -43,7 +46,7 @@ from foamcouple.model.limits import MOST_CORNERS
 
 LAWS = (
     *("friction", "quadratic_damping", "force_limit", "bearing_friction", "bearing_damping"),
-    *("stops", "controller"),
+    *("generator", "hydraulic", "stops", "controller"),
 )
 """The keys of a joint's laws of force, beside its linear damper and spring."""
 
@@ -161,7 +164,7 @@ class WavesSpec(CaseTable):
 
 
 class BodySpec(CaseTable):
-    """One rigid body, and the joint that carries it."""
+    """One body, and the joint that carries it."""
 
     name: Name
     """The name in results and in dotted keys."""
@@ -199,14 +202,16 @@ class BodySpec(CaseTable):
     """The coefficients [α, β] of rubble's linear and quadratic drag."""
     drain: DrainSpec | None = None
     """The outlet of a reservoir on it, through which the water that has overtopped runs back to the sea."""
-    joint: Literal["fixed", "heave", "hinge", "free"] = "fixed"
+    joint: Literal["fixed", "heave", "slide", "hinge", "free"] = "fixed"
     """How the body may move relative to its parent."""
     parent: str | None = None
     """The name of the body that carries the joint. By default it is the ground."""
     pivot: Place | None = None
-    """A hinge's position, [x, z] or [x, y, z] (m)."""
+    """A hinge's position, [x, z] or [x, y, z] (m), or where a fixed beam is clamped."""
     axis: Triple | None = None
     """The direction [x, y, z] that a solid's hinge turns about, by the right hand. By default it is y."""
+    direction: Place | None = None
+    """That along which a slide runs, [x, z] or [x, y, z]."""
     dofs: Annotated[tuple[Kind, ...], Field(min_length=1)] | None = None
     """The motions that a free joint leaves free. By default it is all: three, or six for a solid."""
     damping: SettingByMotion = 0.0
@@ -223,6 +228,12 @@ class BodySpec(CaseTable):
     """As `friction`, but what it takes is wasted."""
     bearing_damping: SizeByMotion = 0.0
     """As `damping`, but what it takes is wasted."""
+    pto_mass: SizeByMotion = 0.0
+    """The inertia of a drive train (kg, or kg m²), which has no weight and which the water does not see."""
+    generator: GeneratorByMotion | None = None
+    """The machine that exerts the force of the dampers and a controller."""
+    hydraulic: HydraulicByMotion | None = None
+    """A hydraulic power take-off, in place of those."""
     stops: StopsByMotion | None = None
     """The ends of the stroke. A free joint takes a table by motion, as in {surge = {at, stiffness}}."""
     controller: ControllerByMotion | None = None
@@ -242,6 +253,14 @@ class BodySpec(CaseTable):
     inertia: Inertia | None = None
     """About the centre of mass (kg m²): in pitch, or a solid's three moments or matrix. By default it is a
     uniform body's."""
+    bending_stiffness: Positive | None = None
+    """A slender section's EI, for its span (N m²). With it the body bends."""
+    structural_damping: Annotated[NotNegative, Field(lt=1)] = 0.0
+    """The damping ratio of each of its dry modes."""
+    mode_tolerance: Annotated[Positive, Field(ge=1e-8, le=0.1)] = 1e-3
+    """The part of its bend that its modes may leave out."""
+    section_modulus: Positive | None = None
+    """Its bending moment over its stress, for its span (m³)."""
     mooring: tuple[MooringSpec, ...] = ()
     """The lines that hold the body."""
     steady_force: SteadyForce = 0.0
@@ -262,7 +281,17 @@ class BodySpec(CaseTable):
     def motions(self) -> tuple[Kind, ...]:
         """Those that its joint allows, in three dimensions."""
         own: dict[str, tuple[Kind, ...]] = {"fixed": (), "heave": ("heave",), "hinge": ("pitch",)}
-        return own.get(self.joint, self.dofs or MOTIONS)
+        return own.get(self.mounting, self.dofs or MOTIONS)
+
+    @property
+    def mounting(self) -> Literal["fixed", "heave", "hinge", "free"]:
+        """Its joint, where a slide is a heave joint with an axis of its own."""
+        return "heave" if self.joint == "slide" else self.joint
+
+    @property
+    def joint_axis(self) -> tuple[float, float, float] | None:
+        way = self.direction
+        return (way[0], way[1] if len(way) == 3 else 0.0, way[-1]) if way else self.axis
 
     @property
     def steady_load(self) -> dict[str, float]:
@@ -288,7 +317,7 @@ class BodySpec(CaseTable):
             raise ValueError(f'a {self.joint} joint takes no dofs; remove them, or set joint = "free"')
         if self.dofs and len(set(self.dofs)) < len(self.dofs):
             raise ValueError("dofs names a motion twice; remove one")
-        for key in ("damping", "stiffness", "offset", "amplitude", *LAWS):
+        for key in ("damping", "stiffness", "offset", "amplitude", "pto_mass", *LAWS):
             if not (value := getattr(self, key)):
                 continue
             if not self.motions:
@@ -311,6 +340,7 @@ class BodySpec(CaseTable):
         for motion in self.motions:
             if self.of_motion("force_limit", motion) and self.of_motion("damping", motion) == "locked":
                 raise ValueError("a locked joint has no force_limit; for a clutch that slips, give friction")
+            check_drive({key: self.of_motion(key, motion) for key in ("damping", *LAWS)})
         return self
 
     @model_validator(mode="after")
@@ -329,11 +359,18 @@ class BodySpec(CaseTable):
             raise ValueError(f'a {self.joint} joint has no axis; remove it, or set joint = "hinge"')
         if self.axis is not None and not any(self.axis):
             raise ValueError("axis has no direction; give one, as in axis = [0, 1, 0]")
+        if (self.joint == "slide") != any(self.direction or ()):
+            raise ValueError(
+                'joint = "slide" and a direction go together; give both, as in direction = [1, 1]'
+            )
         if self.mass is not None and self.density is not None:
             raise ValueError("mass and density are both given; remove one")
         if self.joint == "hinge" and self.pivot is None:
             raise ValueError("a hinge needs a pivot; add pivot = [x, z]")
-        if self.joint != "hinge" and self.pivot is not None:
+        if self.structural_damping and not self.bending_stiffness:
+            raise ValueError("structural_damping is that of a body that bends; add bending_stiffness")
+        is_clamped = self.joint == "fixed" and (self.bending_stiffness or self.section_modulus)
+        if self.joint != "hinge" and self.pivot is not None and not is_clamped:
             raise ValueError(f'a {self.joint} joint has no pivot; remove it, or set joint = "hinge"')
         if self.joint == "free" and self.parent is not None:
             raise ValueError("a free body has no parent; remove the parent")

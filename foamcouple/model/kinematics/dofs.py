@@ -45,6 +45,12 @@ PLANAR = SPATIAL[::2]
 DOFS = {dof.name: dof for dof in SPATIAL}
 
 
+def bend(mode: int) -> Dof:
+    """A beam's, counted from 0. It is the largest deflection in that mode."""
+    name = f"bend_{mode + 1}"
+    return Dof(name, (0, 0, 0), False, (name, f"{name}_force", f"{name}_reaction"))
+
+
 class DofLayout:
     """The bodies' degrees of freedom in one list. A vector has its `size`, or its `shape`: a row a body."""
 

@@ -2,17 +2,21 @@
 
 A line at rest lies in the upright plane through its ends, so its law needs no more than that plane, in which
 points and forces are complex. In a section they are x + iz. In three dimensions the real axis runs level
+from foamcouple.model.parts import RigidBody
+from functools import lru_cache
 from the anchor towards the fairlead, and the anchor keeps its own x.
 """
 
 import cmath
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.model.kinematics.rotations import cross_matrix, matrix
+from foamcouple.model.parts import RigidBody
 
 
 def in_plane(point: Sequence[float], anchor: Sequence[float]) -> complex:
@@ -62,6 +66,24 @@ class PlanarFairlead:
         return self.vector(complex(u, w) - 1j * spin * self._arm), self.vector(-spin * spin * self._arm)
 
 
+class BentFairlead(PlanarFairlead):
+    """On a beam, where a unit of each mode moves it by one of `shifts`."""
+
+    def __init__(
+        self, centre: Array, fairlead: Sequence[float], anchor: Sequence[float], pose: Array, shifts: Array
+    ) -> None:
+        moved = complex(*fairlead) + shifts.dot(pose[3:])
+        super().__init__(centre, (moved.real, moved.imag), anchor, pose[:3])
+        self._shifts = shifts * cmath.rect(1.0, -pose[2])
+
+    def load(self, force: complex) -> Sequence[float]:
+        return [*super().load(force), *(self._shifts * force.conjugate()).real.tolist()]
+
+    def motion(self, velocity: Array) -> tuple[Array, Array]:
+        (speed, turning), bending = super().motion(velocity[:3]), self._shifts.dot(velocity[3:])
+        return speed + self.vector(bending), turning + self.vector(-2j * velocity[2] * bending)
+
+
 class SpatialFairlead:
     """As `PlanarFairlead`."""
 
@@ -90,10 +112,14 @@ class SpatialFairlead:
 Fairlead = PlanarFairlead | SpatialFairlead
 
 
-def fairlead_at(centre: Array, end: Sequence[float], other: Sequence[float], pose: Array) -> Fairlead:
-    """For an `end` as drawn, on a body with this `centre` of mass as drawn and this `pose`. The line's
-    `other` end is where it now is."""
-    return (SpatialFairlead if len(centre) == 3 else PlanarFairlead)(centre, end, other, pose)
+def fairlead_at(body: RigidBody, end: Sequence[float], other: Sequence[float], pose: Array) -> Fairlead:
+    """For an `end` as drawn, on a body with this `pose`. The line's `other` end is where it now is."""
+    if body.bends:
+        return BentFairlead(body.centre, end, other, pose, _shifts_at(body, complex(*end)))
+    return (SpatialFairlead if body.is_spatial else PlanarFairlead)(body.centre, end, other, pose)
+
+
+_shifts_at = lru_cache(maxsize=256)(RigidBody.shifts)
 
 
 def on_body(body: int, load: Sequence[float], poses: Array) -> Array:

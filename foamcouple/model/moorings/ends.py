@@ -24,9 +24,9 @@ class LineEnds:
         self._far: Fairlead | None = None
         anchor: Sequence[float] = line.anchor
         if (other := self._other) is not None:
-            self._far = fairlead_at(bodies[other].centre, anchor, line.fairlead, poses[other])
+            self._far = fairlead_at(bodies[other], anchor, line.fairlead, poses[other])
             anchor = self._far.point
-        self.fairlead = fairlead_at(bodies[self._body].centre, line.fairlead, anchor, poses[self._body])
+        self.fairlead = fairlead_at(bodies[self._body], line.fairlead, anchor, poses[self._body])
         self._anchor, self.chord = complex(anchor[0], anchor[-1]), self.fairlead.chord
         self.outward = cmath.rect(1.0, cmath.phase(self.chord))
 

@@ -82,7 +82,7 @@ def check_dimensions(
 
 def _spatial_keys(spec: BodySpec) -> Iterator[str]:
     yield from (key for key in ("y", "axis") if getattr(spec, key))
-    yield from (key for key in ("pivot", "centre") if len(getattr(spec, key) or ()) == 3)
+    yield from (key for key in ("pivot", "centre", "direction") if len(getattr(spec, key) or ()) == 3)
     for index, line in enumerate(spec.mooring):
         yield from (f"mooring.{index}.{end}" for end in ("fairlead", "anchor") if getattr(line, end)[2:])
     if isinstance(spec.inertia, tuple):
@@ -91,7 +91,7 @@ def _spatial_keys(spec: BodySpec) -> Iterator[str]:
         yield "steady_force"
     if set(spec.dofs or ()) & set(_OUT_OF_PLANE):
         yield "dofs"
-    for key in ("damping", "stiffness", "offset", "amplitude", *LAWS):
+    for key in ("damping", "stiffness", "offset", "amplitude", "pto_mass", *LAWS):
         if isinstance(table := getattr(spec, key), dict):
             yield from (f"{key}.{motion}" for motion in table if motion in _OUT_OF_PLANE)
 

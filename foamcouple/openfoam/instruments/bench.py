@@ -15,6 +15,9 @@ from foamcouple.openfoam.meshing.mesh import QuadMesh
 from foamcouple.openfoam.motion.deformation import Deformation
 from foamcouple.openfoam.motion.remeshing import placed
 
+OF_PRESSURE = ("points", "on_gauges")
+"""The signals that answer the bodies' acceleration at once."""
+
 
 def fields_read(flume: Flume) -> list[str]:
     """Those that the solver must write at every step for the instruments, beside alpha.water and p_rgh."""
@@ -38,9 +41,13 @@ class Instruments:
         self._flume, self._mesh, self._deformation = flume, mesh, deformation
         there = placed(flume, deformation.poses)
         owners = face_owners(mesh, there)
-        is_felt = flume.moves and any(probe.z is not None for probe in there.probes)
-        self._impulse = impulsive_pressure(mesh, there, owners) if is_felt else None
+        self._has_gauges = any(body.gauge for body in there.bodies)
+        is_felt = self._has_gauges or any(probe.z is not None for probe in there.probes)
+        self._impulse = impulsive_pressure(mesh, there, owners) if flume.moves and is_felt else None
         self.loads = Loads(mesh, deformation, flume.device, owners, flume.surface)
+        self._on_gauges = np.zeros((*self.loads.on_gauges.shape, flume.device.layout.size))
+        if self._has_gauges and self._impulse is not None:
+            self._on_gauges = self.loads.on_gauges_of(self._impulse, deformation.poses)
         self._overtopping = Overtopping(mesh, deformation, flume.device, owners)
         self._probes: Probes | None = None
 
@@ -54,6 +61,8 @@ class Instruments:
             "overtopping": discharges[: len(flume.device.piercing)],
             "crests": discharges[len(flume.device.piercing) :],
         }
+        if self._has_gauges:
+            signals["on_gauges"] = self.loads.on_gauges
         if not flume.device.probes:
             return signals
         if self._probes is None or flume.moves:
@@ -61,9 +70,12 @@ class Instruments:
         velocity = fields.get("U", np.zeros((0, 3)))[:, ::2]
         return signals | self._probes.read(water, fields.get("p_rgh", water[:0]), velocity, flume.surface)
 
-    def caught_up(self, points: Array, lag: Array) -> Array:
-        """The probes' readings, had the bodies' acceleration been greater by `lag`."""
-        if self._impulse is None or self._probes is None:
-            return points
-        in_water = points[:, 1:].any(axis=1)
-        return points + np.outer(in_water * (self._impulse[self._probes.cells] @ lag.ravel()), (1, 0, 0))
+    def caught_up(self, readings: Signals, lag: Array) -> Signals:
+        """Those of `OF_PRESSURE`, had the bodies' acceleration been greater by `lag`."""
+        found = dict(readings)
+        if "on_gauges" in found:
+            found["on_gauges"] = found["on_gauges"] + self._on_gauges.dot(lag.ravel())
+        if len(points := found.get("points", ())) and self._impulse is not None and self._probes is not None:
+            rises = np.asarray(points)[:, 1:].any(axis=1) * (self._impulse[self._probes.cells] @ lag.ravel())
+            found["points"] = points + np.outer(rises, (1, 0, 0))
+        return found

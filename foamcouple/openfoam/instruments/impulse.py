@@ -27,8 +27,9 @@ def impulsive_pressure(mesh: QuadMesh, placed: Device, owners: Array) -> Array:
     laplacian = coo_array((np.outer((1, 1, -1, -1), weights).ravel(), places)).tocsr()
     sources = np.zeros((len(wet), *placed.layout.shape))
     for index, body in enumerate(placed.bodies):
-        turning = geometry.moment(mesh.face_centres[walls] - body.centre, normals[walls])
-        swept = np.column_stack([normals[walls], turning]) * owners[:, index, None]
+        swept = (
+            body.load_at(mesh.face_centres[walls] @ (1, 1j), normals[walls] @ (1, 1j)) * owners[:, [index]]
+        )
         np.add.at(sources[:, index], mesh.owner[walls], -placed.tank.density * swept)
     pressures = sources.reshape(len(wet), -1) * wet[:, None]
     pressures[wet] = splu(laplacian[wet][:, wet].tocsc()).solve(pressures[wet])

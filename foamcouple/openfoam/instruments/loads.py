@@ -11,7 +11,8 @@ from collections import defaultdict
 import numpy as np
 
 from foamcouple._types import Array
-from foamcouple.model import GRAVITY, Device
+from foamcouple.model import GRAVITY, Device, RigidBody
+from foamcouple.model.beams.beam import Beam
 from foamcouple.openfoam.meshing.mesh import QuadMesh
 from foamcouple.openfoam.motion.deformation import Deformation
 from foamcouple.surface_methods import SurfaceMethod
@@ -36,6 +37,22 @@ class Loads:
         self._centres = [complex(*body.centre) for body in device.bodies]
         inward = (self._middles - mesh.centres[self._cells] @ (1, 1j)) * self._normals.conj()
         self._friction = device.tank.density * device.tank.viscosity * np.abs(end - start) ** 2 / inward.real
+        self._on_beams, self._on_gauges = (
+            {
+                n: self._shares[n, :, None] * _shifts(beam, body, deformation.poses[n], self._middles).conj()
+                for n, body in enumerate(device.bodies)
+                if (beam := getattr(body, kind))
+            }
+            for kind in ("beam", "gauge")
+        )
+        self._width = max((shifts.shape[1] for shifts in self._on_gauges.values()), default=0)
+        self.on_gauges = np.zeros((len(device.bodies), self._width))
+        """The latest loads on the modes of slender bodies that are rigid."""
+
+    def on_gauges_of(self, pressures: Array, poses: Array) -> Array:
+        """Those of each column of the cells' `pressures`, on the mesh as it was made: (bodies, modes, n)."""
+        forces = self._normals[:, None] * pressures[self._cells]
+        return np.stack([_on_modes(self._on_gauges, self._width, one, poses) for one in forces.T], axis=-1)
 
     def shear(self, velocity: Array, water: Array, coefficients: Array, rates: Array) -> Array:
         """On each face (N/m, as x + iz), from every cell's (u, w) and the rates of the `coefficients`."""
@@ -61,12 +78,29 @@ class Loads:
         force = normal * pressure + shear
         moments = self._shares.dot(middle * force.conj()) + 1j * self._couples.dot(pressure)
         sums = self._shares.dot(force).tolist(), moments.tolist()
-        return np.array(
+        loads = np.array(
             [
-                (total.real, total.imag, (moment - (centre + complex(x, z)) * total.conjugate()).imag)
-                for total, moment, centre, (x, z, _) in zip(*sums, self._centres, poses.tolist(), strict=True)
+                (total.real, total.imag, (moment - (centre + complex(*pose[:2])) * total.conjugate()).imag)
+                for total, moment, centre, pose in zip(*sums, self._centres, poses.tolist(), strict=True)
             ]
         )
+        if self._on_gauges:
+            self.on_gauges = _on_modes(self._on_gauges, self._width, force, poses)
+        if self._on_beams:
+            return np.hstack([loads, _on_modes(self._on_beams, poses.shape[1] - 3, force, poses)])
+        return loads
+
+
+def _shifts(beam: Beam, body: RigidBody, pose: Array, places: Array) -> Array:
+    """Of the points that are at `places` when the body has that `pose`."""
+    return beam.shifts((places - complex(*(body.centre + pose[:2]))) * cmath.rect(1.0, pose[2]))
+
+
+def _on_modes(shifts: dict[int, Array], width: int, forces: Array, poses: Array) -> Array:
+    loads = np.zeros((len(poses), width))
+    for body, own in shifts.items():
+        loads[body, : own.shape[1]] = (forces.dot(own) * cmath.rect(1.0, poses[body, 2])).real
+    return loads
 
 
 def _couples(ends: Array, sides: Array, shares: Array) -> Array:

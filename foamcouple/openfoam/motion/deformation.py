@@ -3,7 +3,8 @@
 With points as complex numbers ζ = x + iz, a body's pose displaces its outline by t + (exp(-iθ) - 1)(ζ - c).
 That is linear in t and in exp(-iθ) - 1, so each of the two is spread into the mesh once, by a Laplace
 equation that is stiff where cells are small. A step's mesh motion is then one small matrix product.
-A free body's surge has a third field, which keeps the columns upright (see `sliding`).
+Each mode of a beam has a field too. A free body's surge has one more, which keeps the columns upright (see
+`sliding`).
 """
 
 import cmath
@@ -15,40 +16,46 @@ import shapely
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
-from foamcouple.model import Device, geometry
+from foamcouple.model import Device, RigidBody, geometry
 from foamcouple.openfoam.meshing.layout import FlumeLayout
 from foamcouple.openfoam.meshing.mesh import QuadMesh
 from foamcouple.openfoam.motion.gaps import rubble_of, tank_walls
 from foamcouple.openfoam.motion.sliding import column_shares, free_groups, pinned_columns
 
+NO_BENDS = np.zeros((0, 0), dtype=bool)
 
-def multipliers(poses: Array, sliding: Iterable[int] = ()) -> Array:
+
+def multipliers(poses: Array, sliding: Iterable[int] = (), bends: Array = NO_BENDS) -> Array:
     """The multipliers of a `Deformation`'s basis for these poses."""
     rows = poses.tolist()
-    shifts, turns = [complex(x, z) for x, z, _ in rows], [cmath.rect(1.0, -row[2]) - 1 for row in rows]
-    return np.array(shifts + turns + [rows[body][0] for body in sliding], dtype=complex)
+    shifts, turns = [complex(*row[:2]) for row in rows], [cmath.rect(1.0, -row[2]) - 1 for row in rows]
+    bent = (poses[:, 3:] * np.add(turns, 1)[:, None])[bends].tolist() if bends.size else []
+    return np.array(shifts + turns + bent + [rows[body][0] for body in sliding], dtype=complex)
 
 
 @dataclass(frozen=True, eq=False)
 class Deformation:
     basis: Array
-    """(points, 2 bodies + sliding), complex."""
+    """(points, 2 bodies + modes + sliding), complex."""
     shares: Array
     """(points, bodies): how far a point of a body's outline belongs to each body."""
     origin: Array
-    """The coefficients of the poses for which the mesh was made."""
+    """The coefficients of the poses for which the mesh was made, in which no beam is bent."""
     sliding: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
     """The free bodies that carry whole columns along."""
+    bends: Array = field(default_factory=lambda: NO_BENDS)
+    """(bodies, bends): which entries of the poses are modes."""
 
     @property
     def poses(self) -> Array:
         """Those for which the mesh was made."""
         shifts, turns = self.origin[: 2 * self.shares.shape[1]].reshape(2, -1)
-        return np.column_stack([shifts.real, shifts.imag, -np.angle(turns + 1)])
+        straight = np.zeros((len(shifts), self.bends.shape[1]))
+        return np.column_stack([shifts.real, shifts.imag, -np.angle(turns + 1), straight])
 
     def coefficients(self, poses: Array) -> Array:
         """The multipliers that take the mesh from where it was made to `poses`."""
-        return multipliers(poses, self.sliding.tolist()) - self.origin
+        return multipliers(poses, self.sliding.tolist(), self.bends) - self.origin
 
     def displacement(self, poses: Array) -> Array:
         return (self.basis @ self.coefficients(poses)).view(float).reshape(-1, 2)
@@ -69,7 +76,9 @@ class Deformation:
                 fields[body] = columns - self.basis[:, group].sum(axis=1)
         sliding = np.array(list(fields), dtype=int)
         origin = np.append(self.origin, self.origin[sliding].real)
-        return Deformation(np.column_stack([self.basis, *fields.values()]), self.shares, origin, sliding)
+        return Deformation(
+            np.column_stack([self.basis, *fields.values()]), self.shares, origin, sliding, self.bends
+        )
 
 
 def spread(
@@ -85,12 +94,18 @@ def spread(
     Cells under the area `stiff` move almost as one.
     """
     shares = np.zeros((len(mesh.points), len(device.bodies)))
-    basis = np.zeros((len(mesh.points), 2 * len(device.bodies)), dtype=complex)
+    counts = np.array([body.beam.count if body.beam else 0 for body in device.bodies], dtype=int)
+    bends = np.arange(counts.max(initial=0)) < counts[:, None]
+    basis = np.zeros((len(mesh.points), 2 * len(device.bodies) + counts.sum()), dtype=complex)
     if "bodies" in mesh.patches:
         skin = np.unique(mesh.edges[mesh.patches["bodies"]])
         shares[skin] = body_shares(device, drawn[skin])
         arms = (drawn[:, None] - [body.centre for body in device.bodies]) @ (1, 1j)
-        basis[:] = np.hstack([shares, shares * arms]) * np.tile([body.moves for body in device.bodies], 2)
+        rigid = np.hstack([shares, shares * arms]) * np.tile([body.moves for body in device.bodies], 2)
+        bent = [
+            shares[:, [n]] * body.beam.shifts(arms[:, n]) for n, body in enumerate(device.bodies) if body.beam
+        ]
+        basis[:] = np.hstack([rigid, *bent])
         held = (mesh.points[:, 0] <= moving[0]) | (mesh.points[:, 0] >= moving[1])
         for name, faces in mesh.patches.items():
             held[mesh.edges[faces]] |= name != "atmosphere" and not name.startswith("chamber")
@@ -99,7 +114,7 @@ def spread(
         driven = skin[np.abs(basis[skin]).any(axis=1)]
         if len(driven):
             _extend(mesh, basis, held, driven, stiff)
-    return Deformation(basis, shares, multipliers(poses))
+    return Deformation(basis, shares, multipliers(poses, (), bends), bends=bends)
 
 
 def _extend(mesh: QuadMesh, basis: Array, held: Array, driven: Array, stiff: float) -> None:
@@ -149,6 +164,17 @@ def check_contacts(device: Device) -> None:
     _contacts(device)
 
 
+def _check_clamp(device: Device, body: RigidBody, other: shapely.Geometry, name: str) -> None:
+    assert (beam := body.beam)
+    touching = geometry.shape(body.outline) & other.buffer(2e-8 * device.tank.depth, join_style="mitre")
+    places = ((shapely.get_coordinates(touching) - body.centre) @ (1, 1j) / beam.tangent).real
+    if np.abs(places - beam.anchor).max(initial=0) > 0.2 * beam.length:
+        raise InputError(
+            f"body.{body.name} bends, and touches {name} far from its own joint, which a mesh cannot follow. "
+            "Leave a gap there."
+        )
+
+
 def _contacts(device: Device) -> list[tuple[int, int | None, shapely.Geometry]]:
     """Each hinged body, what it touches (None for the tank), and where. Other contacts are refused."""
     depth = device.tank.depth
@@ -162,6 +188,8 @@ def _contacts(device: Device) -> list[tuple[int, int | None, shapely.Geometry]]:
         chain = device.chains[index]
         for other, name, shape in others:
             carrier = () if other is None else device.chains[other]
+            if body.beam and index not in device.lineage(other):
+                _check_clamp(device, body, shape, name)
             if carrier[: len(chain)] == chain or shapes[index].distance(shape) > 1e-8 * depth:
                 continue
             contact = shapes[index] & shape.buffer(2e-8 * depth, join_style="mitre")

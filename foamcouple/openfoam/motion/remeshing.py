@@ -9,6 +9,7 @@ from foamcouple._types import Array
 from foamcouple.errors import RunError
 from foamcouple.model import Device, geometry
 from foamcouple.model.cavities import cavity, enclosed_water, walls_of
+from foamcouple.model.kinematics.dofs import PLANAR
 from foamcouple.model.shapes.section import CrossSection
 from foamcouple.openfoam.flume import Flume
 from foamcouple.openfoam.meshing.headroom import deck_limits
@@ -50,15 +51,21 @@ def next_mesh(flume: Flume, poses: Array) -> tuple[QuadMesh, Deformation] | None
             moved = mesh.moved(deformation.displacement(poses))
             if not is_outgrown(mesh, moved, flume.numerics.remesh_strain):
                 return mesh, deformation
+    if (device := flume.device).layout.shape[1] > len(PLANAR):  # Beams are meshed straight, and then bent.
+        position = device.linkage.locate(poses, 0 * poses)[0]
+        position[len(device.rigid_joints) :] = 0.0
+        poses = device.kinematics(position)[0]
     return remesh(flume, poses) if has_headroom(flume, poses) else None
 
 
 def _shifted(device: Device, poses: Array, kinds: tuple[str, ...]) -> Array:
     """The poses in which the joints of these `kinds` bring their bodies as far, and the others rest."""
     own = [j for j, joint in enumerate(device.joints) if joint.kind in kinds]
-    rows = [device.layout.index(device.joints[j].body, device.joints[j].kind) for j in own]
-    modes = device.modes[..., own].reshape(poses.size, len(own))
-    return (modes @ np.linalg.solve(modes[rows], poses.ravel()[rows])).reshape(poses.shape)
+    modes, along = device.modes[..., own].reshape(poses.size, len(own)), np.zeros((len(own), *poses.shape))
+    for row, joint in zip(along, (device.joints[j] for j in own), strict=True):
+        row[joint.body, :2] = joint.dof.axis[::2]
+    rows = along.reshape(len(own), poses.size)
+    return (modes @ np.linalg.solve(rows @ modes, rows @ poses.ravel())).reshape(poses.shape)
 
 
 def has_headroom(flume: Flume, poses: Array) -> bool:

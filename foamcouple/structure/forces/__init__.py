@@ -1,6 +1,7 @@
 """The laws of force that act on a device, beside its weight and the water."""
 
 from foamcouple.model import Device
+from foamcouple.structure.forces.drives import Cylinders, PtoMasses
 from foamcouple.structure.forces.element import ForceElement
 from foamcouple.structure.forces.joint_laws import JointLaws
 from foamcouple.structure.forces.lines import LineDampers, StaticLines, is_static
@@ -19,6 +20,10 @@ def force_elements(device: Device) -> list[ForceElement]:
         elements.append(Moorings(device))
     if any(joint.has() for joint in device.joints):
         elements.append(JointLaws(device))
+    if any(joint.pto_mass for joint in device.joints):
+        elements.append(PtoMasses(device))
+    if any(joint.has("hydraulic") for joint in device.joints):
+        elements.append(Cylinders(device))
     if sprung_turns(device):
         elements.append(TiltedSprings(device))
     if any(map(is_static, lines)):

@@ -11,6 +11,8 @@ from foamcouple._types import Array
 from foamcouple.coupling.interfaces import Signals
 from foamcouple.model import Device
 
+OF_PTO = "generator_force", "friction_force", "drive_force"
+"""The signals that are parts of the PTO's force."""
 DAMPER_LEAN = 1 / 16
 SPRING_NOW, SPRING_BEFORE = 8 / 27, 1 / 27
 """So that they may be as stiff as they like, dampers and springs act on a rate and a position that lean on
@@ -70,8 +72,8 @@ class Equations:
 
 
 def blank_signals(device: Device) -> Signals:
-    """What is recorded beside the motion. The first two are parts of the PTO's force."""
-    names = "generator_force", "friction_force", "bearing_force", "stop_force"
+    """What is recorded beside the motion."""
+    names = *OF_PTO, "bearing_force", "stop_force", "hydraulic_pressure"
     of_lines = {name: np.zeros(len(device.lines)) for name in ("tension", "line_damping_force")}
     return {name: np.zeros(len(device.joints)) for name in names} | of_lines
 

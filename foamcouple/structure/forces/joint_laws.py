@@ -47,10 +47,12 @@ class JointLaws(ForceElement):
         def add(signal: str, law: Callable[[float, float], float], own: Any = None) -> None:
             struts.append(Strut(self._rows[j], law, lambda force: [(signal, j, force)], in_mbdyn=own))
 
-        if joint.has("quadratic_damping", "force_limit", "controller"):
+        if joint.has("quadratic_damping", "force_limit", "controller", "generator"):
             linear = float(joint.damping) - joint.plain_damping + command.damping
-            terms = command.force, linear, joint.quadratic_damping, joint.force_limit or math.inf
+            terms = command.force, linear, joint.quadratic_damping, joint.most_force
             law = partial(self._controllers[j].law if joint.controller else damper, now, *terms)
+            if bounds := joint.generator and joint.generator.at_full_voltage:
+                law = partial(_within_voltage, law, now, *bounds, joint.most_force)
             add("generator_force", law, (lambda _: 0.0) if (j, "generator") in self._in_mbdyn else None)
         if joint.friction or command.friction:
             add("friction_force", partial(coulomb, now, joint.friction + command.friction))
@@ -69,9 +71,12 @@ class JointLaws(ForceElement):
         """The laws that are one table each, and so soft beside the dry inertia that its iteration holds."""
         pace, found = math.sqrt(GRAVITY / self._device.tank.depth), []
         for j, joint in self._joints.items():
-            inertia, linear = self._device.mass_matrix[j, j], float(joint.damping) - joint.plain_damping
+            inertia, linear = (
+                self._device.mass_matrix[j, j] - joint.pto_mass,
+                float(joint.damping) - joint.plain_damping,
+            )
             steepest = math.sqrt(linear**2 + 4 * joint.quadratic_damping * (joint.force_limit or 0.0))
-            if joint.has("quadratic_damping", "force_limit") and not joint.controller:
+            if joint.has("quadratic_damping", "force_limit") and not joint.has("controller", "generator"):
                 found += [(j, "generator")] * bool(steepest < 10 * pace * inertia)
             if joint.stops and not joint.stops.damping and joint.stops.stiffness < 200 * pace**2 * inertia:
                 found.append((j, "stops"))
@@ -97,6 +102,19 @@ class JointLaws(ForceElement):
         self._step = int(state["instants"])
         for j, controller in self._controllers.items():
             controller.resume(state, f"controller{j}")
+
+
+def _within_voltage(
+    law: Callable[[float, float], float],
+    now: Passage,
+    slope: float,
+    push: float,
+    limit: float,
+    *motion: float,
+) -> float:
+    """Each of the three laws falls with the rate, so the middle one's solution is the middle solution."""
+    low, high = (damper(now, sign * push, slope, 0.0, limit, *motion) for sign in (-1, 1))
+    return min(max(law(*motion), low), high)
 
 
 def _stop_table(joint: Joint) -> list[tuple[float, float]]:

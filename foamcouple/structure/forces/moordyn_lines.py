@@ -58,7 +58,7 @@ class DynamicLines(ForceElement):
     def contribute(self, equations: Equations) -> None:
         moordyn, device, dt, pose = find_moordyn(), self._device, equations.dt, equations.pose
         ends = [
-            fairlead_at(device.bodies[b].centre, line.fairlead, line.anchor, pose[b])
+            fairlead_at(device.bodies[b], line.fairlead, line.anchor, pose[b])
             for b, line in self._lines.values()
         ]
         places = [end.point for end in ends] @ self._axes - (0, 0, self._drop)

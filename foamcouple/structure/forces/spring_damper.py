@@ -20,7 +20,9 @@ class SpringDampers(ForceElement):
 
     def __init__(self, device: Device) -> None:
         self._device, self._dt = device, 0.0
-        self._damping = np.where(device.loose, [joint.plain_damping for joint in device.joints], 0.0)
+        self._damping = np.where(
+            device.loose, [one.plain_damping + one.own_damping for one in device.joints], 0.0
+        )
         self._stiffness = np.array([joint.stiffness for joint in device.joints])
 
     def contribute(self, equations: Equations) -> None:

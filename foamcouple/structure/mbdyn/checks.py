@@ -29,13 +29,33 @@ def node_labels(case: Case) -> dict[int, int]:
 def check_mbdyn_case(case: Case) -> None:
     """Raise InputError if MBDyn cannot take the case. It runs nothing."""
     labels = node_labels(case)
+    _check_beams(case)
     _check_dry_inertia(case.device)
     if case.spec.mbdyn.model is not None:
         _check_own_model(case, len(labels))
 
 
+def _check_beams(case: Case) -> None:
+    device = case.device
+    for body in (body for body in device.bodies if body.beam):
+        if case.spec.mbdyn.model is not None or not body.mass:
+            raise InputError(
+                f"body.{body.name}.bending_stiffness: MBDyn takes a beam that has a mass, in the generated "
+                "model. Give it one and remove mbdyn.model, or use --structure builtin."
+            )
+        if any(
+            line.stiffness is not None and body.name in (device.bodies[n].name, line.to)
+            for n, _, line in device.lines
+        ):
+            raise InputError(
+                f"body.{body.name} bends, and MBDyn takes no mooring spring on a beam. Give a line with a "
+                "length and an axial_stiffness, or use --structure builtin."
+            )
+
+
 def _check_dry_inertia(device: Device) -> None:
-    if not device.loose.any():
+    rigid = device.loose & np.array([joint.kind != "bend" for joint in device.joints], dtype=bool)
+    if not rigid.any():
         return
     for body in device.bodies:
         if body.is_spatial and body.moves and body.mass and np.linalg.matrix_rank(body.inertia) < 3:
@@ -43,8 +63,9 @@ def _check_dry_inertia(device: Device) -> None:
                 f"body.{body.name}.inertia is zero about one axis, and MBDyn divides by it. Give all three "
                 "moments, or use --structure builtin."
             )
-    scale = np.sqrt(np.maximum(np.diag(device.mass_matrix), 1e-300))
-    values, joint = device.weakest(device.mass_matrix / scale[:, None] / scale)
+    scale = np.sqrt(np.maximum(np.diag(dry := device.in_joints(device.body_mass_matrix)), 1e-300))
+    dry = np.where(rigid & rigid[:, None], dry / scale[:, None] / scale, np.eye(len(scale)))
+    values, joint = device.weakest(dry)
     if values[0] < 1e-9:
         raise InputError(
             f"body.{device.bodies[joint.body].name} has no inertia of its own in {joint.kind}, and MBDyn's "

@@ -13,10 +13,12 @@ from foamcouple._resources import resource
 from foamcouple._types import Array
 from foamcouple._version import __version__
 from foamcouple.model import GRAVITY, Case, Device, Joint, RigidBody
+from foamcouple.model.beams.linkage import station_under
 from foamcouple.model.kinematics.dofs import DOFS, SPATIAL
 from foamcouple.structure.forces import force_elements
 from foamcouple.structure.inertia import turns_of
 from foamcouple.structure.mbdyn import own_model
+from foamcouple.structure.mbdyn.beams import BeamNodes, beams_of
 from foamcouple.structure.mbdyn.checks import check_mbdyn_case, node_labels
 
 RADIUS = 0.6
@@ -43,13 +45,15 @@ def write_mbdyn_model(
     check_mbdyn_case(case)
     settings, rest = case.spec.mbdyn, device.layout.zeros()
     start = start or Start(0.0, rest, rest, "foamcouple.sock" if settings.socket == "unix" else 9011)
-    nodes = list(_nodes(device, node_labels(case)))
+    nodes = list(_nodes(device, node_labels(case), start))
+    others = [other for node in nodes for other in node["beam"].get("frames", ())]
     values = vars(start) | {
         "title": case.spec.title or "A device in a wave flume",
         "nodes": nodes,
         "labels": node_labels(case),
         "is_spatial": device.is_spatial,
-        "frames": [_frame(*motion) for motion in zip(device.bodies, start.pose, start.velocity, strict=True)],
+        "others": others,
+        "beam_count": sum(len(node["beam"].get("elements", ())) for node in nodes),
         "joint_count": 1 + sum(1 + bool(node["gimbal"]) + len(node["forces"]) for node in nodes),
         "force_count": 2 + 2 * sum(node["joint"] == "free" for node in nodes),
         "dt": dt,
@@ -69,10 +73,10 @@ def write_mbdyn_model(
     return folder / own_model.MAIN
 
 
-def _nodes(device: Device, labels: dict[int, int]) -> Iterator[dict[str, Any]]:
+def _nodes(device: Device, labels: dict[int, int], start: Start) -> Iterator[dict[str, Any]]:
     """The templates' `node` for each body that moves. Its `forces` are the template and the item of each
     force element on it. Items of a kind have a `number`, from 1."""
-    elements = force_elements(device)
+    elements, beams = force_elements(device), beams_of(device)
     numbers = {element.template: itertools.count(1) for element in elements}
     for index, label in labels.items():
         body, own = device.bodies[index], device.joints_of(index)
@@ -86,16 +90,24 @@ def _nodes(device: Device, labels: dict[int, int]) -> Iterator[dict[str, Any]]:
             # MBDyn drops the prestress of a viscoelastic law whose stiffness is exactly zero.
             values[f"{prefix}STIFFNESS"] = joint.stiffness or (1e-12 if preload else 0.0)
             values[f"{prefix}PRELOAD"] = preload
-        parent = body.parent if body.parent in labels else None
+        parent, origin = _carrier(device, body, labels, beams)
+        pose, velocity, place = start.pose[index], start.velocity[index], body.centre
+        frame, beam = _frame(body, pose, velocity), dict[str, Any]()
+        if own_nodes := beams.get(index):
+            place, frame, beam = _of_beam(own_nodes, label, pose, velocity)
+            masses = (float(each[own_nodes.anchor]) for each in own_nodes.masses())
+            values |= dict(zip(("MASS", "INERTIA", "X", "Z"), (*masses, *place), strict=True))
         yield {
+            "frame": frame,
+            "beam": beam,
             "body": index,
             "name": body.name,
             "label": label,
-            "parent": "GROUND" if parent is None else labels[parent],
+            "parent": parent,
             "joint": body.joint,
             "locked": locked,
-            "on_parent": body.pivot if parent is None else body.pivot - device.bodies[parent].centre,
-            "on_body": body.pivot - body.centre,
+            "on_parent": body.pivot - origin,
+            "on_body": body.pivot - place,
             "held": [
                 "inactive" if d.name in free or (gimbal and d.is_rotation) else "active" for d in SPATIAL
             ],
@@ -110,6 +122,33 @@ def _nodes(device: Device, labels: dict[int, int]) -> Iterator[dict[str, Any]]:
         }
 
 
+def _carrier(
+    device: Device, body: RigidBody, labels: dict[int, int], beams: dict[int, BeamNodes]
+) -> tuple[int | str, Array | float]:
+    """The label of the node that its joint is on, and where that is drawn."""
+    if body.parent not in labels:
+        return "GROUND", 0.0
+    centre = device.bodies[body.parent].centre
+    if (nodes := beams.get(body.parent)) is None:
+        return labels[body.parent], centre
+    node = nodes.nearest(station_under(nodes.beam, complex(*(body.pivot - centre))))
+    return nodes.labels(labels[body.parent])[node], nodes.drawn(node)
+
+
+def _of_beam(
+    nodes: BeamNodes, label: int, pose: Array, velocity: Array
+) -> tuple[Array, list[Array], dict[str, Any]]:
+    """Where its anchor's node is drawn, the frame that this starts in, and all the rest of it."""
+    labels, frames = nodes.labels(label), nodes.frames(pose, velocity)
+    beam = {
+        "law": nodes.law,
+        "elements": nodes.elements(pose, labels),
+        "others": [one for one in zip(labels, *nodes.masses(), strict=True) if one[0] != label],
+        "frames": [one for one in zip(labels, frames, strict=True) if one[0] != label],
+    }
+    return nodes.drawn(nodes.anchor), frames[nodes.anchor], beam
+
+
 def _constants(body: RigidBody) -> dict[str, Any]:
     if not body.is_spatial:
         return {"MASS": body.mass, "INERTIA": body.inertia, "X": body.centre[0], "Z": body.centre[1]}
@@ -122,7 +161,7 @@ def _frame(body: RigidBody, pose: Array, velocity: Array) -> list[Array]:
     """Its node's position, rotation vector, velocity and angular velocity."""
     places = [SPATIAL.index(dof) for dof in body.dofs]
     motion = np.zeros((2, len(SPATIAL)))
-    motion[:, places] = pose, velocity
+    motion[:, places] = pose[: len(places)], velocity[: len(places)]
     motion[0, places[: len(body.centre)]] += body.centre
     return list(motion.reshape(4, 3))
 
@@ -152,9 +191,10 @@ def _tolerance(device: Device, dt: float) -> float:
     """MBDyn's residual is absolute: keep it far below the weight, and above the stiffest part's round-off."""
     size = max((float(np.abs(body.shape.vertices).max()) for body in device.bodies), default=1.0)
     moorings = sum(line.stiffness or 0.0 for *_, line in device.lines)
-    loose = list(itertools.compress(device.joints, device.loose))
+    loose = list(itertools.compress(device.rigid_joints, device.loose))
     ptos = sum(float(joint.damping) + abs(joint.stiffness) for joint in loose)
     ptos += sum(joint.stops.stiffness for joint in loose if joint.stops)
+    ptos += sum(nodes.stiffest * (1 + nodes.law["lag"] / dt) for nodes in beams_of(device).values())
     return max(size, 1.0) * (1e-8 * float(np.abs(device.weights).sum()) + 1e-13 * (moorings + ptos + 1 / dt))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from foamcouple._types import Array
 from foamcouple.errors import RunError
 from foamcouple.model import Case, Device
+from foamcouple.structure.mbdyn.beams import BeamNodes, beams_of
 from foamcouple.structure.mbdyn.checks import check_masses
 from foamcouple.structure.mbdyn.model import Start, gimbal_axis, start_push, write_mbdyn_model
 from foamcouple.structure.mbdyn.program import MbdynProcess
@@ -23,11 +24,18 @@ class Session:
         self._wire: Wire | None = None
         self._process: MbdynProcess | None = None
         moving, layout = device.moving, device.layout
-        self._count = count = len(moving) + device.is_spatial
-        """The nodes on the wire. Solids have the ground's last."""
+        count, self._beams = len(moving), list[tuple[BeamNodes, Array]]()
+        for index, nodes in beams_of(device).items():
+            places = np.insert(count + np.arange(len(nodes.places) - 1), nodes.anchor, moving.index(index))
+            count += len(places) - 1
+            self._beams.append((nodes, 3 * places))
+        self._gradients: dict[int, Array] = {}
+        self._count = count = count + device.is_spatial
+        """The nodes on the wire: each body's, and then the rest of each beam's. Solids have the ground's
+        last."""
         wired = np.zeros((2, count, 3, layout.size))
         for place, (body, dof) in enumerate(layout.entries):
-            if body in moving:
+            if body in moving and not device.bodies[body].beam:
                 wired[int(dof.is_rotation), moving.index(body), :, place] = dof.axis
         self._to_wire = wired.reshape(6 * count, layout.size)
         """From body space to the nodes' translations, and then their rotations."""
@@ -56,7 +64,7 @@ class Session:
             motion = self._in_body_space(wire.receive())
             if settings.model is not None:
                 check_masses(self._case, model.with_suffix(".log"))
-            loads = self._to_wire @ load
+            loads = self._on_nodes(load)
             for push in self._pushes():
                 wire.send(DATA, (loads + push).tobytes())
                 wire.receive()
@@ -86,9 +94,11 @@ class Session:
         wire = self._open_wire()
         try:
             if not self._in_step:
-                wire.receive()
+                predicted = wire.receive()
+                if self._beams:
+                    self._in_body_space(predicted)
                 self._in_step = True
-            wire.send(DATA, (self._to_wire @ load).tobytes())
+            wire.send(DATA, self._on_nodes(load).tobytes())
             return self._in_body_space(wire.receive())
         except WireError as error:
             raise self.failure(str(error)) from None
@@ -100,8 +110,22 @@ class Session:
         except WireError as error:
             raise self.failure(str(error)) from None
 
+    def _on_nodes(self, load: Array) -> Array:
+        loads = self._to_wire @ load
+        for nodes, rows in self._beams:
+            gradient = self._gradients[nodes.index]
+            forces = load.reshape(self._pose.shape)[nodes.index, : len(gradient)].dot(gradient)
+            loads[rows], loads[rows + 2] = forces.real, forces.imag
+        return loads
+
     def _in_body_space(self, numbers: Array) -> Array:
         motion = (numbers.reshape(3, -1) @ self._to_wire).reshape(self._drawn.shape) - self._drawn
+        for nodes, rows in self._beams:
+            each = numbers.reshape(3, -1)
+            places, *rates = each[:, rows] + 1j * each[:, rows + 2]
+            pose, self._gradients[nodes.index] = nodes.fitted(places)
+            motion[0, nodes.index, : len(pose)] = pose
+            motion[1:, nodes.index, : len(pose)] = np.dot(rates, self._gradients[nodes.index].conj().T).real
         motion[0] += self._turn * np.rint((self._pose - motion[0]) / math.tau)
         return motion
 

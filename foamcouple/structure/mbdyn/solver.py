@@ -52,6 +52,12 @@ class MbdynStructure:
         self._linkage, self._elements = device.linkage, force_elements(device)
         self._sent = SentForces(device, self._elements, dt)
         self._weights = device.weights.ravel()
+        self._straightening = np.zeros(device.layout.size)
+        """The preloads that hold the beams as drawn."""
+        for j, joint in enumerate(device.joints):
+            if joint.kind == "bend":
+                self._straightening[device.layout.index(joint.body, joint.dof.name)] = device.preloads[j]
+        self._has_beams = len(device.rigid_joints) < len(device.joints)
         self._still = None if device.joints else BuiltinStructure(device, added_mass, dt)
         """When nothing can move there is nothing to ask MBDyn, and statics gives the reactions."""
         damping = np.array([float(joint.damping) for joint in device.joints])
@@ -59,7 +65,7 @@ class MbdynStructure:
         stiffness = np.array([joint.stiffness for joint in device.joints])
         self._own_model = case.spec.mbdyn.model is not None
         self._has_pto = (damping != 0) | (stiffness != 0) | self._own_model
-        self._has_pto |= np.array([joint.has() for joint in device.joints], dtype=bool)
+        self._has_pto |= np.array([joint.has() or joint.pto_mass for joint in device.joints], dtype=bool)
         self._lengths = np.array([joint.dof.lever(device.size) for joint in device.joints])
         self._step, self._method = 0, _TRAPEZOID
         self._position, self._load = np.zeros(len(damping)), np.zeros(self.layout.size)
@@ -169,7 +175,7 @@ class MbdynStructure:
         steady = load.ravel() - self._added_mass @ bias
         (relaxation, mobility), assumed = self._relaxation(frame, water, lead), guess
         for _ in range(_MOST_REVISIONS):
-            total = steady + self._sent.load(jacobian)
+            total = steady + self._straightening + self._sent.load(jacobian)
             nodes, assumed, found = self._agree(
                 lambda assumed, total=total: exchange(total - water @ assumed),  # type: ignore[misc]
                 assumed,
@@ -191,9 +197,10 @@ class MbdynStructure:
             applied += element.body_load(pose)
         # The nodes' accelerations are exact along the joints, but ring across them after a start.
         held, reaction = self._linkage.transmit(pose, masses @ (jacobian @ found + bias) - applied)
-        along = np.where(
-            self._loose, self._linkage.transmit(pose, masses @ nodes[2].ravel() - applied)[0], held
-        )
+        along = held
+        if not self._has_beams:
+            moved = self._linkage.transmit(pose, masses @ nodes[2].ravel() - applied)[0]
+            along = np.where(self._loose, moved, held)
         signals = self._sent.signals(position, pose)
         along -= self._device.preloads + signals["stop_force"] + signals["bearing_force"]
         acceleration = (jacobian @ assumed + bias).reshape(pose.shape)

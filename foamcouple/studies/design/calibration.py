@@ -96,6 +96,8 @@ def _check(case: Case, tolerance: float, max_runs: int) -> None:
         )
     if not experiment_of(case).has_incident_waves:
         raise InputError("run.experiment: a calibration needs the case's waves or its sea. Remove that key.")
+    if bent := [body.name for body in case.device.bodies if body.beam]:
+        raise InputError(f"body.{bent[0]}.bending_stiffness: `calibrate` takes rigid bodies. Remove it.")
     if any(joint.controller for joint in case.device.joints):
         raise InputError("controller: calibrate with a plain damper in its place. The losses serve any PTO.")
     if case.device.porous or case.device.tank.slope:

@@ -41,6 +41,7 @@ from foamcouple.studies.campaign import Campaign, single_runs
 from foamcouple.studies.optimisation.pto import held_at
 from foamcouple.waves.spectra import Spectrum
 
+POWERS = ("power", "incident_power", "electrical_power")
 HOURS = 8766
 """In a mean year."""
 SPACING = 0.012
@@ -224,7 +225,7 @@ class AtSite:
             response = in_sea_state(self.device, hydro, variance, options)
         found = totals(self.device, variance, response)
         row |= {"peak_period": peak * math.sqrt(self.scale), "occurrence": share}
-        row |= {name: found[name] * self.scale**3.5 for name in ("power", "incident_power")}
+        row |= {name: found[name] * self.scale**3.5 for name in POWERS if name in found}
         row |= {name: found[name] for name in ("Kt", "Kr", "eta") if name in found}
         row |= {"transmitted_height": found["Kt"] * height} if "Kt" in found else {}
         row |= {"capture_width": found["capture_width"] * self.scale} if self.device.is_spatial else {}
@@ -270,6 +271,7 @@ class AtSite:
         return {
             "annual_energy": HOURS * power / 1000,
             "mean_power": power,
+            **_of_drives(seas),
             "mean_incident_power": incident,
             "eta": power / incident,
             **self._of_solids(power / incident),
@@ -328,6 +330,13 @@ class AtSite:
         return found
 
 
+def _of_drives(seas: list[Row]) -> Row:
+    if "electrical_power" not in seas[0]:
+        return {}
+    power = sum(row["occurrence"] * row["electrical_power"] for row in seas)
+    return {"mean_electrical_power": power, "annual_electrical_energy": HOURS * power / 1000}
+
+
 def _weights(seas: list[Row]) -> Array:
     """Each sea's share of the energy: of that absorbed, or if none is, of the waves'."""
     name = "power" if any(row["energy"] for row in seas) else "incident_power"
@@ -337,7 +346,7 @@ def _weights(seas: list[Row]) -> Array:
 
 def _has_pto(joint: Joint) -> bool:
     return joint.damping not in (0, math.inf) or joint.has(
-        "quadratic_damping", "friction", "force_limit", "controller"
+        "quadratic_damping", "friction", "force_limit", "controller", "generator"
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.analysis.results import ResultRow
-from foamcouple.analysis.settling import RATIOS, ratios
+from foamcouple.analysis.settling import ratios
 from foamcouple.linear.coefficients import Coefficients
 from foamcouple.linear.laws.edges import find_edges
 from foamcouple.linear.laws.equivalent import Equivalent, FrequencyResponse
@@ -46,13 +46,13 @@ class Fit:
     def names(self) -> tuple[str, ...]:
         """What is fitted beside the motions. A solid has no edges in the model, which Kt and Kr would
         show."""
-        return RATIOS[2:] if self.device.is_spatial else RATIOS
+        return ("eta",) if self.device.is_spatial else ("Kt", "Kr", "eta")
 
     @cached_property
     def _motions(self) -> Array:
         """The RAO of each joint in each run."""
         device = self.device
-        names = [(device.bodies[j.body], j.kind) for j in device.joints]
+        names = [(device.bodies[j.body], j.motion) for j in device.joints]
         found = [
             [row["bodies"][b.name][kind if b.joint == "free" else "rao"] for b, kind in names]
             for row in self.rows

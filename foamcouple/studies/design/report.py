@@ -41,7 +41,7 @@ def _energy_tables(results: Results) -> dict[str, list[Row]]:
 
 
 def _ratios(rows: Sequence[Mapping[str, Any]]) -> list[str]:
-    return [name for name in RATIOS if any(applies(name, row) for row in rows)]
+    return [name for name in RATIOS[:3] if any(applies(name, row) for row in rows)]
 
 
 def _calibration(found: Row, rows: Sequence[Mapping[str, Any]]) -> list[Block]:
@@ -143,6 +143,8 @@ def energy(found: Row, checks: Sequence[Mapping[str, Any]] = ()) -> list[Block]:
             f"a mean of {number(found['mean_power'], 4)} W, or {found['eta']:.1%} of the waves' power. It "
             "is what the PTOs absorb, before any loss in conversion or any time out of service."
         )
+    if "annual_electrical_energy" in found:
+        blocks.append(f"Of that, {number(found['annual_electrical_energy'], 4)} kWh reach the wire.")
     if shows_power and "capture_width" in found:
         blocks.append(
             f"That share is of the waves across {number(found['width'])} m, so the mean capture width is "

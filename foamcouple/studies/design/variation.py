@@ -67,7 +67,7 @@ class Range:
 
 def measures(rows: Sequence[Mapping[str, Any]], objective: str, limits: Mapping[str, float]) -> Array:
     """The merit, as a mean over the waves, and then each limited result at its worst, over its limit."""
-    merit = np.mean([row["eta"] if objective == "eta" else -row["Kt"] for row in rows])
+    merit = np.mean([-row["Kt"] if objective == "Kt" else row[objective] for row in rows])
     return np.array(
         [merit, *(max(_limited(row, name) for row in rows) / most for name, most in limits.items())]
     )
@@ -260,7 +260,7 @@ def design_summary(campaign: Campaign) -> Row:
     if "by_linear_theory" in study:
         return study["by_linear_theory"]
     objective, limits, warnings = study["objective"], study["limits"], []
-    sign = 1 if objective == "eta" else -1
+    sign = -1 if objective == "Kt" else 1
     for number, design in enumerate(study["designs"], start=1):
         every += (rows := rows_of(campaign, design["runs"]))
         entry = {"values": design["values"], "linear": sign * design["linear"][0], "runs": design["runs"]}

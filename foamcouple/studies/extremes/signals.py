@@ -8,7 +8,7 @@ import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.analysis.record import Record
-from foamcouple.coupling.channels import joint_keys, line_keys
+from foamcouple.coupling.channels import joint_keys, keyed_joints, line_keys
 from foamcouple.linear.instruments.loads import complex_loads, tension_slopes
 from foamcouple.linear.laws.describing import line_tables
 from foamcouple.linear.sea import SeaSolution
@@ -33,7 +33,7 @@ def names(device: Device) -> Iterator[tuple[str, str]]:
         yield f"{key}.tension", f"{key}.tension"
     for body in (body for body in device.bodies if not isinstance(body.medium, Rubble)):
         yield from ((f"bodies.{body.name}.{dof.columns[1]}",) * 2 for dof in body.dofs)
-    for j, (joint, key) in enumerate(zip(device.joints, joint_keys(device), strict=True)):
+    for j, (joint, key) in enumerate(keyed_joints(device)):
         body = device.bodies[joint.body]
         prefix = f"bodies.{body.name}.{f'{joint.kind}_' * (body.joint == 'free')}"
         if device.loose[j] and device.stiffness_matrix[j, j] > 1e-9 * np.abs(device.stiffness_matrix).max():
@@ -59,7 +59,8 @@ def recorded(record: Record) -> Signals:
         device.layout.entries, device.buoyancy(device.layout.zeros()).flat, strict=True
     ):
         name = f"bodies.{device.bodies[index].name}.{dof.columns[1]}"
-        columns[name] = columns[name] - at_rest
+        if name in columns:
+            columns[name] = columns[name] - at_rest
     return _wanted(device, record.wave.period / record.steps_per_period, columns)
 
 
@@ -73,7 +74,7 @@ class LinearStorm:
         omega, joints = response.hydro.omega, len(device.joints)
         motion, rates = response.motion(device), response.unknowns[:, :joints]
         columns = {f"{key}.position": own for key, own in zip(joint_keys(device), motion.T, strict=True)}
-        for j, (joint, key) in enumerate(zip(device.joints, joint_keys(device), strict=True)):
+        for j, (joint, key) in enumerate(keyed_joints(device)):
             if device.loose[j] and not joint.has():
                 columns[f"{key}.pto_force"] = (
                     response.settings[0, j] * rates[:, j] + joint.stiffness * motion[:, j]

@@ -31,11 +31,11 @@ class SearchSpace(ABC):
     @property
     def objective(self) -> str:
         """The result that is to be greatest (eta) or least (Kt)."""
-        return "eta" if self.base.spec.linear.objective == "power" else "Kt"
+        return {"power": "eta", "electrical": "eta_electrical"}.get(self.base.spec.linear.objective, "Kt")
 
     @property
     def sign(self) -> int:
-        return 1 if self.objective == "eta" else -1
+        return -1 if self.objective == "Kt" else 1
 
     @abstractmethod
     def start(self) -> list[Values]:

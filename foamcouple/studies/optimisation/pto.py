@@ -38,10 +38,10 @@ def pto_keys(run_case: Case, wanted: Sequence[str]) -> list[str]:
         raise InputError("run.experiment: only a regular wave has a best PTO. Remove that key to optimise.")
     device = run_case.device
     known: dict[str, tuple[str, object]] = {
-        device.pto_name(joint): (device.key_of(joint), spec.of_motion("damping", joint.kind))
-        for joint in device.joints
+        device.pto_name(joint): (device.key_of(joint), spec.of_motion("damping", joint.motion))
+        for joint in device.rigid_joints
         for spec in [run_case.spec.body[joint.body]]
-        if spec.joint != "free" or spec.of_motion("damping", joint.kind)
+        if spec.joint != "free" or spec.of_motion("damping", joint.motion)
     }
     known |= {
         c.name: (f"chamber.{c.name}.turbine", c.turbine)

@@ -1,0 +1,1 @@
+"""Slender sections that bend: their modes, their kinematics, and how a case comes to have them."""
