@@ -69,7 +69,7 @@ def test_every_table_of_the_schema_has_its_class():
     while left:
         for key, field in left.pop().model_fields.items():
             for section in sections(field.annotation):
-                table = getattr(fc, key.title())
+                table = getattr(fc, {"segments": "segment"}.get(key, key).title())
                 assert table._schema is section
                 assert len(inspect.signature(table).parameters) == len(section.model_fields)
                 left.append(section)

@@ -82,4 +82,11 @@ def solids_cost(r: Results) -> Rows:
         ]
 
 
-TABLES = by_name(solids_cfd, palm, solids_steep, solids_cost)
+def solids_peer(r: Results) -> Rows:
+    yield [link("Kramer's sphere", "solids-peer"), "cells", "worst miss, over the drop", "processor time (s)"]
+    for name, row in r["solids-peer"].iterrows():
+        title = str(name).replace("peer", "stock interFoam,")
+        yield [title, number(row["cells"], ",d"), number(row["error"], ".1%"), number(row["seconds"], ".0f")]
+
+
+TABLES = by_name(solids_cfd, palm, solids_steep, solids_cost, solids_peer)

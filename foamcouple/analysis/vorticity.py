@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
 from foamcouple._types import Array
 
@@ -13,14 +14,14 @@ def vorticity(
     """∂u/∂z - ∂w/∂x (1/s) in each cell: about +y, so clockwise is positive when waves run to the right.
 
     The gradient is a least-squares fit to the neighbours, exact for a linear field on any mesh. Nothing is
-    differenced across the surface (`wet` says which cells are water) or across `plates`, given by their
-    two ends: the velocity jumps there without any rotation of the water.
+    differenced across the surface (`wet` says which cells are water) or across `plates`, given by points
+    along them: the velocity jumps there without any rotation of the water.
     """
     points = points.astype(float)
     first, second, edges = _neighbours(quads, len(points))
     usable = wet[first] == wet[second]
     for plate in plates:
-        usable &= ~_on_segment(points, plate)[edges].all(axis=1)
+        usable &= ~_on_line(points, plate)[edges].all(axis=1)
     first, second = first[usable], second[usable]
     centres = points[quads].mean(axis=1)
     step, change = centres[second] - centres[first], velocity[second] - velocity[first]
@@ -44,7 +45,7 @@ def _neighbours(quads: Array, count: int) -> tuple[Array, Array, Array]:
     return order[shared] // 4, order[shared + 1] // 4, edges[order[shared]]
 
 
-def _on_segment(points: Array, ends: Array) -> Array:
-    start, end = ends @ (1, 1j)
-    along = (points @ (1, 1j) - start) / (end - start)
-    return (np.abs(along.imag) < 1e-4) & (np.abs(along.real - 0.5) < 0.5 + 1e-4)
+def _on_line(points: Array, line: Array) -> Array:
+    """The sides of a bent one are chords of the curve that the points are on."""
+    slack = (1e-4 if len(line) == 2 else 1e-3) * np.hypot(*np.ptp(line, axis=0))
+    return shapely.dwithin(shapely.linestrings(line), shapely.points(points), slack)

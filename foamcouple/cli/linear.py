@@ -31,10 +31,10 @@ from foamcouple.errors import InputError
 if TYPE_CHECKING:
     from foamcouple._types import Row
 
-OF_SOLIDS = ("capture_width", "interaction_factor")
-WAVE_COLUMNS = ("omega", "period", "kh", "Kt", "Kr", "eta", "loss", "power", "capture_factor", *OF_SOLIDS)
+OF_SOME = ("electrical_power", "capture_width", "interaction_factor")
+WAVE_COLUMNS = ("omega", "period", "kh", "Kt", "Kr", "eta", "loss", "power", "capture_factor", *OF_SOME)
 STILL_WATER_COLUMNS = ("natural_period", "damping_ratio", "linear_damping", "added_mass", "fluid_damping")
-SEA_COLUMNS = ("significant_height", "peak_period", "Kt", "Kr", "eta", "power", *OF_SOLIDS)
+SEA_COLUMNS = ("significant_height", "peak_period", "Kt", "Kr", "eta", "power", *OF_SOME)
 MOTIONS = (".surge", ".sway", ".roll", ".pitch", ".yaw")
 SETTINGS = (".damping", *(f"{motion}_damping" for motion in MOTIONS), ".turbine")
 PATIENCE = 2.0

@@ -141,9 +141,8 @@ class Experiment(ABC):
         from foamcouple.presentation import instruments, series
 
         averaged, exponent = row.get("averaged_periods", record.periods), run_case.spec.run.fatigue_exponent
-        return [instruments.loads(row), instruments.crests(row), instruments.probes(row)], series.histories(
-            record, averaged, exponent
-        )
+        tables = (instruments.loads, instruments.beams, instruments.crests, instruments.probes)
+        return [table(row) for table in tables], series.histories(record, averaged, exponent)
 
     def brief(
         self, rows: Sequence[ResultRow], purpose: Purpose

@@ -3,12 +3,12 @@
 import itertools
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import shapely
 
 from foamcouple._types import Array
-from foamcouple.linear.porous.pieces import pieces
 from foamcouple.model import Device, geometry
 
 SURFACE, GROUND, LEFT, RIGHT = -1, -2, -3, -4
@@ -47,6 +47,20 @@ def wet_ranges(device: Device, apart: float) -> list[tuple[float, float]]:
 
 def extent(device: Device) -> tuple[float, float]:
     return wet_ranges(device, math.inf)[0]
+
+
+@lru_cache(maxsize=64)
+def pieces(device: Device, index: int) -> Array:
+    """A porous body's `panels`, cut up for the flow through them."""
+    body, found = device.bodies[index], []
+    scale = min(body.shape.extent.size, device.tank.depth)
+    for start, end in body.shape.panels():
+        share = math.dist(start, end) / scale
+        count = math.ceil(7 * max(share, share**0.5 / 2) - 1e-6)
+        cuts = start + np.outer(1 - np.cos(np.linspace(0, np.pi, count + 1)), end - start) / 2
+        cuts[-1] = end
+        found += [cuts[n : n + 2] for n in range(count)]
+    return np.reshape(found, (-1, 2, 2))
 
 
 def find_pools(device: Device, left: float, right: float) -> list[Pool]:

@@ -1,9 +1,10 @@
 """What the instruments read: tables of powers, loads and probes, their records, and measurements."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 from foamcouple._json import flat
+from foamcouple._types import Row
 from foamcouple.analysis.instruments import LOADS, OF_PROBES
 from foamcouple.analysis.record import Record
 from foamcouple.analysis.results import ResultRow, applies
@@ -39,12 +40,15 @@ _OF_BODIES = (
     *(dof.columns[1] for dof in DOFS.values() if dof.columns[1] not in LOADS),
     "mean_force_x",
     "mean_force_y",
+    "peak_stress",
+    "del_stress",
     "run_up",
     "overtopping",
     "drained",
     "reservoir_level",
     "hydraulic_power",
 )
+_OF_BEAMS = [kind + name for kind in ("", "rms_") for name in ("deflection", "bending_moment", "stress")]
 MOST_PANELS = 8
 MOST_LINES = 300
 
@@ -105,6 +109,18 @@ def crests(row: ResultRow) -> Table | None:
     ]
     header: Line = ["crest", *(Cell(key, unit(key) or "m") for key in keys)]
     return Table(header, lines, "The mean discharge over each crest, towards the lee.") if lines else None
+
+
+def beams(row: ResultRow) -> Table | None:
+    lines: list[Line] = []
+    for name, body in cast(Row, row.get("bodies", {})).items():
+        theory = row.get("linear", {}).get("bodies", {}).get(name, {})
+        for key in (key for key in _OF_BEAMS if key in body):
+            notes = [f"({number(value)})" for value in theory.get(key, ())] or [""] * len(body[key])
+            cells = map(Cell, map(number, body[key]), notes)
+            lines.append([Cell(f"{name} {label(key)}", unit(key), "text"), *cells])
+    caption = "At each tenth of the length, from the first end. Linear theory is in brackets."
+    return Table(["along", *(Cell(f"{n / 10:g}") for n in range(11))], lines, caption) if lines else None
 
 
 def probes(row: ResultRow) -> Table | None:

@@ -43,6 +43,10 @@ _UNITS = {
     **dict.fromkeys(("overtopping", "drained"), "m³/s per m"),
     **dict.fromkeys(("reservoir_level", "freeboard"), "m"),
     **dict.fromkeys(("hydraulic_power", "electrical_power", "drive_loss"), "W"),
+    **{f"{kind}bending_moment": "N m" for kind in ("", "rms_", "peak_")},
+    **{f"{kind}stress": "Pa" for kind in ("", "rms_", "peak_", "del_")},
+    "deflection": "m/m",
+    "rms_deflection": "m",
     "peak_current": "A",
     "peak_voltage": "V",
     "peak_hydraulic_pressure": "Pa",
@@ -87,7 +91,7 @@ def unit(name: str, *devices: Device) -> str:
     """Of a result's dotted name. Variants may give one body different joints, and so two units."""
     if bar := re.fullmatch(r"uncertainty\.(.+)\.(value|coarse|U|U_[GTI])", name):
         return unit(bar[1], *devices)
-    *owner, last = name.split(".")
+    *owner, last = re.sub(r"(deflection|moment|stress)\.\d+$", r"\1", name).split(".")
     if owner == ["momentum"]:
         return "m" if last == "set_up" else "N"
     if sized := re.fullmatch(

@@ -22,6 +22,6 @@ def case_of(*bodies, **tables):
     return Case.from_data(data | tables)
 
 
-def raft(name, left, right, draft, stiffness, **keys):
+def raft(name, left, right, draft, rigidity, **keys):
     outline = [[left, -draft], [right, -draft], [right, draft], [left, draft]]
-    return {"name": name, "outline": outline, "bending_stiffness": stiffness} | keys
+    return {"name": name, "outline": outline, "bending_stiffness": rigidity} | keys

@@ -11,6 +11,7 @@ from quick_runs import rows_of
 from foamcouple.errors import InputError
 from foamcouple.model import Case, Wave, load_case
 from foamcouple.model.shelter import crests, kt_applies
+from foamcouple.presentation.purpose import Purpose
 from foamcouple.report.tables import headline
 from foamcouple.runs.outcome import load_record
 from foamcouple.runs.planning import check_runnable
@@ -80,15 +81,17 @@ def test_a_crest_is_a_ridge_above_still_water(outline, expected):
 
 
 @pytest.mark.cfd
-def test_a_reservoir_is_warned_of_and_its_own_crest_gives_what_fills_it(openfoam, tmp_path):
+def test_a_reservoirs_own_crest_gives_what_fills_it(openfoam, tmp_path):
     case = load_case(CASES / "overtopping.toml", {"run.quality": "draft", "run.periods": 2})
     (whole,) = rows_of(case, tmp_path)
-    assert sum("passes only the crest at x = 1.14 m" in text for text in whole["warnings"]) == 1
+    (crests_of_whole,) = (body["crests"] for body in whole["bodies"].values())
 
     ramp = {"name": "ramp", "outline": [[0, -0.5], [1.12, 0.06], [1.14, 0.06], [1.14, -0.5]]}
     basin = [[1.14, -0.5], [1.14, 0.01], [1.6, 0.01], [1.6, 0.3], [1.65, 0.3], [1.65, -0.5]]
     (parted,) = rows_of(case.with_values({"body": [ramp, {"name": "basin", "outline": basin}]}), tmp_path)
-    assert not any("passes only the crest" in text for text in parted["warnings"])
+    assert crests_of_whole["1"]["overtopping"] == pytest.approx(
+        parted["bodies"]["ramp"]["overtopping"], rel=0.05
+    )
     (run,) = runs(tmp_path)
     record, last = load_record(run), run.arrays("frames.7.")
     (x, z), areas = last["points"][last["quads"]].mean(axis=1).T, _areas(last["points"][last["quads"]])
@@ -126,7 +129,7 @@ def test_such_a_kt_is_shown_as_not_applicable_and_keeps_its_value(revetment, cap
     from foamcouple.cli.summary import print_results
 
     case, _, rows = revetment
-    table = headline(rows, [case.device])
+    table = headline(rows, [case.device], Purpose.of(rows, case.data))
     assert table.lines[0][[cell.text for cell in table.header].index("Kt")].text == "n/a"
     assert (rows[0]["Kt"], rows[0]["Kt_applies"]) == (0, False)
     print_results({"rows": rows})

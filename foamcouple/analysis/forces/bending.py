@@ -7,7 +7,7 @@ from foamcouple.analysis.doppler import drift_speed, encounter_frequency
 from foamcouple.analysis.harmonics import harmonics
 from foamcouple.analysis.record import Record
 from foamcouple.model.beams.beam import STATIONS
-from foamcouple.model.beams.results import of_stations
+from foamcouple.model.beams.results import of_stations, peaks
 
 
 def at_stations(record: Record, body: str, name: str) -> Array | None:
@@ -33,9 +33,7 @@ def add_bending(bodies: Row, record: Record, amplitude: float | None, stretch: f
         deflection = at_stations(record, body.name, "deflection")
         deflection = None if deflection is None else size(deflection) / (amplitude or 1.0)
         bodies[body.name] |= of_stations(beam, size(moment), deflection, "rms_" * (amplitude is None))
-        bodies[body.name]["max_bending_moment"] = float(np.abs(moment).max())
-        if beam.section_modulus:
-            bodies[body.name]["peak_stress"] = float(np.abs(moment).max()) / beam.section_modulus
+        bodies[body.name] |= peaks(beam, float(np.abs(moment).max()), bool(body.beam))
 
 
 def steepest_bends(record: Record) -> dict[str, float]:

@@ -16,7 +16,7 @@ from foamcouple.linear.response import System
 from foamcouple.model import Device
 from foamcouple.model.beams.beam import STATIONS, Beam
 from foamcouple.model.beams.building import gauged
-from foamcouple.model.beams.results import STEEPEST, of_stations, too_bent
+from foamcouple.model.beams.results import STEEPEST, of_stations, peaks, too_bent
 from foamcouple.model.device import NO_JOINT
 
 TOLERANCE = 1e-3
@@ -60,9 +60,9 @@ def add_in_waves(rows: list[Row], device: Device, response: FrequencyResponse, a
             entry |= of_stations(
                 beam, amplitude * np.abs(moments[n]), None if moved is None else np.abs(moved[n])
             )
-            entry["max_bending_moment"] = max(entry["bending_moment"])
+            entry |= peaks(beam, max(entry["bending_moment"]), moved is not None)
             if beam.section_modulus:
-                entry |= {"peak_stress": max(entry["stress"]), "del_stress": 2 * max(entry["stress"])}
+                entry["del_stress"] = 2 * entry["peak_stress"]
 
 
 def add_in_a_sea(row: Row, device: Device, response: FrequencyResponse, exponent: float) -> None:

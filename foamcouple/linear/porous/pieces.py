@@ -5,38 +5,22 @@ its body, is a parabola, and the ports are its values at three Gauss points. It 
 right of the piece, seen from its start. Points are x + iz where they are complex.
 """
 
-import math
 from functools import lru_cache
 
 import numpy as np
 
 from foamcouple._types import Array
 from foamcouple.errors import InputError
+from foamcouple.linear.boundary import extent, find_pools, pieces
 from foamcouple.model import Device
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(3)
 MOST_FLOWS = 900
 
 
-@lru_cache(maxsize=64)
-def pieces(device: Device, index: int) -> Array:
-    """Those of a porous body, as its `panels` are given."""
-    body, found = device.bodies[index], []
-    scale = min(body.shape.extent.size, device.tank.depth)
-    for start, end in body.shape.panels():
-        share = math.dist(start, end) / scale
-        count = math.ceil(7 * max(share, share**0.5 / 2) - 1e-6)
-        cuts = start + np.outer(1 - np.cos(np.linspace(0, np.pi, count + 1)), end - start) / 2
-        cuts[-1] = end
-        found += [cuts[n : n + 2] for n in range(count)]
-    return np.reshape(found, (-1, 2, 2))
-
-
 @lru_cache(maxsize=16)
 def open_pieces(device: Device) -> tuple[Array, Array, Array]:
     """The body, the start and the end of each piece that has water or pores on both sides somewhere."""
-    from foamcouple.linear.boundary import extent, find_pools
-
     if not device.porous:
         return np.zeros(0, dtype=int), np.zeros(0, dtype=complex), np.zeros(0, dtype=complex)
     (left, right), wall, depth = extent(device), device.tank.back_wall, device.tank.depth

@@ -24,6 +24,7 @@ SLENDER = 5.0
 """The least length of a beam, over its thickness."""
 FEWEST, FEWEST_RIGID, MOST = 6, 8, 60
 """Modes on each side of its joint."""
+BUCKLES = "it would buckle under its loads at rest. Check that it is in N m², or stiffen it."
 MOST_BODIES = 8
 """Among more, a rigid body has its moments only if it has a section modulus."""
 
@@ -52,9 +53,20 @@ def with_beams(device: Device, specs: Sequence[BodySpec], omega: float, is_drive
             raise InputError(f"body.{spec.name}.{key}: {found}")
     if not any(body.gauge or body.beam for body in bodies):
         return device
-    return _widened(
-        replace(device, bodies=tuple(bodies)), [n for n, one in enumerate(bodies) if one.beam], 0.0
-    )
+    bent = [index for index, body in enumerate(bodies) if body.beam]
+    device = _widened(replace(device, bodies=tuple(bodies)), bent, 0.0)
+    if bent:
+        _check_buckling(device)
+    return device
+
+
+def _check_buckling(device: Device) -> None:
+    """It was stable while it was rigid, so any motion that now runs away is a beam's."""
+    sizes = np.abs(device.stiffness_matrix.diagonal()) + 1e-6 * np.abs(device.weights).sum() / device.size
+    values, joint = device.weakest(device.stiffness_matrix / np.sqrt(np.outer(sizes, sizes) + 1e-300))
+    if values[0] < -1e-3:
+        body = next(one for one in (device.bodies[joint.body], *device.bodies) if one.beam)
+        raise InputError(f"body.{body.name}.bending_stiffness: {BUCKLES}")
 
 
 @lru_cache(maxsize=8)
@@ -215,7 +227,7 @@ def _in_modes(beam: Beam, device: Device, index: int, spec: BodySpec) -> Beam | 
     try:
         inverses, vectors = eigh(mass, stiffness(beam))
     except np.linalg.LinAlgError:
-        return "it would buckle under its weight and its buoyancy. Check that it is in N m², or stiffen it."
+        return BUCKLES
     beam = beam.combined(vectors[:, ::-1])
     stiffnesses = stiffness(beam).diagonal()
     times = np.sqrt(np.maximum(inverses[::-1], 0) * body.mass / beam.length)

@@ -13,6 +13,13 @@ def of_stations(beam: Beam, moments: Array, deflections: Array | None, prefix: s
     return {prefix + name: values.tolist() for name, values in found.items() if values is not None}
 
 
+def peaks(beam: Beam, moment: float, bends: bool) -> Row:
+    """Peaks have to settle, so a rigid body has them only if its stress was asked for."""
+    if beam.section_modulus:
+        return {"peak_bending_moment": moment, "peak_stress": moment / beam.section_modulus}
+    return {"peak_bending_moment": moment} if bends else {}
+
+
 def too_bent(name: str) -> str:
     return (
         f"body.{name} bends by over {STEEPEST:g} rad from its mean axis, which is too far for its modes, so "

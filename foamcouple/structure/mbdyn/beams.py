@@ -42,6 +42,8 @@ class BeamNodes:
         self.shares = np.zeros(len(self.places))
         for n, size in enumerate(np.diff(self._ends) / beam.length):
             self.shares[2 * n : 2 * n + 3] += size * np.array([1, 4, 1]) / 6
+        self._sag = -device.preloads[device.modes_of(index)] / beam.stiffnesses
+        """The bend whose stress holds it as drawn."""
         self.anchor = self.nearest(beam.anchor)
         self._shapes, self._slopes = beam.shape(self.places), beam.slope(self.places)
         roots, basis = np.sqrt(self.shares), np.column_stack([self.places**0, self.places, self._shapes])
@@ -61,9 +63,9 @@ class BeamNodes:
         return self.body.centre + (place.real, place.imag)
 
     def masses(self) -> tuple[Array, Array]:
-        """Each node's, and its moment of inertia, which MBDyn needs even for a plate."""
+        """Each node's, and its moment of inertia. With next to none, a start would spin a plate's nodes."""
         masses, beam = self.body.mass * self.shares, self.beam
-        return masses, masses * max(beam.thickness, 1e-3 * beam.length) ** 2 / 12
+        return masses, masses * max(beam.thickness, beam.length / len(masses)) ** 2 / 12
 
     def frames(self, pose: Array, velocity: Array) -> list[list[Array]]:
         """Each node's position, rotation vector, velocity and angular velocity."""
@@ -84,7 +86,9 @@ class BeamNodes:
         for n, (start, end) in enumerate(zip(self._ends, self._ends[1:], strict=False)):
             s = (start + end) / 2 + (end - start) / 2 * np.array([-GAUSS, GAUSS])
             ways = beam.tangent * np.exp(1j * (beam.slope(s) @ bends - pose[2]))
-            shears, moments = (-beam.bending_stiffness * beam.mode(s, order) @ bends for order in (3, 2))
+            shears, moments = (
+                -beam.bending_stiffness * beam.mode(s, order) @ (bends + self._sag) for order in (3, 2)
+            )
             sections = list(zip(map(_in_space, ways), shears, moments, strict=True))
             found.append({"nodes": labels[2 * n : 2 * n + 3], "sections": sections})
         return found

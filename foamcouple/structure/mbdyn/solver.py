@@ -52,11 +52,6 @@ class MbdynStructure:
         self._linkage, self._elements = device.linkage, force_elements(device)
         self._sent = SentForces(device, self._elements, dt)
         self._weights = device.weights.ravel()
-        self._straightening = np.zeros(device.layout.size)
-        """The preloads that hold the beams as drawn."""
-        for j, joint in enumerate(device.joints):
-            if joint.kind == "bend":
-                self._straightening[device.layout.index(joint.body, joint.dof.name)] = device.preloads[j]
         self._has_beams = len(device.rigid_joints) < len(device.joints)
         self._still = None if device.joints else BuiltinStructure(device, added_mass, dt)
         """When nothing can move there is nothing to ask MBDyn, and statics gives the reactions."""
@@ -175,7 +170,7 @@ class MbdynStructure:
         steady = load.ravel() - self._added_mass @ bias
         (relaxation, mobility), assumed = self._relaxation(frame, water, lead), guess
         for _ in range(_MOST_REVISIONS):
-            total = steady + self._straightening + self._sent.load(jacobian)
+            total = steady + self._sent.load(jacobian)
             nodes, assumed, found = self._agree(
                 lambda assumed, total=total: exchange(total - water @ assumed),  # type: ignore[misc]
                 assumed,
