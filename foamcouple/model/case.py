@@ -16,7 +16,7 @@ from foamcouple._flags import keep_as_written, python_call
 from foamcouple.errors import InputError
 from foamcouple.model import plausibility
 from foamcouple.model.assembly import assemble, check_inertia
-from foamcouple.model.beams.building import highest_frequency, with_beams
+from foamcouple.model.beams.building import with_beams
 from foamcouple.model.casefile.cfd_settings import GaugeSettings, MeshSettings, RunSettings
 from foamcouple.model.casefile.fields import CaseTable, expand_values
 from foamcouple.model.casefile.in_water import ChamberSpec, ProbeSpec
@@ -253,9 +253,7 @@ class Case:
         warnings += self._judge(in_solids(device, spec.body, waves[0].height))
         warnings += self._judge(in_laws(device))
         warnings += self._judge(plausibility.in_cfd_settings(spec.mesh, spec.run, spec.gauges, device, waves))
-        device = with_beams(
-            device, spec.body, highest_frequency(spec.sea, waves), needs.motion == "amplitude"
-        )
+        device = with_beams(device, spec.body, spec.sea, waves, needs.motion == "amplitude")
         probes = tuple(place_probe(device, probe) for probe in _probes(spec))
         if given := spec.linear.coefficients:
             if not device.is_spatial:

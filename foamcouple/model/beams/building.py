@@ -29,18 +29,20 @@ MOST_BODIES = 8
 """Among more, a rigid body has its moments only if it has a section modulus."""
 
 
-def highest_frequency(sea: SeaSpec | None, waves: Sequence[Wave]) -> float:
+def _highest_frequency(sea: SeaSpec | None, waves: Sequence[Wave]) -> float:
     """Of those that bend a beam much. A steep wave's second harmonic is small, and needs fewer digits."""
     return max(
         [1.5 * wave.omega for wave in waves] + ([2 * scale_of(sea, waves[0].depth).omega] if sea else [])
     )
 
 
-def with_beams(device: Device, specs: Sequence[BodySpec], omega: float, is_driven: bool) -> Device:
-    """For waves up to the frequency `omega`. A rigid body gets its `gauge` if that has a plain meaning."""
-    if is_driven and (bent := [spec.name for spec in specs if spec.bending_stiffness]):
-        raise InputError(f"body.{bent[0]}.bending_stiffness: a forced test drives rigid bodies. Remove it.")
-    bodies = list(device.bodies)
+def with_beams(
+    device: Device, specs: Sequence[BodySpec], sea: SeaSpec | None, waves: Sequence[Wave], is_driven: bool
+) -> Device:
+    """A rigid body gets its `gauge` if that has a plain meaning."""
+    if is_driven and (names := [spec.name for spec in specs if spec.bending_stiffness]):
+        raise InputError(f"body.{names[0]}.bending_stiffness: a forced test drives rigid bodies. Remove it.")
+    bodies, omega = list(device.bodies), _highest_frequency(sea, waves)
     for index, (spec, body) in enumerate(zip(specs, device.bodies, strict=True)):
         key = next((key for key in ("bending_stiffness", "section_modulus") if getattr(spec, key)), None)
         if not key and (len(specs) > MOST_BODIES or body.shape.extent.bottom >= 0):
