@@ -42,11 +42,12 @@ def with_beams(
     """A rigid body gets its `gauge` if that has a plain meaning."""
     if is_driven and (names := [spec.name for spec in specs if spec.bending_stiffness]):
         raise InputError(f"body.{names[0]}.bending_stiffness: a forced test drives rigid bodies. Remove it.")
-    bodies, omega = list(device.bodies), _highest_frequency(sea, waves)
+    bodies = list(device.bodies)
     for index, (spec, body) in enumerate(zip(specs, device.bodies, strict=True)):
         key = next((key for key in ("bending_stiffness", "section_modulus") if getattr(spec, key)), None)
         if not key and (len(specs) > MOST_BODIES or body.shape.extent.bottom >= 0):
             continue
+        omega = _highest_frequency(sea if key else None, waves)
         if isinstance(found := _beam(device, index, spec, omega, bool(key)), Beam):
             bodies[index] = (
                 replace(body, beam=found) if spec.bending_stiffness else replace(body, gauge=found)
