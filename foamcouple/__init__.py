@@ -9,8 +9,8 @@ from foamcouple.errors import FoamcoupleError, InputError, MissingToolError, Run
 if TYPE_CHECKING:
     # fmt: off
     from foamcouple.api import (  # noqa: I001
-        calibrate, converge, dataset, energy, extreme, gauges, gci, open_results, optimise, run, sea_state,
-        show, solve_linear, write_report,
+        archive, calibrate, compare, converge, dataset, energy, extreme, gauges, gci, open_results, optimise,
+        reproduce, run, sea_state, show, solve_linear, write_report,
     )
     from foamcouple.model import Case, load_case
     from foamcouple.model.tables import (
@@ -26,9 +26,9 @@ __all__ = [
     "Focus", "Gauges", "Generator", "Hydraulic", "Linear", "Mbdyn", "Mesh", "Moordyn", "Mooring", "Outline",
     "Probe", "Record", "Run", "Sea", "Segment", "Slats", "Slurm", "Solid", "Sphere", "Stops", "Tank",
     "Variant", "Waves", "Wedge",
-    "FoamcoupleError", "InputError", "MissingToolError", "RunError", "__version__", "calibrate", "converge",
-    "dataset", "energy", "extreme", "gauges", "gci", "load_case", "open_results", "optimise", "run",
-    "sea_state", "show", "solve_linear", "write_report",
+    "FoamcoupleError", "InputError", "MissingToolError", "RunError", "__version__", "archive", "calibrate",
+    "compare", "converge", "dataset", "energy", "extreme", "gauges", "gci", "load_case", "open_results",
+    "optimise", "reproduce", "run", "sea_state", "show", "solve_linear", "write_report",
 ]  # fmt: skip
 
 

@@ -19,7 +19,7 @@ _ALIKE = (
     "band calibration cells check columns depth dimensions end exceed factor formal-order image jobs lee "
     "lee-positions max-runs measured method out period positions pto ranks rate ratio runtime scale sheet "
     "site sizes start tolerance unit values variables vary select date-format height-column height-unit "
-    "storm period-column time-column weight-column"
+    "axis figures storm period-column time-column weight-column"
 )
 ARGUMENTS = {
     **{flag: flag.replace("-", "_") for flag in _ALIKE.split()},

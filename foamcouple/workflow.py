@@ -1,5 +1,6 @@
 """From a command or a Python call to its report: claim the folder, do the runs, and write the results."""
 
+import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,9 @@ from foamcouple.dispatch.observer import Observer
 from foamcouple.errors import InputError, RunError
 from foamcouple.linear.points import at_point
 from foamcouple.model import Case
+from foamcouple.report.paper.archive import Archive
+from foamcouple.report.paper.figures import check_figures, write_figures
+from foamcouple.report.spreadsheet import write_csv
 from foamcouple.report.writing import write_report
 from foamcouple.studies import measured as measurements
 from foamcouple.studies.adaptive import AdaptiveStudy
@@ -82,11 +86,31 @@ def optimisation_of(
     return Optimisation(case, searches, tolerance, 10 if max_runs is None else max_runs)
 
 
-def report(folder: Path, measured: Path | str | None) -> Results:
+def report(
+    folder: Path, measured: Path | str | None, figures: Path | None = None, axis: str | None = None
+) -> Results:
+    check_figures(figures, axis)
     campaign = Campaign.open(folder)
     with locked(campaign.path):
         measurements.add_to(campaign, measured)
-        return _conclude(campaign)
+        results = _conclude(campaign)
+        if figures:
+            write_figures(campaign, results, figures, axis)
+        return results
+
+
+def reproduce(file: Path, out: Path, resources: Resources, observer: Observer, allow_python: bool) -> Results:
+    with tempfile.TemporaryDirectory(prefix="foamcouple-") as scratch:
+        archive = Archive.read(file, Path(scratch), allow_python)
+        with Campaign.claim(out, archive.case, archive.runs, archive.study) as campaign:
+            execute(campaign, resources, observer)
+            results = _conclude(campaign)
+    for name, text in results["versions"].items():
+        if (before := archive.versions.get(name, text)) != text:
+            observer.say(f"The archive was made with {name} {before}, and this is {text}.")
+    results["reproduction"] = archive.moves(results)
+    write_csv(campaign.path / "reproduction.csv", results["reproduction"])
+    return results
 
 
 def _conclude(campaign: Campaign) -> Results:

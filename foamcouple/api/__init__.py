@@ -15,6 +15,9 @@ from foamcouple.api._design import calibrate as calibrate
 from foamcouple.api._design import dataset as dataset
 from foamcouple.api._design import energy as energy
 from foamcouple.api._design import extreme as extreme
+from foamcouple.api._paper import archive as archive
+from foamcouple.api._paper import compare as compare
+from foamcouple.api._paper import reproduce as reproduce
 from foamcouple.api._results import open_results as open_results
 from foamcouple.errors import InputError
 from foamcouple.model import Case
@@ -218,12 +221,20 @@ def optimise(
 
 
 @python_call
-def write_report(folder: str | Path, *, measured: str | Path | None = None) -> pd.DataFrame:
+def write_report(
+    folder: str | Path,
+    *,
+    measured: str | Path | None = None,
+    figures: str | Path | None = None,
+    axis: str | None = None,
+) -> pd.DataFrame:
     """Redo the analysis of stored runs, and write report.html, results.csv and results.json.
 
     Args:
         folder: The `out` of any other call, perhaps moved or copied. No solver is needed.
         measured: As for `run`.
+        figures: A folder for a paper's figures, its table of error bars and its methods.
+        axis: Their abscissa: "omega", "period", "kh" or "B/L".
 
     Returns:
         The rows that the call which made the folder returned, or for `energy`, those of its CFD runs.
@@ -233,7 +244,7 @@ def write_report(folder: str | Path, *, measured: str | Path | None = None) -> p
     """
     from foamcouple import workflow
 
-    return table_of(workflow.report(Path(folder), measured))
+    return table_of(workflow.report(Path(folder), measured, Path(figures) if figures else None, axis))
 
 
 @python_call

@@ -8,7 +8,20 @@ import typer
 
 from foamcouple._flags import naming_flags
 from foamcouple._version import __version__
-from foamcouple.cli import design, export, gauges, gci, image, linear, run, setup, show, status, studies
+from foamcouple.cli import (
+    design,
+    export,
+    gauges,
+    gci,
+    image,
+    linear,
+    paper,
+    run,
+    setup,
+    show,
+    status,
+    studies,
+)
 from foamcouple.cli.common import print_json, say
 from foamcouple.errors import FoamcoupleError
 
@@ -31,6 +44,7 @@ for _commands in (
         design.energy,
         design.extreme,
     ),
+    (paper.compare, paper.archive, paper.reproduce),
     (export.export, status.status, status.cancel, image.image, gauges.gauges, gci.gci),
 ):
     for _command in _commands:

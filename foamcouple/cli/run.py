@@ -46,6 +46,7 @@ StructureOption = Annotated[Structure | None, typer.Option(help="Structural solv
 WavesOption = Annotated[Waves | None, typer.Option(help="Wave generation.  [default: native]")]
 ExperimentOption = Annotated[Experiment | None, typer.Option(help="What is done.  [default: regular]")]
 MeasuredOption = Annotated[Path | None, option("FILE", "Your measurements, in the columns of results.csv.")]
+AxisOption = Annotated[str | None, option("NAME", "The figures' abscissa: omega, period, kh or B/L.")]
 RanksOption = Annotated[
     int | None, typer.Option(min=1, max=512, metavar="N", help="MPI ranks for each run.  [default: 1]")
 ]
@@ -146,11 +147,19 @@ def run(
     conclude(out, as_json, lambda meter: workflow.run(case, out, resources, meter, measured))
 
 
-def report(folder: FolderArgument, measured: MeasuredOption = None, as_json: JsonOption = False) -> None:
+def report(
+    folder: FolderArgument,
+    measured: MeasuredOption = None,
+    figures: Annotated[
+        Path | None, option("FOLDER", "Also write a paper's figures, table and methods.")
+    ] = None,
+    axis: AxisOption = None,
+    as_json: JsonOption = False,
+) -> None:
     """Redo the analysis, and write report.html, results.csv and results.json."""
     from foamcouple import workflow
 
-    conclude(folder, as_json, lambda _: workflow.report(folder, measured))
+    conclude(folder, as_json, lambda _: workflow.report(folder, measured, figures, axis))
 
 
 def carry_out(study: "AdaptiveStudy", out: Path, resources: "Resources", as_json: bool) -> None:
@@ -159,7 +168,12 @@ def carry_out(study: "AdaptiveStudy", out: Path, resources: "Resources", as_json
     conclude(out, as_json, lambda meter: workflow.carry_out(study, out, resources, meter))
 
 
-def conclude(out: Path, as_json: bool, work: Callable[[Meter], "Results"]) -> None:
+def conclude(
+    out: Path,
+    as_json: bool,
+    work: Callable[[Meter], "Results"],
+    more: Callable[["Results"], None] | None = None,
+) -> None:
     """Do the `work`, and show its results. The exit status is 1 if a run has none."""
     from foamcouple.cli.summary import print_results
     from foamcouple.studies.study import study_warnings
@@ -167,6 +181,8 @@ def conclude(out: Path, as_json: bool, work: Callable[[Meter], "Results"]) -> No
     with Meter() as meter:
         results = work(meter)
     (print_json if as_json else print_results)(results)
+    if more and not as_json:
+        more(results)
     of_rows = (text for row in results["rows"] for text in row.get("warnings", ()))
     warn([*of_rows, *study_warnings(results)])
     say(f"Report: {out.resolve() / 'report.html'}")

@@ -42,6 +42,11 @@ class Picture:
     caption: str
     figure: "Figure | None" = field(default=None, compare=False, repr=False)
 
+    @property
+    def is_plot(self) -> bool:
+        """Whether it is of curves, and not of a field."""
+        return self.source.startswith("data:image/svg")
+
 
 Block = Table | Picture | str | None
 """Text is a paragraph."""

@@ -20,32 +20,20 @@ from foamcouple.studies.comparison import MOST_PANELS, Comparison, Curve, is_log
 
 
 def curves_picture(comparison: Comparison, devices: Sequence[Device], purpose: Purpose) -> Picture:
-    curves, axis = comparison.curves, comparison.axis
-    rows = [row for curve in curves for _, row in curve.points]
-    measured = [name for curve in curves for _, values in curve.measured for name in values]
-    names = list(dict.fromkeys([*measured, *(name for row in rows for name in _shown(row, purpose))]))[
-        :MOST_PANELS
-    ]
-    names = [name for name in names if any(applies(name, row) for row in rows)]
+    curves, names = comparison.curves, shown_quantities(comparison, purpose)
+    rows, measured = [row for curve in curves for _, row in curve.points], any(c.measured for c in curves)
     named = [short(settings(curve.labels), 64) for curve in curves]
     top = 0.22 * math.ceil(len(curves) / 2) + 0.1 if any(named) else 0.0
     figure, plots = panels(len(names), 2 if len(names) == 4 else 3, top=top)
     for name, axes in zip(names, plots, strict=True):
-        for curve, colour in zip(curves, COLOURS, strict=False):
-            if any(applies(name, row) for _, row in curve.points):
-                _draw(axes, name, curve, colour)
-        if is_logarithmic([x for curve in curves for x, _ in curve.points]):
-            logarithmic(axes, "x")
-        highest = axes.dataLim.y1 if name not in RATIOS else max(axes.dataLim.y1, 0.96)
-        axes.set_ylim(min(0.0, 1.05 * axes.dataLim.y0), 1.08 * highest if highest > 1e-9 else 1.0)
+        draw_quantity(axes, name, comparison)
         axes.set_title(short(with_unit(name, *devices), 38))
-        axes.set_xlabel(with_unit(axis) if axis in FREQUENCIES else short(axis, 38))
     if any(named):
         handles = [Line2D([], [], color=colour, marker="o") for colour in COLOURS[: len(named)]]
         figure.legend(handles, named, loc="upper center", ncols=2)
 
     caption = "Lines are linear potential theory and points are CFD. A hollow point had not settled."
-    caption += " Crosses are your measurements." * bool(measured)
+    caption += " Crosses are your measurements." * measured
     if any("optimal" in pto_settings(device) for device in devices):
         caption += ' Along a line, each "optimal" PTO is chosen anew at every point.'
     if any("uncertainty" in row for row in rows):
@@ -54,6 +42,27 @@ def curves_picture(comparison: Comparison, devices: Sequence[Device], purpose: P
     if comparison.left_out:
         caption += f" {comparison.left_out} more curves are left out; results.csv has their runs."
     return as_svg(figure, "CFD and linear theory", caption)
+
+
+def shown_quantities(comparison: Comparison, purpose: Purpose) -> list[str]:
+    rows = [row for curve in comparison.curves for _, row in curve.points]
+    names = [name for curve in comparison.curves for _, values in curve.measured for name in values]
+    names += [name for row in rows for name in _shown(row, purpose)]
+    return [
+        name for name in list(dict.fromkeys(names))[:MOST_PANELS] if any(applies(name, row) for row in rows)
+    ]
+
+
+def draw_quantity(axes: Axes, name: str, comparison: Comparison) -> None:
+    curves, axis = comparison.curves, comparison.axis
+    for curve, colour in zip(curves, COLOURS, strict=False):
+        if any(applies(name, row) for _, row in curve.points):
+            _draw(axes, name, curve, colour)
+    if is_logarithmic([x for curve in curves for x, _ in curve.points]):
+        logarithmic(axes, "x")
+    highest = axes.dataLim.y1 if name not in RATIOS else max(axes.dataLim.y1, 0.96)
+    axes.set_ylim(min(0.0, 1.05 * axes.dataLim.y0), 1.08 * highest if highest > 1e-9 else 1.0)
+    axes.set_xlabel(with_unit(axis) if axis in FREQUENCIES else short(axis, 38))
 
 
 def _shown(row: ResultRow, purpose: Purpose) -> list[str]:

@@ -1,5 +1,7 @@
 """report.html: what goes on the page, and in which order."""
 
+from collections.abc import Iterator
+
 import jinja2
 
 from foamcouple._resources import resource
@@ -16,6 +18,7 @@ from foamcouple.presentation.wording import as_toml
 from foamcouple.report import basin, flow, tables
 from foamcouple.report.curves import curves_picture
 from foamcouple.report.limiters import limiters_table
+from foamcouple.report.paper.methods import methods_of
 from foamcouple.report.residuals import residuals_picture
 from foamcouple.runs.folder import RunFolder
 from foamcouple.runs.frames import load_basin_frames, load_frames
@@ -77,6 +80,7 @@ def render_page(campaign: Campaign, results: Results) -> str:
         overview=overview[is_led:],
         details=details,
         undrawn=len(done) - len(details),
+        methods=methods_of(campaign, results),
         versions=results["versions"],
         case=as_toml(_without_surfaces(results["case"])),
     )
@@ -99,6 +103,19 @@ def main_picture(campaign: Campaign, results: Results) -> Picture | None:
         if done and not any(isinstance(block, Picture) for block in blocks):
             blocks = [block for part in _own_parts(campaign.run_of(done[0]), done[0])[1:] for block in part]
     return next((block for block in blocks if isinstance(block, Picture)), None)
+
+
+def pictured(campaign: Campaign, results: Results) -> Iterator[tuple[str, Picture]]:
+    """The page's still pictures but for its comparison, each with a name of its own."""
+    rows = results["rows"]
+    parts = [
+        (f"study-{n}", one.blocks) for n, one in enumerate(study_of(results).sections(results, campaign), 1)
+    ]
+    parts += [(f"run-{n}", _details(campaign.run_of(rows[n - 1]), rows[n - 1])) for n in detailed(rows)]
+    for name, blocks in parts:
+        yield from (
+            (f"{name} {one.title.lower()}", one) for one in blocks if isinstance(one, Picture) and one.figure
+        )
 
 
 def _overview(campaign: Campaign, results: Results, devices: list[Device]) -> list[Section]:

@@ -30,7 +30,10 @@ Runs = Sequence[tuple[Labels, Case]]
 MANIFEST = "foamcouple.json"
 MOST_RUNS = 10_000
 MOST_STEPS_IN_ALL = 100_000_000
-OUTPUTS = ("results.json", "results.csv", "report.html", "seas.csv", "power_matrix.csv", "transfer.csv")
+OUTPUTS = (
+    *("results.json", "results.csv", "report.html"),
+    *("seas.csv", "power_matrix.csv", "transfer.csv", "extremes.csv", "reproduction.csv"),
+)
 """What is written from the runs, and so goes out of date with them."""
 
 

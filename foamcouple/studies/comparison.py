@@ -43,11 +43,11 @@ class Comparison:
     left_out: int
 
 
-def compare(folder: Path, case: Row, rows: Sequence[ResultRow]) -> Comparison:
+def compare(folder: Path, case: Row, rows: Sequence[ResultRow], along_frequency: bool = False) -> Comparison:
     """Along the frequency, or the swept number that has the most values. `rows` all have results."""
     settings = [_settings(row) for row in rows]
     numeric = [key for key in settings[0] if all(type(one.get(key)) in (int, float) for one in settings)]
-    axis = max(numeric, key=lambda key: len({one[key] for one in settings}))
+    axis = "omega" if along_frequency else max(numeric, key=lambda key: len({one[key] for one in settings}))
     groups: dict[str, list[ResultRow]] = {}
     for row, one in zip(rows, settings, strict=True):
         others = {key: value for key, value in one.items() if key != axis}

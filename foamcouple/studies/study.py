@@ -23,6 +23,8 @@ class Results(TypedDict):
     versions: dict[str, str]
     case: Row
     """As the user gave it."""
+    reproduction: NotRequired[list[Row]]
+    """Only as `reproduce` returns it: how far each result is from its archive's."""
 
 
 def findings(results: Results) -> Row:
