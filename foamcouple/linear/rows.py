@@ -47,6 +47,7 @@ def make_rows(
         haskind = 4 * hydro.incident_power[:, None] * np.abs(towards_the_source(device, hydro, radiated))
     far_field = np.einsum("f,fswi,fswj->fij", 2 * hydro.incident_power, radiated, radiated.conj()).real
     bodies: Row = {}
+    rigid = slice(len(device.rigid_joints))
     columns: Row = {
         "omega": omega,
         "period": 2 * np.pi / omega,
@@ -59,11 +60,11 @@ def make_rows(
         "power": power.sum(axis=1) * amplitude**2,
         "bodies": bodies,
         "chambers": {},
-        "added_mass": -impedance[:, :joints, :joints].imag / omega[:, None, None],
-        "radiation_damping": impedance[:, :joints, :joints].real,
-        "excitation": np.abs(system.excitation[:, :joints]),
-        "radiation_damping_far_field": far_field[:, :joints, :joints],
-        "excitation_haskind": haskind[:, :joints],
+        "added_mass": -impedance[:, rigid, rigid].imag / omega[:, None, None],
+        "radiation_damping": impedance[:, rigid, rigid].real,
+        "excitation": np.abs(system.excitation[:, rigid]),
+        "radiation_damping_far_field": far_field[:, rigid, rigid],
+        "excitation_haskind": haskind[:, rigid],
         "truncation_error": solution.error,
     }
     if device.is_spatial:

@@ -378,7 +378,7 @@ class Device:
         It is symmetric, unless a preload holds a solid with a moment, which keeps to the ground's axes.
         """
         steady, count = self.constant_loads + self.buoyancy(self.layout.zeros()), len(self.joints)
-        roots = np.array([self.lineage(joint.body)[0] for joint in self.joints], dtype=int)
+        roots = np.array([next(b for b in self.lineage(j.body) if self.bodies[b].moves) for j in self.joints])
         if any(line.to for *_, line in self.lines):
             roots[:] = 0
         shared, step, turning = roots[:, None] == roots, 1e-5, np.zeros((count, count))

@@ -22,7 +22,7 @@ class Screen:
     def of(cls, porosity: float, slats: SlatsSpec | None = None) -> "Screen":
         """The jet from a sharp slot contracts to C = 0.6 + 0.4 ε², and then loses its excess speed:
         K = (1 / ε C - 1)² (Mei, Liu & Ippen 1974). Between thick slats it reattaches, which lowers K as it
-        does a thick orifice's. L is that of a thin grating's potential flow (Lamb 1932, article 306), and of
+        does a thick orifice's. L is that of a thin grating's potential flow (Lamb 1932), and of
         the water between the slats."""
         loss = (1 / (porosity * (0.6 + 0.4 * porosity**2)) - 1) ** 2
         if slats is None:

@@ -6,8 +6,10 @@ from bending.beams import BAFFLE, FLOATER, HINGE, case_of, raft
 from scipy.linalg import eigh
 from scipy.special import gamma
 
+from foamcouple._json import flat
 from foamcouple.errors import InputError
 from foamcouple.linear import sea_state, solve
+from foamcouple.studies.extremes.signals import slow_period
 
 RATIOS = ("Kt", "Kr", "eta")
 DRY = {"name": "b", "outline": [[0, -0.5], [0.6, -0.5]], "mass": 3.0, "bending_stiffness": 1e4}
@@ -121,3 +123,17 @@ def test_a_bend_too_large_is_warned_of():
 def test_what_is_no_beam_is_refused(body, words):
     with pytest.raises(InputError, match=words):
         case_of(body)
+
+
+def test_a_moored_raft_keeps_its_rigid_rows_and_its_slow_drift():
+    line = {"length": 1.65, "weight": 8.0, "axial_stiffness": 1e4}
+    lines = [line | {"fairlead": [0.6 * side, 0], "anchor": [1.8 * side, -1]} for side in (-1, 1)]
+    stiff = raft("r", -0.6, 0.6, 0.04, 1e5, joint="free", mooring=lines)
+    cases = [case_of(body) for body in (stiff, stiff | {"bending_stiffness": None})]
+    bent, rigid = (solve(case)[0] for case in cases)
+    assert np.array(bent["added_mass"]) == pytest.approx(np.array(rigid["added_mass"]), rel=0.01, abs=0.05)
+    for name in ("moorings", "bending_moment"):
+        found, expected = (list(flat(row["bodies"]["r"][name]).values()) for row in (bent, rigid))
+        assert found == pytest.approx(expected, abs=0.01 * max(expected))
+    periods = [slow_period(case.device, 0 * case.device.body_mass_matrix) for case in cases]
+    assert periods[0] == pytest.approx(periods[1], rel=0.001)

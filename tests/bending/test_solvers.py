@@ -79,7 +79,7 @@ def test_a_baffles_moments_in_a_low_wave_after_a_pause(openfoam, tmp_path, keys)
     found, theory = row["bodies"]["baffle"], row["linear"]["bodies"]["baffle"]
     for name in {"bending_moment", "deflection", "stress"} & set(theory):
         assert found[name] == pytest.approx(theory[name], abs=0.05 * max(theory[name]))
-    assert found.get("del_stress") == pytest.approx(theory.get("del_stress"), rel=0.05)
+    assert found.get("del_stress", 0) == pytest.approx(theory.get("del_stress", 0), rel=0.05)
 
 
 @pytest.mark.cfd

@@ -53,7 +53,7 @@ def test_a_crib_with_linear_drag_in_long_waves():
 
 
 def test_a_step_in_long_waves_and_its_probe():
-    """Lamb's (1932) article 176."""
+    """Lamb's (1932) solution."""
     (row,) = solve(flume(tank={"lee_depth": DEPTH / 4}, waves=VERY_LONG, probe=[{"name": "lee", "x": 3.0}]))
     assert (row["Kt"], row["Kr"]) == pytest.approx((4 / 3, 1 / 3), abs=0.002)
     assert row["probes"]["lee"]["Kd"] == pytest.approx(4 / 3, abs=0.002)

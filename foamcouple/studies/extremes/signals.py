@@ -112,11 +112,9 @@ def slow_period(device: Device, added_mass: Array) -> float:
     """The longest natural period of those motions that something brings back (s), or zero if none does."""
     from scipy.linalg import eigvals
 
-    block = np.ix_(device.loose, device.loose)
-    inertia = device.mass_matrix + device.in_joints(added_mass)
-    squares = (
-        eigvals(device.stiffness_matrix[block], inertia[block]).real if device.loose.any() else np.zeros(0)
-    )
+    loose = np.flatnonzero(device.loose[: len(device.rigid_joints)])
+    block, inertia = np.ix_(loose, loose), device.mass_matrix + device.in_joints(added_mass)
+    squares = eigvals(device.stiffness_matrix[block], inertia[block]).real if len(loose) else np.zeros(0)
     squares = squares[np.isfinite(squares)]
     squares = squares[squares > 1e-7 * squares.max(initial=0)]
     return math.tau / math.sqrt(squares.min()) if len(squares) else 0.0
