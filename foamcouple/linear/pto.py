@@ -22,12 +22,6 @@ def limits(device: Device, options: LinearSettings) -> Array:
             "give "
             "tank.channel_width."
         )
-    if options.objective == "electrical" and not device.has_drive:
-        raise InputError(
-            'linear.objective = "electrical" needs a drive train. Give a joint its generator or hydraulic, '
-            "or "
-            "a chamber its efficiency."
-        )
     known = names(device)
     for name in options.limit:
         if name not in known:

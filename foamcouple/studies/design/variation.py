@@ -224,7 +224,7 @@ def _check(case: Case, ranges: Sequence[Range], limits: Mapping[str, float]) -> 
             "--vary takes one device in its waves or its sea. Remove any sweep, variant or other experiment."
         )
     device = case.device
-    if case.spec.linear.objective == "power" and not (device.joints or device.chambers):
+    if case.spec.linear.objective != "transmission" and not (device.joints or device.chambers):
         raise InputError(
             '--vary: this device absorbs nothing. For the least Kt, set linear.objective = "transmission".'
         )

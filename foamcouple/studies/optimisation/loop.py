@@ -31,7 +31,10 @@ class SearchSpace(ABC):
     @property
     def objective(self) -> str:
         """The result that is to be greatest (eta) or least (Kt)."""
-        return {"power": "eta", "electrical": "eta_electrical"}.get(self.base.spec.linear.objective, "Kt")
+        aim = self.base.spec.linear.objective
+        if aim == "electrical" and self.base.device.has_drive:
+            return "eta_electrical"
+        return "Kt" if aim == "transmission" else "eta"
 
     @property
     def sign(self) -> int:
