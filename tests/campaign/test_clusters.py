@@ -81,7 +81,9 @@ def test_more_ranks_than_cores_start_inside_a_job_of_one_task(which, openfoam, t
         **{"SLURM_TASKS_PER_NODE": "1", "HYDRA_BOOTSTRAP": "slurm", "SLURM_CONF": os.devnull},
     }
     ranks = os.cpu_count() + 1
-    command = [mpirun, *mpi.placement(["grep", "Cpus_allowed_list", "/proc/self/status"], ranks)]
+    # The launcher may lose the output of ranks that end at once.
+    rank = ["sh", "-c", "grep Cpus_allowed_list /proc/self/status; sleep 0.3"]
+    command = [mpirun, *mpi.placement(rank, ranks)]
     environment = mpi.environment(os.environ | job, tmp_path)
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     unbound = [

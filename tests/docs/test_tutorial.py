@@ -53,6 +53,7 @@ def test_the_design_on_a_coarse_mesh(generate, foamcouple, openfoam, tmp_path):
     assert "sweep" in rows_in(tmp_path / "best")[0]
 
 
+@pytest.mark.slow
 def test_the_marinas_drawing_and_screening(generate, foamcouple, tmp_path):
     show, curves, storm, *_ = generate.tutorial_commands(tmp_path, "marina")
     assert "warning" not in foamcouple(*show, cwd=tmp_path).stderr

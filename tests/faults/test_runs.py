@@ -132,7 +132,7 @@ def test_such_a_kt_is_shown_as_not_applicable_and_keeps_its_value(revetment, cap
     table = headline(rows, [case.device], Purpose.of(rows, case.data))
     assert table.lines[0][[cell.text for cell in table.header].index("Kt")].text == "n/a"
     assert (rows[0]["Kt"], rows[0]["Kt_applies"]) == (0, False)
-    print_results({"rows": rows})
+    print_results({"rows": rows, "case": case.data})
     assert "n/a" in capsys.readouterr().out
 
 

@@ -41,7 +41,7 @@ def held(lines, depth=1.0, steps=40, dt=0.01, path=lambda time: (0.0, 0.0)):
     device = SimpleNamespace(
         tank=SimpleNamespace(density=1000.0, depth=depth),
         bed_under=lambda line: depth,
-        bodies=[SimpleNamespace(centre=np.zeros(2))],
+        bodies=[SimpleNamespace(centre=np.zeros(2), bends=0, is_spatial=False)],
         lines=[(0, n, line) for n, line in enumerate(lines)],
     )
     element, found = DynamicLines(device), np.zeros((steps, len(lines)))

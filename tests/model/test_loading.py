@@ -87,7 +87,7 @@ def test_other_code_pages_pass_in_comments_but_never_garble_a_title(read, words,
         ("= 4.0", "= 4000", "Check the units"),
         ("title", "version = 2\ntitle", r"version \(line 1\): format 2 .* upgrade"),
         ("title", 'version = "1"\ntitle', "must be 1, but is '1'"),
-        ('"heave"', '"Heave"', "must be 'fixed', 'heave', 'hinge' or 'free'"),
+        ('"heave"', '"Heave"', "must be 'fixed', 'heave', 'slide', 'hinge' or 'free'"),
         ('"baffle"', '"baffle.1"', "without '.'"),
     ],
     ids=lambda value: ascii(value[:30]),
@@ -198,7 +198,7 @@ def test_faults_in_a_sweep(read):
         *((f"tank.{name}", "use one of") for name in ("width", "air_density", "gravity", "slope")),
         *(
             (f"body.floater.{name}", "use one of")
-            for name in ("pto_mass", "direction", "point", "linear_damping", "bending_stiffness", "z")
+            for name in ("added_mass", "heading", "point", "linear_damping", "axial_stiffness", "z")
         ),
         ("waves.direction", "use one of"),
         ("mesh.cells", "use one of"),

@@ -42,7 +42,8 @@ def _cause(fault: Any, schema: type[BaseModel], data: Mapping[str, Any]) -> str:
         known = list(_section(schema, location[:-1]).model_fields)
         remedies = [f"change it to {meant}"] if (meant := meant_key(str(location[-1]), known)) else []
         homes = [name for name in schema.model_fields if location[-1] in _keys(schema, name)]
-        if len(homes) == 1 and homes[0] in (*data, *_IN_EVERY_CASE):
+        is_a_waves = location[-1] == "direction" and location[0] in ("waves", "sea")  # It is not a slide's.
+        if len(homes) == 1 and homes[0] in (*data, *_IN_EVERY_CASE) and not is_a_waves:
             remedies.append(f"move it to the {homes[0]} table")
         return "unknown key; " + (", or ".join(remedies) or f"use one of {', '.join(known)}")
     if kind == "missing":

@@ -37,7 +37,6 @@ INDEX = "archive.json"
 LARGEST = 50_000_000
 """Bytes: of the file, and of its index unpacked."""
 STUDIES = (None, "convergence", "optimisation")
-_COMMANDS = {"calibration": "calibrate", "design": "optimise --vary"}
 
 
 def write_archive(folder: Path, out: Path) -> None:
@@ -45,8 +44,8 @@ def write_archive(folder: Path, out: Path) -> None:
     campaign = Campaign.open(folder)
     if (kind := campaign.study.get("kind")) not in STUDIES:
         raise InputError(
-            f"{folder} was made by `{_COMMANDS.get(kind, kind)}`, and an archive holds the folder of `run`, "
-            "`converge` or `optimise --pto`. Run the cases that you quote with one of those."
+            f"{folder} holds a study of the kind {kind!r}, and an archive takes plain runs, a convergence "
+            "study or the search for a PTO. Run the cases that you quote as one of those."
         )
     results, bodies, runs, files = collect(campaign), dict[str, int](), [], dict[str, str]()
     if failed := sum("error" in row for row in results["rows"]):
