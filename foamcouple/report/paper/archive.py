@@ -4,10 +4,10 @@ All that is read back is `archive.json`. The other members are for people, and a
 """
 
 import base64
+import contextlib
 import io
 import json
 import math
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -15,6 +15,8 @@ from dataclasses import dataclass, replace
 from importlib.metadata import PackageNotFoundError, requires, version
 from pathlib import Path, PurePosixPath
 from typing import Any
+
+from packaging.requirements import Requirement
 
 from foamcouple._files import write_whole
 from foamcouple._json import dumps, plain
@@ -76,7 +78,7 @@ def write_archive(folder: Path, out: Path) -> None:
         "results.json": dumps(results | {"case": index["case"]}),
         "case.toml": as_toml(_portable(campaign.case)),
     }
-    members |= {"requirements.txt": "".join(_pinned(results["versions"]))}
+    members |= {"requirements.txt": "".join(_pinned(results))}
     members |= {f"inputs/{name}": base64.b64decode(text) for name, text in files.items()}
     if methods := methods_of(campaign, results):
         members |= {"methods.txt": methods.text + "\n", "references.bib": methods.bibtex}
@@ -105,20 +107,23 @@ def _values(row: Any) -> Row:
     }
 
 
-def _pinned(versions: dict[str, str]) -> Iterator[str]:
-    yield from (
-        f"# {name} {text}\n" for name, text in versions.items() if name in ("python", "openfoam", "mbdyn")
+def _pinned(results: Results) -> Iterator[str]:
+    """The programs as comments, and each package that these runs need."""
+    versions, is_solid = (
+        results["versions"],
+        any(row["run"].get("dimensions") == 3 for row in results["rows"]),
     )
-    names = [
-        re.split(r"[^\w.-]", line)[0]
-        for line in requires("foamcouple") or ()
-        if not re.search("'(dev|docs)'|\"(dev|docs)\"", line)
-    ]
-    for name in dict.fromkeys(["foamcouple", *names]):
-        try:
+    yield from (
+        f"# {name} {versions[name]}\n" for name in ("python", "openfoam", "mbdyn") if name in versions
+    )
+    extras = ["", *["solids"] * is_solid, *["moordyn"] * ("moordyn" in versions)]
+    names = ["foamcouple"]
+    for one in map(Requirement, requires("foamcouple") or ()):
+        if not one.marker or any(one.marker.evaluate({"extra": extra}) for extra in extras):
+            names.append(one.name)
+    for name in dict.fromkeys(names):
+        with contextlib.suppress(PackageNotFoundError):
             yield f"{name}=={version(name)}\n"
-        except PackageNotFoundError:
-            continue
 
 
 @dataclass(frozen=True)
