@@ -116,6 +116,7 @@ def rows(out, values, name="stale_optimal"):
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_the_settings_of_an_optimal_pto_have_their_own_runs(openfoam, tmp_path):
     low, high = rows(tmp_path, {"sweep.linear.limit.box": [50, 5000]})
     for row, most in ((low, 50), (high, 5000)):
@@ -147,6 +148,7 @@ def test_each_row_of_a_shared_run_has_its_own_periods(openfoam, tmp_path):
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_each_row_of_a_shared_run_has_its_own_fatigue_exponent(foamcouple, openfoam, tmp_path):
     swept = rows(tmp_path, {"sweep.run.fatigue_exponent": [3, 10]}, "box_in_a_sea")
     loads = [row["bodies"]["box"]["del_pto_force"] for row in swept]

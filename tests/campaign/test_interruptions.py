@@ -126,6 +126,7 @@ def test_a_full_disk_loses_nothing(small_disk, bench, serial):
     bench.assert_clean()
 
 
+@pytest.mark.slow
 def test_a_second_command_is_refused_but_status_answers(bench, foamcouple, tmp_path):
     process = bench.start(tiny(tmp_path, "--set", "waves.omega=4,5", periods=ENDLESS))
     bench.await_(process, lambda: stored_periods(tmp_path), "a checkpoint")

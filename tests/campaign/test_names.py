@@ -18,6 +18,7 @@ SERVICES = [
 
 @pytest.mark.cfd
 @pytest.mark.parametrize("place", ["--ranks 2", "--structure mbdyn", *SERVICES])
+@pytest.mark.slow
 def test_hostile_names_work(place, request, foamcouple, cases, serial, tmp_path):
     option, _, value = place.partition(" ")
     if option == "--runtime":

@@ -19,6 +19,7 @@ def stamps(run):
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_two_ranks_match_one(foamcouple, serial, tmp_path):
     (row,) = foamcouple(*tiny(tmp_path, "--ranks", 2)).json["rows"]
     assert "nProcs : 2" in (runs(tmp_path)[0].path / "log.interFoam").read_text()

@@ -81,6 +81,7 @@ def test_a_crest_is_a_ridge_above_still_water(outline, expected):
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_a_reservoirs_own_crest_gives_what_fills_it(openfoam, tmp_path):
     case = load_case(CASES / "overtopping.toml", {"run.quality": "draft", "run.periods": 2})
     (whole,) = rows_of(case, tmp_path)
@@ -155,6 +156,7 @@ def test_damage_anywhere_in_a_checkpoint_is_named(place, revetment, foamcouple, 
 
 
 @pytest.mark.cfd
+@pytest.mark.slow
 def test_no_file_of_an_earlier_command_passes_for_a_current_one(foamcouple, openfoam, tmp_path):
     (site := tmp_path / "site.csv").write_text("Hs/Tp,1.4,1.6\n0.04,50,50\n")
     case, out = CASES / "box_in_a_sea.toml", tmp_path / "out"

@@ -40,6 +40,7 @@ def test_a_brake_holds_its_body_as_if_it_were_fixed(openfoam, cases, tmp_path):
     assert braked["bodies.float.pto_force"] == pytest.approx(fixed["bodies.float.force_z"], rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_controller_needs_the_flag_and_goes_on_once_it_is_mended(foamcouple, openfoam, cases, tmp_path):
     text = (cases / "reactive.toml").read_text().partition("controller =")[0]
     (tmp_path / "case.toml").write_text(

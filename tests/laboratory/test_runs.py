@@ -32,6 +32,7 @@ def cylinder(cases, openfoam, tmp_path):
     return row
 
 
+@pytest.mark.slow
 def test_a_rig_and_its_instruments_meet_linear_theory(cylinder, tmp_path):
     (tmp_path / "tests.csv").write_text("omega,Kt,bodies.cylinder.force_z\n4.5,0.7,9\n5,0.6,8\n")
     row = cylinder(RIG | DRAFT, measured=tmp_path / "tests.csv")

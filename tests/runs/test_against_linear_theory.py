@@ -45,6 +45,7 @@ def test_a_start_from_rest_reaches_the_same_answer(run, box):
     assert_close(rest, box[4.08], 0.01, 0.01)
 
 
+@pytest.mark.slow
 def test_the_hinged_device(run):
     (row,) = sharp(run("hinged"))
     assert_close(row, row["linear"], 0.06, 0.05)
